@@ -1,0 +1,118 @@
+// Package paging is the vocabulary that doors, the queue and transports share.
+// It knows nothing of mail or of any carrier's protocol.
+package paging
+
+import "context"
+
+// A PageID names a page on record. It is never used twice.
+type PageID int64
+
+// A Carrier is the name of a paging network.
+type Carrier string
+
+// A Pager is one receiver.
+type Pager struct {
+	Carrier Carrier
+	ID      string
+}
+
+func (p Pager) String() string { return string(p.Carrier) + "-" + p.ID }
+
+// Priority orders the pages that nobody is waiting on.
+type Priority int
+
+// The priorities, lowest first.
+const (
+	Normal Priority = iota
+	High
+)
+
+// A Mode says whether the sender waits for the carrier.
+type Mode string
+
+// The modes. The zero Mode is Queued.
+const (
+	// Queued pages are answered once stored, and retried until they expire.
+	Queued Mode = ""
+	// RealTime pages go now or never, and are answered with the carrier's result.
+	RealTime Mode = "realtime"
+	// RealTimeOrQueued pages are RealTime, but stay queued if they cannot go now.
+	RealTimeOrQueued Mode = "realtime-or-queued"
+)
+
+// Options are the level 2 requests of SNPP. Empty ones are not sent, and a
+// carrier that lacks one gets the page without it.
+type Options struct {
+	Password string `json:"password,omitempty"`
+	Level    string `json:"level,omitempty"`
+	Alert    string `json:"alert,omitempty"`
+	Coverage string `json:"coverage,omitempty"`
+	CallerID string `json:"caller_id,omitempty"`
+	Subject  string `json:"subject,omitempty"`
+}
+
+// StampLen is the room that a late page needs for the time it was received.
+const StampLen = len("[15:04] ")
+
+// A Page is one message for one pager.
+type Page struct {
+	To Pager
+	// Parts is the text, in printable ASCII. Each part is one transmission.
+	Parts []string
+	// LateParts is the same message with [StampLen] characters to spare in the
+	// first part. If nil, the page never gets a time stamp.
+	LateParts []string
+	Priority  Priority
+	Mode      Mode
+	Options   Options
+
+	// Sender and Recipient are the names that the door was given.
+	Sender, Recipient string
+	// Fingerprint is the same for every copy of a resent message. If empty,
+	// the page is never taken for a repeat.
+	Fingerprint string
+
+	// Stop, if set, is the final state in which the page goes on record at
+	// once, unsent, for StopReason.
+	Stop       State
+	StopReason string
+}
+
+// A State is where a page stands.
+type State string
+
+// A page is Held, Waiting or Sending until it ends in one of the other states.
+const (
+	StateHeld        State = "held"
+	StateWaiting     State = "waiting"
+	StateSending     State = "sending"
+	StateSent        State = "sent"
+	StateUnconfirmed State = "unconfirmed"
+	StateFailed      State = "failed"
+	StateExpired     State = "expired"
+	StateCancelled   State = "cancelled"
+	StateSuppressed  State = "suppressed"
+)
+
+// Pending reports whether the page may still be sent.
+func (s State) Pending() bool {
+	return s == StateHeld || s == StateWaiting || s == StateSending
+}
+
+// A Receipt is what a door can tell the sender about a page.
+type Receipt struct {
+	ID    PageID
+	State State
+	// Outcome is how the page fared with the carrier. It is Deferred until then.
+	Outcome Outcome
+	// Reason explains the state, in the carrier's words where there are any.
+	Reason string
+}
+
+// A Submitter takes pages from doors.
+type Submitter interface {
+	// Submit stores all of the pages or none, and returns a receipt for each.
+	// It waits for the result of real-time pages; cancelling ctx withdraws
+	// those that are not yet on the wire.
+	Submit(ctx context.Context, pages []Page) ([]Receipt, error)
+}

@@ -1,0 +1,91 @@
+package paging
+
+import (
+	"context"
+	"errors"
+	"time"
+)
+
+// An Outcome is how one transmission ended.
+type Outcome string
+
+// The outcomes. The zero Outcome is Deferred, so that nothing unclassified is lost.
+const (
+	Deferred Outcome = ""        // not taken; try again
+	Sent     Outcome = "sent"    // the carrier took it
+	Refused  Outcome = "refused" // not taken, for good
+	Unknown  Outcome = "unknown" // it left, and no answer came
+)
+
+func (o Outcome) String() string {
+	if o == Deferred {
+		return "deferred"
+	}
+	return string(o)
+}
+
+// A Result is an outcome with the carrier's words for it.
+type Result struct {
+	Outcome Outcome
+	Detail  string
+	// Unconfirmed marks Sent by a means that has no acknowledgement.
+	Unconfirmed bool
+}
+
+// A Transmission is one part of a page, as a carrier gets it.
+type Transmission struct {
+	PagerID string
+	Text    string
+	Options Options
+}
+
+// Errors that a transport wraps to tell the dispatcher whose fault it was.
+var (
+	// ErrBusy means that the number was engaged, and is worth another try soon.
+	ErrBusy = errors.New("busy")
+	// ErrLine means that our own line is at fault, so another line may work.
+	ErrLine = errors.New("line fault")
+	// ErrLateRejection, from [Call.Close], means that the carrier took back one
+	// of the call's pages without saying which.
+	ErrLateRejection = errors.New("the terminal rejected a page of this call after accepting it")
+)
+
+// A Line is something that carries one call at a time: a modem, a serial port
+// or a connection to one address.
+type Line string
+
+// A Transport reaches a carrier by one protocol.
+type Transport interface {
+	// Open connects and logs on. ctx covers only that.
+	Open(ctx context.Context, line Line) (Call, error)
+}
+
+// A Call is an open session with a carrier, for use by one goroutine.
+type Call interface {
+	// Send makes one transmission. The result always holds. An error means
+	// that the call can carry no more, and must be closed.
+	Send(ctx context.Context, t Transmission) (Result, error)
+	// Close logs off and frees the line.
+	Close() error
+}
+
+// A Route is one way to reach a carrier.
+type Route struct {
+	// Name is unique among all routes, and is shown to senders and in logs.
+	Name      string
+	Transport Transport
+	// Lines holds the lines that can carry a call; at least one.
+	Lines []Line
+	// MaxChars and MaxPerCall are the carrier's limits, or 0 for none.
+	MaxChars, MaxPerCall int
+	// Linger is how long a call with nothing to send waits for more.
+	Linger time.Duration
+	// MaxBackoff, if not 0, replaces the longest wait before a failed route is retried.
+	MaxBackoff time.Duration
+}
+
+// MaxRoutes is the most routes that one carrier can have.
+const MaxRoutes = 32
+
+// A Router returns a carrier's routes in the order to try them.
+type Router func(Carrier) []Route
