@@ -1,0 +1,156 @@
+// Package sim is a simulated paging carrier: a TAP terminal, an SNPP server
+// and a modem that dials it. It shares no code with the clients that it tests.
+package sim
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"net"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+)
+
+// A Page is what a pager would show.
+type Page struct {
+	ID, Text string
+	// Options holds the SNPP commands that came with it, such as "LEVE 0".
+	Options []string
+	At      time.Time
+}
+
+// A Carrier takes pages. Set its fields before it serves.
+type Carrier struct {
+	faults
+	// Login and Password, if set, are required.
+	Login, Password string
+	// Unknown lists the pager IDs that are refused.
+	Unknown []string
+	// MaxPerCall, if set, is how many pages the TAP terminal takes before it ends the call.
+	MaxPerCall int
+	// BitRate, if set, slows the TAP terminal to a line of that speed.
+	BitRate int
+	// OnPage, if set, is told of each page.
+	OnPage func(Page)
+	// Trace, if set, is shown what is received and sent.
+	Trace func(received bool, data []byte)
+
+	mu      sync.Mutex
+	pages   []Page
+	calls   int
+	changed chan struct{}
+}
+
+// Pages returns the pages taken so far.
+func (c *Carrier) Pages() []Page {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return slices.Clone(c.pages)
+}
+
+// Calls returns how many calls have come in.
+func (c *Carrier) Calls() int {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.calls
+}
+
+// Await waits until n pages have been taken, and returns all that have.
+func (c *Carrier) Await(ctx context.Context, n int) ([]Page, error) {
+	for {
+		c.mu.Lock()
+		if c.changed == nil {
+			c.changed = make(chan struct{})
+		}
+		have, changed := len(c.pages), c.changed
+		c.mu.Unlock()
+		if have >= n {
+			return c.Pages(), nil
+		}
+		select {
+		case <-changed:
+		case <-ctx.Done():
+			return c.Pages(), fmt.Errorf("%d of %d pages arrived: %w", have, n, ctx.Err())
+		}
+	}
+}
+
+func (c *Carrier) take(p Page) {
+	p.At = time.Now()
+	c.mu.Lock()
+	c.pages = append(c.pages, p)
+	if c.changed != nil {
+		close(c.changed)
+		c.changed = nil
+	}
+	c.mu.Unlock()
+	if c.OnPage != nil {
+		c.OnPage(p)
+	}
+}
+
+// answer counts a call, and reports whether to go on with it.
+func (c *Carrier) answer() bool {
+	c.mu.Lock()
+	c.calls++
+	c.mu.Unlock()
+	return !c.hit(Down)
+}
+
+func (c *Carrier) trace(received bool, data string) {
+	if c.Trace != nil {
+		c.Trace(received, []byte(data))
+	}
+}
+
+// babble writes junk until the caller leaves.
+func babble(w io.Writer) {
+	for {
+		if _, err := io.WriteString(w, strings.Repeat("~x\x7f\x01{ 999 \x18", 20)); err != nil {
+			return
+		}
+		time.Sleep(10 * time.Millisecond)
+	}
+}
+
+// Serve gives each connection on l to session, such as [Carrier.TAP], until stop is called.
+func Serve(l net.Listener, session func(io.ReadWriter)) (stop func()) {
+	ctx, cancel := context.WithCancel(context.Background())
+	var running sync.WaitGroup
+	running.Go(func() {
+		for {
+			conn, err := l.Accept()
+			if err != nil {
+				return
+			}
+			running.Go(func() {
+				defer context.AfterFunc(ctx, func() { _ = conn.Close() })()
+				session(conn)
+				_ = conn.Close()
+			})
+		}
+	})
+	return func() {
+		cancel()
+		_ = l.Close()
+		running.Wait()
+	}
+}
+
+var controlNames = strings.Fields(`NUL SOH STX ETX EOT ENQ ACK BEL BS TAB LF VT FF CR SO SI
+	DLE XON DC2 XOFF DC4 NAK SYN ETB CAN EM SUB ESC FS GS RS US`)
+
+// Visible returns data with its control bytes named, like <STX>.
+func Visible(data []byte) string {
+	var out strings.Builder
+	for _, c := range data {
+		if c &= 0x7f; c < ' ' {
+			out.WriteString("<" + controlNames[c] + ">")
+		} else {
+			out.WriteByte(c)
+		}
+	}
+	return out.String()
+}

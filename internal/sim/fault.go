@@ -1,0 +1,124 @@
+package sim
+
+import (
+	"maps"
+	"slices"
+	"sync"
+)
+
+// A Fault is one way to misbehave.
+type Fault string
+
+// The faults. [Fault.Describe] says what each does.
+const (
+	Down        Fault = "down"
+	Hang        Fault = "hang"
+	Babble      Fault = "babble"
+	Defer       Fault = "defer"
+	LoseAck     Fault = "lose-ack"
+	DropAtLogon Fault = "drop-at-logon"
+	DropAtPage  Fault = "drop-at-page"
+	DropAtAck   Fault = "drop-at-ack"
+	DropAtEnd   Fault = "drop-at-end"
+
+	SlowPrompt   Fault = "slow-prompt"
+	DoublePrompt Fault = "double-prompt"
+	Reprompt     Fault = "reprompt"
+	NakLogon     Fault = "nak-logon"
+	EarlyGoAhead Fault = "early-go-ahead"
+	NoGoAhead    Fault = "no-go-ahead"
+	Nak          Fault = "nak"
+	Disconnect   Fault = "disconnect"
+	LateReject   Fault = "late-reject"
+	Noise        Fault = "noise"
+	LineFeeds    Fault = "line-feeds"
+	NoCodes      Fault = "no-codes"
+	OneLine      Fault = "one-line"
+	Nuls         Fault = "nuls"
+	Parity       Fault = "parity"
+	Echo         Fault = "echo"
+
+	LevelOne  Fault = "level-one"
+	ShortMess Fault = "short-mess"
+	NoReset   Fault = "no-reset"
+
+	Busy       Fault = "busy"
+	NoCarrier  Fault = "no-carrier"
+	NoDialTone Fault = "no-dialtone"
+	RingOut    Fault = "ring-out"
+	Wedged     Fault = "wedged"
+)
+
+var faultHelp = map[Fault]string{
+	Down:        "hang up on a new call",
+	Hang:        "ignore a page",
+	Babble:      "answer a page with endless junk",
+	Defer:       "answer a page with \"try later\"",
+	LoseAck:     "take a page, and say nothing",
+	DropAtLogon: "hang up during the logon",
+	DropAtPage:  "hang up instead of taking a page",
+	DropAtAck:   "take a page, and hang up before saying so",
+	DropAtEnd:   "hang up without a farewell",
+
+	SlowPrompt:   "TAP: ignore a wake-up CR",
+	DoublePrompt: "TAP: send a banner, and ID= twice",
+	Reprompt:     "TAP: answer the logon with ID=",
+	NakLogon:     "TAP: NAK the logon",
+	EarlyGoAhead: "TAP: give the go-ahead before the logon's ACK",
+	NoGoAhead:    "TAP: never give the go-ahead",
+	Nak:          "TAP: NAK a good block",
+	Disconnect:   "TAP: answer a block with ESC EOT",
+	LateReject:   "TAP: send RS after EOT",
+	Noise:        "TAP: put a burst of noise before a block's reply",
+	LineFeeds:    "TAP: end lines with LF",
+	NoCodes:      "TAP: send no response text",
+	OneLine:      "TAP: put prose and the control byte on one line",
+	Nuls:         "TAP: pad replies with NULs",
+	Parity:       "TAP: send even parity, and drop bytes without it",
+	Echo:         "TAP: echo each block",
+
+	LevelOne:  "SNPP: know no level 2 command",
+	ShortMess: "SNPP: take a message only by DATA",
+	NoReset:   "SNPP: refuse RESE",
+
+	Busy:       "modem: BUSY",
+	NoCarrier:  "modem: NO CARRIER",
+	NoDialTone: "modem: NO DIALTONE",
+	RingOut:    "modem: ring until the dial is aborted",
+	Wedged:     "modem: ignore a command",
+}
+
+// AllFaults lists the faults by name.
+func AllFaults() []Fault { return slices.Sorted(maps.Keys(faultHelp)) }
+
+// Describe says what f does, or "" if it is no fault.
+func (f Fault) Describe() string { return faultHelp[f] }
+
+// Always is a count for [Carrier.Misbehave] that never runs out.
+const Always = -1
+
+type faults struct {
+	mu   sync.Mutex
+	left map[Fault]int
+}
+
+// Misbehave has the fault happen at its next so many chances.
+func (f *faults) Misbehave(fault Fault, times int) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if f.left == nil {
+		f.left = map[Fault]int{}
+	}
+	f.left[fault] = times
+}
+
+// hit reports whether the fault happens at this chance.
+func (f *faults) hit(fault Fault) bool {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	left := f.left[fault]
+	if left > 0 {
+		f.left[fault]--
+	}
+	return left != 0
+}

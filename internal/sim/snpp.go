@@ -1,0 +1,138 @@
+package sim
+
+import (
+	"bufio"
+	"io"
+	"slices"
+	"strings"
+)
+
+// An snppSession is one SNPP connection, seen from the carrier.
+type snppSession struct {
+	*Carrier
+	w        io.Writer
+	lines    *bufio.Scanner
+	loggedIn bool
+	// Like some real servers, it keeps these after SEND, until RESE.
+	pagers  []string
+	options []string
+	message string
+}
+
+// hangUp, as a reply, ends the session without a word.
+const hangUp = "\x00"
+
+// SNPP runs a level 2 SNPP server on conn until the client leaves.
+func (c *Carrier) SNPP(conn io.ReadWriter) {
+	s := &snppSession{Carrier: c, w: conn, lines: bufio.NewScanner(conn)}
+	if !c.answer() {
+		s.say("421 Service unavailable")
+		return
+	}
+	if c.hit(DropAtLogon) {
+		return
+	}
+	s.say("220 Simulated carrier ready")
+	for s.lines.Scan() {
+		c.trace(true, s.lines.Text()+"\r\n")
+		word, argument, _ := strings.Cut(s.lines.Text(), " ")
+		reply := s.obey(strings.ToUpper(word[:min(4, len(word))]), argument)
+		if reply == hangUp {
+			return
+		}
+		if reply != "" {
+			s.say(reply)
+		}
+		if strings.HasPrefix(reply, "221") {
+			return
+		}
+	}
+}
+
+func (s *snppSession) say(reply string) {
+	s.trace(false, reply+"\r\n")
+	_, _ = io.WriteString(s.w, reply+"\r\n") // a dropped line shows at the next read
+}
+
+func (s *snppSession) obey(command, argument string) string {
+	const unknown = "500 Command not implemented"
+	switch {
+	case command == "PAGE":
+		return s.addPager(argument)
+	case command == "MESS" && !s.hit(ShortMess):
+		s.message = argument
+		return "250 Message accepted"
+	case command == "SEND":
+		return s.send()
+	case command == "RESE" && !s.hit(NoReset):
+		s.pagers, s.options, s.message, s.loggedIn = nil, nil, "", false
+		return "250 Reset"
+	case command == "QUIT" && s.hit(DropAtEnd):
+		return hangUp
+	case command == "QUIT":
+		return "221 Goodbye"
+	case s.hit(LevelOne):
+		return unknown
+	case command == "DATA":
+		return s.readData()
+	case command == "LOGI":
+		if s.loggedIn = argument == strings.TrimSpace(s.Login+" "+s.Password); !s.loggedIn {
+			return "550 Cannot log in with " + argument
+		}
+		return "250 Logged in"
+	case slices.Contains([]string{"LEVE", "ALER", "COVE", "CALL", "SUBJ"}, command):
+		s.options = append(s.options, command+" "+argument)
+		return "250 Option accepted"
+	}
+	return unknown
+}
+
+func (s *snppSession) addPager(argument string) string {
+	id, password, _ := strings.Cut(argument, " ")
+	switch {
+	case s.Login != "" && !s.loggedIn:
+		return "530 Log in first"
+	case slices.Contains(s.Unknown, id):
+		return "550 No such subscriber"
+	case s.hit(DropAtPage):
+		return hangUp
+	case password != "":
+		s.options = append(s.options, "PASSWORD "+password)
+	}
+	s.pagers = append(s.pagers, id)
+	return "250 Pager accepted"
+}
+
+func (s *snppSession) readData() string {
+	s.say("354 End with a dot")
+	var lines []string
+	for s.lines.Scan() && s.lines.Text() != "." {
+		lines = append(lines, s.lines.Text())
+	}
+	s.message = strings.TrimSpace(strings.Join(lines, "\n"))
+	return "250 Message accepted"
+}
+
+func (s *snppSession) send() string {
+	switch {
+	case len(s.pagers) == 0 || s.message == "":
+		return "503 Pager or message missing"
+	case s.hit(Hang):
+		return ""
+	case s.hit(Babble):
+		babble(s.w)
+		return hangUp
+	case s.hit(Defer):
+		return "554 Cannot reach that pager now"
+	}
+	for _, id := range s.pagers {
+		s.take(Page{ID: id, Text: s.message, Options: s.options})
+	}
+	switch {
+	case s.hit(DropAtAck):
+		return hangUp
+	case s.hit(LoseAck):
+		return ""
+	}
+	return "250 Page sent"
+}

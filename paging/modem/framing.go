@@ -1,0 +1,43 @@
+// Package modem drives serial ports and Hayes modems: locking, dialling,
+// hanging up, and paging by touch tone.
+package modem
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// A Framing is a serial line's speed and character format.
+type Framing struct {
+	BitRate  int
+	DataBits int
+	Parity   byte // 'N', 'E' or 'O'
+	StopBits int
+}
+
+// DefaultFraming returns 1200 7E1, which most paging terminals use.
+func DefaultFraming() Framing { return Framing{1200, 7, 'E', 1} }
+
+var bitRates = []int{110, 300, 600, 1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200}
+
+// ParseFraming reads a form like "1200 7E1". Either half may be left out.
+func ParseFraming(s string) (Framing, error) {
+	f := DefaultFraming()
+	words := strings.FieldsFunc(strings.ToUpper(s), func(r rune) bool { return r == ' ' || r == ',' || r == '/' })
+	for _, word := range words {
+		if rate, err := strconv.Atoi(word); err == nil {
+			if !slices.Contains(bitRates, rate) {
+				return f, fmt.Errorf("%d is not a serial speed; use one of %v", rate, bitRates)
+			}
+			f.BitRate = rate
+			continue
+		}
+		if len(word) != 3 || word[0] != '7' && word[0] != '8' || !strings.Contains("NEO", word[1:2]) || word[2] != '1' && word[2] != '2' {
+			return f, fmt.Errorf("%q is not a speed and format such as \"1200 7E1\" or \"9600 8N1\"", s)
+		}
+		f.DataBits, f.Parity, f.StopBits = int(word[0]-'0'), word[1], int(word[2]-'0')
+	}
+	return f, nil
+}

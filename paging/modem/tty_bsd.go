@@ -1,0 +1,9 @@
+//go:build darwin || freebsd || netbsd || openbsd
+
+package modem
+
+import "golang.org/x/sys/unix"
+
+const getTermios, setTermios = unix.TIOCGETA, unix.TIOCSETA
+
+func (t tty) flush() { _ = unix.IoctlSetPointerInt(int(t), unix.TIOCFLUSH, 0) }

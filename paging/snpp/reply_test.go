@@ -1,0 +1,23 @@
+package snpp
+
+import (
+	"bufio"
+	"strings"
+	"testing"
+
+	"github.com/pagergw/pagergw/paging/text"
+)
+
+func FuzzReadReply(f *testing.F) {
+	f.Add("214 help\r\n250-more\r\n250 ok\r\n")
+	f.Add("550\n")
+	f.Fuzz(func(t *testing.T, answer string) {
+		got, err := readReply(bufio.NewReader(strings.NewReader(answer)))
+		if err != nil {
+			return
+		}
+		if s := got.String(); got.code < 200 || got.code > 999 || len(s) > maxReplyText || s != text.Fold(s) {
+			t.Errorf("read %q", s)
+		}
+	})
+}

@@ -1,0 +1,125 @@
+// Package snpp is a client for levels 1 and 2 of the Simple Network Paging
+// Protocol (RFC 1645). It needs only PAGE, MESS and SEND of a carrier.
+package snpp
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/pagergw/pagergw/paging"
+	"github.com/pagergw/pagergw/paging/text"
+)
+
+// A Config describes an account with a carrier. With no Login, none is sent.
+type Config struct {
+	Login, Password string
+}
+
+const (
+	replyTimeout = 15 * time.Second
+	// A server may dial a terminal before it answers SEND.
+	sendTimeout = 2 * time.Minute
+	quitTimeout = time.Second
+)
+
+type call struct {
+	Config
+	conn    net.Conn
+	replies *bufio.Reader
+	// used is set once the server may hold part of a transaction.
+	used bool
+	over bool
+	// secret is the current pager's password, which a reply may quote.
+	secret string
+}
+
+// Open greets the server on conn and logs in. The call owns conn; it is closed if Open fails.
+func Open(ctx context.Context, conn net.Conn, config Config) (paging.Call, error) {
+	c := &call{Config: config, conn: conn, replies: bufio.NewReader(conn)}
+	got, err := c.exchange(ctx, replyTimeout, "")
+	if err == nil && !got.ok() {
+		err = fmt.Errorf("the carrier's greeting: %s", got)
+	}
+	if err == nil {
+		err = c.logIn(ctx)
+	}
+	if err != nil {
+		_ = conn.Close()
+		return nil, err
+	}
+	return c, nil
+}
+
+func (c *call) logIn(ctx context.Context) error {
+	if c.Login == "" {
+		return nil
+	}
+	got, err := c.command(ctx, "LOGI", c.Login, c.Password)
+	if err == nil && !got.ok() && got.code != codeUnknown && !c.used {
+		return fmt.Errorf("login refused: %s", got)
+	}
+	return err
+}
+
+// command sends one line. Folding keeps any argument from starting another.
+func (c *call) command(ctx context.Context, words ...string) (reply, error) {
+	got, err := c.exchange(ctx, replyTimeout, text.Fold(strings.Join(words, " "))+"\r\n")
+	if err == nil && got.closing() {
+		err = fmt.Errorf("the carrier ended the call: %s", got)
+	}
+	return got, err
+}
+
+// exchange writes request, if there is one, and reads the answer.
+func (c *call) exchange(ctx context.Context, limit time.Duration, request string) (reply, error) {
+	if ctx.Err() != nil {
+		return reply{}, context.Cause(ctx)
+	}
+	_ = c.conn.SetDeadline(time.Now().Add(limit))
+	defer context.AfterFunc(ctx, func() { _ = c.conn.SetDeadline(time.Unix(1, 0)) })()
+	var got reply
+	var err error
+	if request != "" {
+		_, err = io.WriteString(c.conn, request)
+	}
+	if err == nil {
+		got, err = readReply(c.replies)
+	}
+	switch {
+	case err == nil:
+		got.text = c.mask(got.text)
+		return got, nil
+	case ctx.Err() != nil:
+		return got, context.Cause(ctx)
+	case errors.Is(err, os.ErrDeadlineExceeded):
+		return got, errors.New("no answer from the carrier")
+	case errors.Is(err, io.EOF):
+		return got, errors.New("the carrier closed the connection")
+	}
+	return got, errors.New(c.mask(err.Error()))
+}
+
+func (c *call) mask(s string) string {
+	for _, secret := range []string{c.Password, c.secret} {
+		if secret != "" {
+			s = strings.ReplaceAll(s, secret, "***")
+		}
+	}
+	return s
+}
+
+// Close says goodbye, and never fails: every page already has its outcome.
+func (c *call) Close() error {
+	if !c.over {
+		_, _ = c.exchange(context.Background(), quitTimeout, "QUIT\r\n")
+	}
+	_ = c.conn.Close()
+	return nil
+}

@@ -1,0 +1,141 @@
+package snpp_test
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"net"
+	"slices"
+	"strings"
+	"testing"
+	"testing/synctest"
+
+	"github.com/pagergw/pagergw/internal/sim"
+	"github.com/pagergw/pagergw/paging"
+	"github.com/pagergw/pagergw/paging/snpp"
+)
+
+// converse makes the transmissions on one call, and returns what happened, in brief.
+func converse(t *testing.T, server func(io.ReadWriter), config snpp.Config, pages ...paging.Transmission) (story string) {
+	synctest.Test(t, func(t *testing.T) {
+		near, far := net.Pipe()
+		done := make(chan struct{})
+		go func() {
+			defer close(done)
+			server(far)
+			_ = far.Close()
+		}()
+		defer func() { <-done }()
+		call, err := snpp.Open(t.Context(), near, config)
+		if err != nil {
+			story = "open: " + err.Error()
+			return
+		}
+		defer func() { _ = call.Close() }()
+		for _, page := range pages {
+			result, err := call.Send(t.Context(), page)
+			story = strings.TrimSpace(story + " " + result.Outcome.String())
+			if err != nil {
+				story += " over"
+				return
+			}
+		}
+	})
+	return story
+}
+
+var (
+	first  = paging.Transmission{PagerID: "1", Text: "a", Options: paging.Options{Level: "0", Subject: "s"}}
+	second = paging.Transmission{PagerID: "2", Text: "."}
+)
+
+func taken(c *sim.Carrier) (pages string) {
+	for _, p := range c.Pages() {
+		pages += p.ID + p.Text
+	}
+	return pages
+}
+
+func TestMisbehavingCarrier(t *testing.T) {
+	for _, c := range []struct {
+		fault        sim.Fault
+		times        int
+		story, taken string
+	}{
+		{sim.LevelOne, sim.Always, "sent sent", "1a2."},
+		{sim.ShortMess, sim.Always, "sent sent", "1a2."},
+		{sim.NoReset, sim.Always, "sent deferred over", "1a"},
+		{sim.Defer, 1, "deferred sent", "2."},
+		{sim.Down, 1, "open: the carrier's greeting: 421 Service unavailable", ""},
+		{sim.DropAtLogon, 1, "open: the carrier closed the connection", ""},
+		{sim.DropAtPage, 1, "deferred over", ""},
+		{sim.DropAtAck, 1, "unknown over", "1a"},
+		{sim.DropAtEnd, 1, "sent sent", "1a2."},
+		{sim.LoseAck, 1, "unknown over", "1a"},
+		{sim.Hang, 1, "unknown over", ""},
+		{sim.Babble, 1, "unknown over", ""},
+	} {
+		carrier := &sim.Carrier{}
+		carrier.Misbehave(c.fault, c.times)
+		if story := converse(t, carrier.SNPP, snpp.Config{}, first, second); story != c.story || taken(carrier) != c.taken {
+			t.Errorf("%s: %q with %q taken; want %q with %q", c.fault, story, taken(carrier), c.story, c.taken)
+		}
+	}
+}
+
+func TestLogin(t *testing.T) {
+	for config, want := range map[snpp.Config]string{
+		{Login: "ward", Password: "s3cret"}: "refused sent",
+		{Login: "ward", Password: "guess"}:  "open: login refused: 550 Cannot log in with ward ***",
+		{}:                                  "deferred over",
+	} {
+		carrier := &sim.Carrier{Login: "ward", Password: "s3cret", Unknown: []string{"1"}}
+		if got := converse(t, carrier.SNPP, config, first, second); got != want {
+			t.Errorf("%v: %q, want %q", config, got, want)
+		}
+	}
+}
+
+func TestOptionsStayText(t *testing.T) {
+	carrier := &sim.Carrier{}
+	converse(t, carrier.SNPP, snpp.Config{}, paging.Transmission{PagerID: "1", Text: "a\r\nPAGE 2", Options: paging.Options{
+		Password: "pw", Level: "0", Alert: "1", Coverage: "2", CallerID: "desk", Subject: "s\r\nPAGE 3",
+	}})
+	want := []string{"LEVE 0", "ALER 1", "COVE 2", "CALL desk", "SUBJ s PAGE 3", "PASSWORD pw"}
+	if pages := carrier.Pages(); taken(carrier) != "1a PAGE 2" || !slices.Equal(pages[0].Options, want) {
+		t.Errorf("got %+v", pages)
+	}
+}
+
+// answeringSend is a server that takes everything, and answers SEND as told.
+func answeringSend(answer string) func(io.ReadWriter) {
+	return func(conn io.ReadWriter) {
+		_, _ = fmt.Fprint(conn, "220-Welcome\r\n220 Ready\r\n")
+		for lines := bufio.NewScanner(conn); lines.Scan(); {
+			if lines.Text() == "SEND" {
+				_, _ = fmt.Fprint(conn, answer)
+				return
+			}
+			_, _ = fmt.Fprint(conn, "250\n")
+		}
+	}
+}
+
+func TestAnswersToSend(t *testing.T) {
+	for answer, want := range map[string]string{
+		"250 ok\r\n":              "sent",
+		"214 note\r\n250 ok\r\n":  "sent",
+		"960 1 2 queued\r\n":      "sent",
+		"550 no\r\n":              "refused",
+		"554 later\r\n":           "deferred",
+		"503 incomplete\r\n":      "deferred",
+		"421 going down\r\n":      "deferred over",
+		"221 shutting down\r\n":   "unknown over",
+		"2500 pages a second\r\n": "unknown over",
+		"250 cut sh":              "unknown over",
+	} {
+		if got := converse(t, answeringSend(answer), snpp.Config{}, first); got != want {
+			t.Errorf("%q: %s, want %s", answer, got, want)
+		}
+	}
+}

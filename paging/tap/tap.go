@@ -1,0 +1,160 @@
+// Package tap is a client for the Telocator Alphanumeric Protocol 1.8, also
+// called IXO. It runs over any byte stream.
+package tap
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math/bits"
+	"strings"
+	"time"
+
+	"github.com/pagergw/pagergw/paging"
+	"github.com/pagergw/pagergw/paging/internal/feed"
+)
+
+// A Config describes one terminal. The zero Config suits most.
+type Config struct {
+	Password string
+	// Service follows ESC in the logon. The default is "PG1".
+	Service string
+	// Fields is the number of fields in a transaction, if more than the ID and
+	// the text. The extra ones are sent empty.
+	Fields int
+	// BlockSize is the most payload in a block: at least 2, and [MaxPayload] by default.
+	BlockSize int
+	// MultiBlock allows a page to take more than one block.
+	MultiBlock bool
+	// SoftParity puts even parity in the top bit, for a 7E1 terminal behind an 8-bit link.
+	SoftParity bool
+	// BitRate, if known, delays each timer until our bytes have left.
+	BitRate int
+
+	T1 time.Duration // between wake-up CRs; default 2 s
+	T3 time.Duration // for any reply; default 10 s
+	N1 int           // wake-up CRs; default 10, as terminals are slower than the specified 3
+	N2 int           // resends of a block or a logon; default 3
+}
+
+// Room returns the longest text for pagerID that fits in one block.
+func (c Config) Room(pagerID string) int {
+	return cmp.Or(c.BlockSize, MaxPayload) - len(pagerID) - max(c.Fields, 2)
+}
+
+const (
+	// maxWorking bounds how often code 111 restarts t3.
+	maxWorking = 6
+	// maxFarewell bounds the wait after EOT, during which the line is idle.
+	maxFarewell = 5 * time.Second
+)
+
+type call struct {
+	Config
+	link    io.ReadWriteCloser
+	replies replyReader
+	// inFlight is how long our last write takes to leave.
+	inFlight time.Duration
+	// over is set once the terminal cannot be asked anything more.
+	over         bool
+	lateRejected bool
+}
+
+// Open logs on to the terminal at the far end of link. The call owns link,
+// whose Close must end a blocked Read; it is closed if Open fails.
+func Open(ctx context.Context, link io.ReadWriteCloser, config Config) (paging.Call, error) {
+	config.Service = cmp.Or(config.Service, "PG1")
+	config.BlockSize = max(2, min(cmp.Or(config.BlockSize, MaxPayload), MaxPayload))
+	config.T1 = cmp.Or(config.T1, 2*time.Second)
+	config.T3 = cmp.Or(config.T3, 10*time.Second)
+	config.N1 = cmp.Or(config.N1, 10)
+	config.N2 = cmp.Or(config.N2, 3)
+	c := &call{Config: config, link: link, replies: replyReader{in: feed.New(link), loggingOn: true}}
+	if err := c.logOn(ctx); err != nil {
+		c.hangUp()
+		return nil, err
+	}
+	c.replies.loggingOn = false
+	return c, nil
+}
+
+func (c *call) write(p []byte) error {
+	if c.BitRate > 0 {
+		const bitsPerByte = 10
+		c.inFlight = time.Duration(len(p)*bitsPerByte) * time.Second / time.Duration(c.BitRate)
+	}
+	if c.SoftParity {
+		p = append([]byte(nil), p...)
+		for i := range p {
+			p[i] |= byte(bits.OnesCount8(p[i])&1) << 7
+		}
+	}
+	if _, err := c.link.Write(p); err != nil {
+		return hungUp(err)
+	}
+	return nil
+}
+
+var errSilence = errors.New("no answer from the terminal")
+
+// await returns the first reply, within limit, that ends the call or has one
+// of the wanted signals.
+func (c *call) await(ctx context.Context, limit time.Duration, wanted ...signal) (reply, error) {
+	deadline := time.Now().Add(c.inFlight + limit)
+	c.inFlight = 0
+	for extensions := 0; ; {
+		timed, cancel := context.WithDeadline(ctx, deadline)
+		got, err := c.replies.next(timed)
+		cancel()
+		if c.Password != "" {
+			got.text = strings.ReplaceAll(got.text, c.Password, "***")
+		}
+		switch {
+		case err != nil && ctx.Err() != nil:
+			return got, context.Cause(ctx)
+		case errors.Is(err, context.DeadlineExceeded):
+			return got, errSilence
+		case err != nil || got.signal == disconnect:
+			return got, err
+		case got.signal == working && extensions < maxWorking:
+			deadline, extensions = time.Now().Add(c.T3), extensions+1
+		}
+		for _, s := range wanted {
+			if got.signal == s {
+				return got, nil
+			}
+		}
+	}
+}
+
+// explain adds the terminal's last words to err.
+func explain(err error, last reply) error {
+	if last.code == 0 {
+		return err
+	}
+	return fmt.Errorf("%w (%s)", err, last.text)
+}
+
+// Close logs off, and reports a late rejection.
+func (c *call) Close() error {
+	defer c.hangUp()
+	ctx := context.Background()
+	if !c.over && c.clearInput(ctx) == nil && c.write([]byte{eot, cr}) == nil {
+		got, _ := c.await(ctx, min(c.T3, maxFarewell), abandoned)
+		if got.signal == abandoned && got.text != "" {
+			return fmt.Errorf("%w: %s", paging.ErrLateRejection, got.text)
+		}
+		c.lateRejected = c.lateRejected || got.signal == abandoned
+	}
+	if c.lateRejected {
+		return paging.ErrLateRejection
+	}
+	return nil
+}
+
+func (c *call) hangUp() {
+	_ = c.link.Close() // every page already has its outcome
+	c.replies.in.Stop()
+}
