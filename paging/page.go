@@ -16,7 +16,12 @@ type Pager struct {
 	ID      string
 }
 
-func (p Pager) String() string { return string(p.Carrier) + "-" + p.ID }
+func (p Pager) String() string {
+	if p.ID == "" {
+		return string(p.Carrier)
+	}
+	return string(p.Carrier) + "-" + p.ID
+}
 
 // Priority orders the pages that nobody is waiting on.
 type Priority int

@@ -1,0 +1,93 @@
+package store
+
+import (
+	"database/sql"
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/pagergw/pagergw/paging"
+)
+
+// A Policy says what becomes of new pages.
+type Policy struct {
+	// SendTimeout is how long a real-time page may wait, and Expire any page.
+	SendTimeout, Expire time.Duration
+	// RateLimit, if not 0, is the most ordinary pages for a pager in a RateWindow.
+	RateLimit  int
+	RateWindow time.Duration
+}
+
+// repeatWindow is how long after a page was sent a copy is taken for a repeat.
+const repeatWindow = 10 * time.Minute
+
+// Add stores all of the pages or none.
+func (s *Store) Add(pages []paging.Page, policy Policy) ([]Record, error) {
+	records := make([]Record, len(pages))
+	err := s.do(func(t *tx) {
+		for i, p := range pages {
+			records[i] = t.add(p, policy)
+		}
+	})
+	return records, err
+}
+
+func (t *tx) add(p paging.Page, policy Policy) Record {
+	r := Record{To: p.To, Class: queuedClass(p.Priority), released: t.now, expires: t.now.add(policy.Expire)}
+	r.State = paging.StateWaiting
+	alarm := r.expires
+	if p.Mode != paging.Queued {
+		r.Class, alarm = RealTime, min(alarm, t.now.add(policy.SendTimeout))
+	}
+	if p.Stop != "" {
+		r.State, r.Outcome, r.Reason = p.Stop, paging.Refused, p.StopReason
+	} else if r.RepeatOf = t.original(p); r.RepeatOf != 0 {
+		r.State, r.Reason = paging.StateSuppressed, fmt.Sprintf("a repeat of page %d", r.RepeatOf)
+	} else if t.overRate(p, policy) {
+		r.State = paging.StateSuppressed
+		r.Reason = fmt.Sprintf("held back by the rate limit of %d pages in %s", policy.RateLimit, policy.RateWindow)
+	}
+	r.ID = t.insert(p, r, alarm)
+	return r
+}
+
+// original returns the page that p repeats, or 0.
+func (t *tx) original(p paging.Page) paging.PageID {
+	if p.Fingerprint == "" {
+		return 0
+	}
+	// A real-time page may yet be given up, so it stands in only for another.
+	var id paging.PageID
+	t.row(`SELECT id FROM pages WHERE id = (
+			SELECT max(id) FROM pages WHERE carrier = ? AND pager = ? AND sender = ? AND repeat_of IS NULL)
+		AND fingerprint = ? AND (finished IS NULL AND (mode <> 'realtime' OR mode = ?) OR outcome = 'sent' AND finished > ?)`,
+		p.To.Carrier, p.To.ID, p.Sender, []byte(p.Fingerprint), p.Mode, t.now.add(-repeatWindow)).scan(&id)
+	return id
+}
+
+func (t *tx) insert(p paging.Page, r Record, alarm instant) paging.PageID {
+	var due, finished instant
+	switch {
+	case !r.State.Pending():
+		alarm, finished = 0, t.now
+	case r.State == paging.StateHeld:
+		t.changed = true
+	case t.firstInLane(p.To, r.Class, 0) == 0:
+		due, t.changed = t.now, true
+	}
+	late := sql.NullString{Valid: p.LateParts != nil}
+	if !slices.Equal(p.LateParts, p.Parts) {
+		late.String = strings.Join(p.LateParts, "\n")
+	}
+	var options []byte
+	if p.Options != (paging.Options{}) {
+		options, _ = json.Marshal(p.Options) // strings cannot fail
+	}
+	return paging.PageID(t.exec(`INSERT INTO pages (carrier, pager, sender, recipient, text, late_text, options, mode, priority,
+			fingerprint, repeat_of, state, outcome, reason, received, released, expires, finished, class, due, alarm)
+		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, nullif(?, 0), ?, ?, ?, ?, ?, ?, nullif(?, 0), ?, nullif(?, 0), nullif(?, 0))`,
+		p.To.Carrier, p.To.ID, p.Sender, p.Recipient, strings.Join(p.Parts, "\n"), late, string(options), p.Mode, p.Priority,
+		[]byte(p.Fingerprint), r.RepeatOf, r.State, r.Outcome, r.Reason, t.now, r.released, r.expires, finished, r.Class, due, alarm))
+}

@@ -1,0 +1,122 @@
+package store
+
+import (
+	"database/sql"
+	"encoding/json"
+	"strings"
+	"time"
+
+	"github.com/pagergw/pagergw/paging"
+)
+
+// lateAfter is the delay beyond which a page says when it was received.
+const lateAfter = 5 * time.Minute
+
+// A Claim is the right to make one transmission. Its token fences it: once the
+// page has been claimed again, settling it changes nothing.
+type Claim struct {
+	ID paging.PageID
+	paging.Transmission
+	// Left is how long the page had until its deadline or expiry.
+	Left  time.Duration
+	token int64
+}
+
+// Claim takes the front page of a group, and records the attempt before it is
+// made. It returns nil if no page there may be sent now.
+func (s *Store) Claim(g Group, route string, line paging.Line) (*Claim, error) {
+	var claim *Claim
+	err := s.do(func(t *tx) {
+		t.each(1, func(r Record) { claim = t.claim(r, route, line) }, groupFront, g.Carrier, g.Class, g.Tried, t.now)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return claim, nil
+}
+
+func (t *tx) claim(r Record, route string, line paging.Line) *Claim {
+	var text, options string
+	var late sql.NullString
+	var received, alarm instant
+	t.row(`SELECT text, late_text, options, received, alarm FROM pages WHERE id = ?`, r.ID).scan(&text, &late, &options, &received, &alarm)
+	if alarm <= t.now {
+		return nil // the next survey ends it
+	}
+	if r.part == 0 && late.Valid && t.now > r.released.add(lateAfter) {
+		if late.String != "" {
+			text = late.String
+		}
+		text = time.Unix(0, int64(received)).Format("[15:04] ") + text
+		t.exec(`UPDATE pages SET text = ?, late_text = NULL WHERE id = ?`, text, r.ID)
+	}
+	c := &Claim{ID: r.ID, Left: t.until(alarm), token: r.token + 1}
+	c.PagerID, c.Text = r.To.ID, strings.Split(text, "\n")[r.part]
+	if options != "" {
+		t.fail(json.Unmarshal([]byte(options), &c.Options))
+	}
+	t.exec(`UPDATE pages SET state = 'sending', due = NULL, owner = ?, token = ? WHERE id = ?`, t.owner, c.token, r.ID)
+	t.exec(`INSERT INTO attempts (page, token, part, route, line, started) VALUES (?, ?, ?, ?, ?, ?)`,
+		r.ID, c.token, r.part, route, line, t.now)
+	return c
+}
+
+// Settle records how a claim's transmission ended. If the page is to be tried
+// again, tried is counted against it; if that is empty, it keeps its turn.
+func (s *Store) Settle(c *Claim, result paging.Result, tried Routes) error {
+	return s.do(func(t *tx) {
+		if r := t.load(c.ID); r.State == paging.StateSending && r.token == c.token {
+			t.settle(r, result, tried)
+		}
+	})
+}
+
+func (t *tx) settle(r Record, result paging.Result, tried Routes) {
+	t.exec(`UPDATE attempts SET ended = ?, outcome = ?, detail = ? WHERE page = ? AND token = ?`,
+		t.now, result.Outcome.String(), result.Detail, r.ID, r.token)
+	earlier := r
+	r.Outcome, r.Reason = result.Outcome, result.Detail
+	switch {
+	case r.Outcome == paging.Sent:
+		t.partSent(r, result.Unconfirmed)
+	case r.Outcome == paging.Refused:
+		t.finish(r, paging.StateFailed)
+	case r.Outcome == paging.Unknown && r.Class == RealTime:
+		t.giveUp(r, paging.StateUnconfirmed)
+	default:
+		if r.Class == RealTime {
+			r.Reason = joinReasons(earlier.Reason, r.Reason)
+		}
+		if earlier.Outcome == paging.Unknown {
+			r.Outcome = paging.Unknown // a later failure does not undo it
+		}
+		due := r.released
+		if tried != 0 {
+			due, r.failures = t.now, r.failures+1
+		}
+		t.exec(`UPDATE pages SET state = 'waiting', outcome = ?, reason = ?, tried = tried | ?, failures = ? WHERE id = ?`,
+			r.Outcome, r.Reason, tried, r.failures, r.ID)
+		t.join(r, due)
+	}
+}
+
+func (t *tx) partSent(r Record, unconfirmed bool) {
+	switch r.part++; {
+	case r.part < r.parts:
+		t.exec(`UPDATE pages SET state = 'waiting', outcome = '', reason = '', part = ?, tried = 0 WHERE id = ?`, r.part, r.ID)
+		t.join(r, r.released) // the next part follows at once
+	case unconfirmed:
+		t.finish(r, paging.StateUnconfirmed)
+	default:
+		t.finish(r, paging.StateSent)
+	}
+}
+
+// Doubt marks pages that were sent as unconfirmed.
+func (s *Store) Doubt(ids []paging.PageID, why string) error {
+	return s.do(func(t *tx) {
+		for _, id := range ids {
+			t.exec(`UPDATE pages SET state = 'unconfirmed', outcome = 'unknown', reason = ? WHERE id = ? AND state = 'sent'`, why, id)
+		}
+	})
+}

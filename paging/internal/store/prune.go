@@ -1,0 +1,33 @@
+package store
+
+import "time"
+
+// Prune deletes some of the pages that finished more than keep ago, and erases
+// the text of those older than keepText. It returns how soon there is more to do.
+func (s *Store) Prune(keep, keepText time.Duration) (again time.Duration, err error) {
+	err = s.do(func(t *tx) {
+		const old = `(SELECT id FROM pages WHERE finished IS NOT NULL AND finished <= ? ORDER BY finished LIMIT ?)`
+		t.exec(`DELETE FROM attempts WHERE page IN `+old, t.now.add(-keep), maxSweep)
+		t.exec(`DELETE FROM pages WHERE id IN `+old, t.now.add(-keep), maxSweep)
+		t.exec(`DELETE FROM rates WHERE until <= ?`, t.now)
+		again = t.until(t.oldest(`SELECT min(finished) FROM pages WHERE finished IS NOT NULL`).add(keep))
+		if keepText >= keep {
+			return
+		}
+		const readable = ` FROM pages INDEXED BY pages_readable WHERE finished IS NOT NULL AND text <> ''`
+		t.erased = t.oldest(`SELECT min(finished)`+readable).add(keepText) <= t.now
+		t.exec(`UPDATE pages SET text = '', late_text = NULL, options = '' WHERE id IN (
+			SELECT id`+readable+` AND finished <= ? ORDER BY finished LIMIT ?)`, t.now.add(-keepText), maxSweep)
+		again = min(again, t.until(t.oldest(`SELECT min(finished)`+readable).add(keepText)))
+	})
+	return again, err
+}
+
+// oldest returns the time that query gives, or now if there is none.
+func (t *tx) oldest(query string) instant {
+	var at *instant
+	if t.row(query).scan(&at); at == nil {
+		return t.now
+	}
+	return *at
+}

@@ -1,0 +1,44 @@
+package store
+
+import (
+	"fmt"
+
+	"github.com/pagergw/pagergw/paging"
+	"github.com/pagergw/pagergw/paging/text"
+)
+
+// overRate counts p against its pager's allowance, and reports whether it must
+// be held back. If so, a summary is due when the window ends.
+//
+// Urgent pages always pass. So do numeric ones: their pager may be unable to show a summary.
+func (t *tx) overRate(p paging.Page, policy Policy) bool {
+	if policy.RateLimit == 0 || p.Mode != paging.Queued || p.Priority >= paging.High || text.IsNumeric(p.Parts[0]) {
+		return false
+	}
+	until := t.now.add(policy.RateWindow)
+	var pages, held int
+	var summary paging.PageID
+	t.row(`SELECT until, pages, held, summary FROM rates WHERE carrier = ? AND pager = ? AND until > ?`,
+		p.To.Carrier, p.To.ID, t.now).scan(&until, &pages, &held, &summary)
+	over := pages >= policy.RateLimit
+	if over {
+		held++
+		summary = t.summarize(summary, p.To, held, until, policy)
+	} else {
+		pages++
+	}
+	t.exec(`INSERT OR REPLACE INTO rates VALUES (?, ?, ?, ?, ?, ?)`, p.To.Carrier, p.To.ID, until, pages, held, summary)
+	return over
+}
+
+// summarize writes the summary page, or brings its count up to date.
+func (t *tx) summarize(id paging.PageID, to paging.Pager, held int, release instant, policy Policy) paging.PageID {
+	if id != 0 {
+		t.exec(`UPDATE pages SET text = ? WHERE id = ?`, fmt.Sprintf("%d pages held back by the rate limit", held), id)
+		return id
+	}
+	parts := []string{"1 page held back by the rate limit"}
+	r := Record{Class: queuedClass(paging.Normal), released: release, expires: release.add(policy.Expire)}
+	r.State = paging.StateHeld
+	return t.insert(paging.Page{To: to, Parts: parts, LateParts: parts, Sender: "rate limit"}, r, release)
+}

@@ -1,0 +1,32 @@
+package store
+
+import (
+	"math"
+
+	"github.com/pagergw/pagergw/paging"
+)
+
+// Recover puts right what the last run left, and returns how many pages are pending.
+func (s *Store) Recover() (pending int, err error) {
+	err = s.do(func(t *tx) {
+		// A machine with no battery starts in the past, until it learns the time.
+		var newest instant
+		t.row(`SELECT coalesce(max(received), 0) FROM pages INDEXED BY pages_lane WHERE finished IS NULL`).scan(&newest)
+		if newest > t.now {
+			t.shift(-t.until(newest))
+		}
+		var id paging.PageID
+		for t.row(`SELECT id FROM pages INDEXED BY pages_lane WHERE finished IS NULL AND state = 'sending' LIMIT 1`).scan(&id) {
+			t.settle(t.load(id), paging.Result{Outcome: paging.Unknown, Detail: "the gateway stopped while sending it"}, 0)
+		}
+		var carrier paging.Carrier
+		for t.row(`SELECT carrier FROM pages INDEXED BY pages_lane WHERE finished IS NULL AND carrier > ? ORDER BY carrier LIMIT 1`, carrier).scan(&carrier) {
+			t.each(math.MaxInt, func(r Record) { t.giveUp(r.because("the gateway restarted"), paging.StateCancelled) },
+				`SELECT id FROM pages INDEXED BY pages_lane WHERE finished IS NULL AND carrier = ? AND class = ? LIMIT 1`, carrier, RealTime)
+		}
+		// The routes may have been changed or mended.
+		t.exec(`UPDATE pages SET tried = 0, due = min(due, ?1) WHERE due IS NOT NULL AND (tried <> 0 OR due > ?1)`, t.now)
+		t.row(`SELECT count(*) FROM pages WHERE finished IS NULL`).scan(&pending)
+	})
+	return pending, err
+}

@@ -1,0 +1,111 @@
+package store
+
+import (
+	"time"
+
+	"github.com/pagergw/pagergw/paging"
+)
+
+// maxSweep bounds the pages that one job changes, so that others get their turn.
+const maxSweep = 500
+
+// Routes is a set of one carrier's routes, a bit for each.
+type Routes int64
+
+// A Group is the lane heads that can go by the same routes, as urgently.
+type Group struct {
+	Carrier paging.Carrier
+	Class   Class
+	Tried   Routes
+}
+
+// A Front is the page whose turn is next in a group.
+type Front struct {
+	Group
+	// Wait is how long until its turn; negative if that has passed.
+	Wait time.Duration
+}
+
+// Survey releases and expires the pages whose time has come. It returns the
+// front of each group, and how soon it should be called again. trouble says
+// what is wrong with a carrier, for the record of a page that expires.
+func (s *Store) Survey(trouble func(paging.Carrier) string) (fronts []Front, again time.Duration, err error) {
+	err = s.do(func(t *tx) {
+		const alarms = `SELECT id, alarm FROM pages INDEXED BY pages_alarm
+			WHERE finished IS NULL AND alarm IS NOT NULL AND state <> 'sending' ORDER BY alarm LIMIT 1`
+		for range maxSweep {
+			var id paging.PageID
+			var alarm instant
+			t.row(alarms).scan(&id, &alarm)
+			if again = t.until(alarm); again > 0 {
+				break
+			}
+			r := t.load(id)
+			t.ring(r, trouble(r.To.Carrier))
+		}
+		fronts = t.fronts()
+	})
+	return fronts, again, err
+}
+
+// ring deals with a page whose alarm has passed.
+func (t *tx) ring(r Record, trouble string) {
+	r.Reason = joinReasons(r.Reason, trouble)
+	switch {
+	case r.State == paging.StateHeld:
+		t.exec(`UPDATE pages SET state = 'waiting', alarm = expires WHERE id = ?`, r.ID)
+		t.join(r, t.now)
+	case r.Class == RealTime:
+		t.giveUp(r.because("not sent in time"), paging.StateCancelled)
+	case r.Outcome == paging.Unknown:
+		t.finish(r.because("never acknowledged before it expired, but it may have arrived"), paging.StateExpired)
+	default:
+		t.finish(r.because("not sent before it expired"), paging.StateExpired)
+	}
+}
+
+// fronts hops through the index from group to group.
+func (t *tx) fronts() []Front {
+	var fronts []Front
+	var g Group
+	var due instant
+	for t.row(`SELECT carrier, class, tried, due FROM pages INDEXED BY pages_due
+		WHERE due IS NOT NULL AND (carrier, class, tried) >= (?, ?, ?) ORDER BY carrier, class, tried, due LIMIT 1`,
+		g.Carrier, g.Class, g.Tried).scan(&g.Carrier, &g.Class, &g.Tried, &due) {
+		fronts = append(fronts, Front{g, t.until(due)})
+		g.Tried++
+	}
+	return fronts
+}
+
+const groupFront = `SELECT id FROM pages INDEXED BY pages_due
+	WHERE due IS NOT NULL AND carrier = ? AND class = ? AND tried = ? AND due <= ? ORDER BY due, id LIMIT 1`
+
+// Exhaust deals with a group that has no route left to try. Real-time pages
+// fail. The others start a new round after pause, given their failures so far.
+func (s *Store) Exhaust(g Group, pause func(failures int) time.Duration) error {
+	return s.do(func(t *tx) {
+		t.each(maxSweep, func(r Record) {
+			if r.Class != RealTime {
+				t.exec(`UPDATE pages SET tried = 0, due = ? WHERE id = ?`, t.now.add(pause(r.failures)), r.ID)
+				return
+			}
+			if r.Reason == "" {
+				r.Reason = "the carrier has no route"
+			}
+			t.giveUp(r, paging.StateFailed)
+		}, groupFront, g.Carrier, g.Class, g.Tried, t.now)
+		t.changed = true
+	})
+}
+
+// RouteFailed tells a carrier's waiting real-time pages why a call could not
+// be made, and counts tried, which may be empty, against them.
+func (s *Store) RouteFailed(carrier paging.Carrier, tried Routes, why string) error {
+	return s.do(func(t *tx) {
+		t.exec(`UPDATE pages INDEXED BY pages_lane SET tried = tried | ?1,
+				reason = CASE WHEN instr(reason, ?2) THEN reason WHEN reason = '' THEN ?2 ELSE reason || '; ' || ?2 END
+			WHERE carrier = ?3 AND class = ?4 AND finished IS NULL AND state = 'waiting' AND tried & ?1 = 0`,
+			tried, why, carrier, RealTime)
+	})
+}

@@ -1,0 +1,112 @@
+package store
+
+import (
+	"errors"
+	"time"
+)
+
+// maxBatch bounds how long one transaction keeps the next waiting.
+const maxBatch = 256
+
+var errClosed = errors.New("the store is closed")
+
+type job struct {
+	run  func(*tx)
+	done chan error
+}
+
+// A tx is one transaction, shared by every job that was waiting when it began.
+type tx struct {
+	*session
+	now   instant
+	owner string
+	// What to announce once it has committed.
+	changed bool
+	settled []Record // pages that ended, or ceased to be real-time
+	erased  bool
+}
+
+// do runs f in a transaction, and returns once that is on disk.
+func (s *Store) do(f func(*tx)) error {
+	j := &job{run: f, done: make(chan error, 1)}
+	select {
+	case s.work <- j:
+		return <-j.done
+	case <-s.closing:
+		return errClosed
+	}
+}
+
+// write is the one writer. Sharing a commit among callers is what makes
+// synchronous=FULL affordable; it never waits for more to come.
+func (s *Store) write(db *session) {
+	defer close(s.closed)
+	defer db.close()
+	clock := newClock(s.Wall)
+	for {
+		select {
+		case first := <-s.work:
+			s.commit(db, clock, first)
+		case <-s.closing:
+			return
+		}
+	}
+}
+
+func (s *Store) commit(db *session, clock *clock, first *job) {
+	now, step := clock.read()
+	t := &tx{session: db, now: now, owner: s.Owner}
+	t.exec(`BEGIN`)
+	if step != 0 {
+		t.shift(step)
+	}
+	var batch []*job
+	for j := first; j != nil; {
+		j.run(t)
+		batch, j = append(batch, j), nil
+		if len(batch) < maxBatch {
+			select {
+			case j = <-s.work:
+			default:
+			}
+		}
+	}
+	t.exec(`COMMIT`)
+	err := db.takeError()
+	if err != nil {
+		t.exec(`ROLLBACK`) // fails if SQLite has already rolled back
+	} else {
+		clock.accept(step)
+		s.announce(t)
+	}
+	for _, j := range batch {
+		j.done <- err
+	}
+	if err == nil && t.erased {
+		t.script(`PRAGMA wal_checkpoint(TRUNCATE)`) // the log still holds the text
+	}
+	_ = db.takeError()
+}
+
+func (s *Store) announce(t *tx) {
+	for _, r := range t.settled {
+		if !r.State.Pending() {
+			s.Ended(r)
+		}
+		s.tellWatchers(r)
+	}
+	if t.changed {
+		select {
+		case s.changed <- struct{}{}:
+		default:
+		}
+	}
+}
+
+// until returns how long it is until a time that may be NULL.
+func (t *tx) until(at instant) time.Duration {
+	if at == 0 {
+		return Never
+	}
+	return time.Duration(at - t.now)
+}

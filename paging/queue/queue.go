@@ -1,0 +1,157 @@
+// Package queue stores pages and gets them to their carriers: it alone decides
+// what goes next on which line.
+package queue
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+	"path/filepath"
+	"sync"
+	"syscall"
+	"time"
+
+	"github.com/pagergw/pagergw/paging"
+	"github.com/pagergw/pagergw/paging/internal/store"
+)
+
+// A Config sets up a [Queue]. Every field but the rate limit is needed.
+type Config struct {
+	// Dir holds the database. It is created if it is missing.
+	Dir    string
+	Routes paging.Router
+	Log    *slog.Logger
+	Limits Limits
+}
+
+// Limits say how long pages live.
+type Limits struct {
+	// SendTimeout is how long a real-time page may wait for the wire.
+	SendTimeout time.Duration
+	// Expire is the age at which a page is no longer sent.
+	Expire time.Duration
+	// Keep is how long a finished page stays on record, and KeepText its text.
+	Keep, KeepText time.Duration
+	// RateLimit, if not 0, is the most ordinary pages for a pager in a RateWindow.
+	RateLimit  int
+	RateWindow time.Duration
+}
+
+// A Queue is a running dispatcher with its store. It is a [paging.Submitter].
+type Queue struct {
+	store  *store.Store
+	limits Limits
+	log    *slog.Logger
+	lock   *os.File
+
+	// running ends when the queue begins to stop, and stopped once no page can start.
+	running context.Context
+	stop    context.CancelFunc
+	stopped chan struct{}
+	workers sync.WaitGroup
+}
+
+// Open takes the data folder, recovers what the last run left, and starts sending.
+func Open(c Config) (*Queue, error) {
+	lock, err := lockDir(c.Dir)
+	if err != nil {
+		return nil, err
+	}
+	s, err := openStore(filepath.Join(c.Dir, "pages.db"), time.Now, c.Log)
+	if err != nil {
+		return nil, errors.Join(err, lock.Close())
+	}
+	q, err := start(s, c)
+	if err != nil {
+		return nil, errors.Join(err, s.Close(), lock.Close())
+	}
+	q.lock = lock
+	return q, nil
+}
+
+// lockDir keeps a second gateway out, which would send every page again.
+func lockDir(dir string) (*os.File, error) {
+	if err := os.MkdirAll(dir, 0o700); err != nil {
+		return nil, err
+	}
+	lock, err := os.OpenFile(filepath.Join(dir, "lock"), os.O_RDWR|os.O_CREATE, 0o600)
+	if err != nil {
+		return nil, err
+	}
+	err = syscall.Flock(int(lock.Fd()), syscall.LOCK_EX|syscall.LOCK_NB)
+	if errors.Is(err, syscall.EWOULDBLOCK) {
+		err = fmt.Errorf("another pagergw is already using the data folder %s", dir)
+	}
+	if err != nil {
+		return nil, errors.Join(err, lock.Close())
+	}
+	return lock, nil
+}
+
+func openStore(path string, wall func() time.Time, log *slog.Logger) (*store.Store, error) {
+	host, _ := os.Hostname() // only a label
+	return store.Open(store.Options{
+		Path: path, Owner: fmt.Sprint(host, ":", os.Getpid()), Wall: wall,
+		Ended: func(r store.Record) { logRecord(log, r) },
+	})
+}
+
+func start(s *store.Store, c Config) (*Queue, error) {
+	pending, err := s.Recover()
+	if err != nil {
+		return nil, fmt.Errorf("recovering the queue: %w", err)
+	}
+	if pending > 0 {
+		c.Log.Info("queue recovered", "pending", pending)
+	}
+	q := &Queue{store: s, limits: c.Limits, log: c.Log, stopped: make(chan struct{})}
+	q.running, q.stop = context.WithCancel(context.Background())
+	q.workers.Go(func() {
+		defer close(q.stopped)
+		newDispatcher(s, c.Routes, c.Log).run(q.running)
+	})
+	q.workers.Go(q.prune)
+	return q, nil
+}
+
+// Stop withdraws the real-time pages that are waiting, lets those on the wire
+// finish, and hangs up. Pages can still be queued, for the next run.
+func (q *Queue) Stop() {
+	q.stop()
+	q.workers.Wait()
+}
+
+// Close stops the queue and closes the store.
+func (q *Queue) Close() error {
+	q.Stop()
+	return errors.Join(q.store.Close(), q.lock.Close())
+}
+
+func (q *Queue) prune() {
+	for {
+		again, err := q.store.Prune(q.limits.Keep, q.limits.KeepText)
+		if err != nil {
+			q.log.Error("cannot prune old pages", "error", err)
+			again = time.Minute
+		}
+		if again > 0 {
+			again = max(again, time.Second) // in batches, not page by page
+		}
+		select {
+		case <-time.After(again):
+		case <-q.running.Done():
+			return
+		}
+	}
+}
+
+// logRecord reports a page that has ended. It never logs the text.
+func logRecord(log *slog.Logger, r store.Record) {
+	level := slog.LevelWarn
+	if r.Outcome == paging.Sent || r.State == paging.StateSuppressed {
+		level = slog.LevelInfo
+	}
+	log.Log(context.Background(), level, "page "+string(r.State), "id", r.ID, "to", r.To.String(), "reason", r.Reason)
+}
