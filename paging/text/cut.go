@@ -75,7 +75,7 @@ func breakBefore(s string, limit int) int {
 		if s[i] != ' ' {
 			continue
 		}
-		if !bound(s[strings.LastIndexByte(s[:i], ' ')+1:i], firstWord(s[i+1:])) {
+		if !Inseparable(s[strings.LastIndexByte(s[:i], ' ')+1:i], firstWord(s[i+1:])) {
 			return i
 		}
 		space = max(space, i)
@@ -104,8 +104,8 @@ func firstWord(s string) string {
 	return word
 }
 
-// bound reports whether two neighbouring words mean something else apart.
-func bound(left, right string) bool {
+// Inseparable reports whether two neighbouring words mean something else apart.
+func Inseparable(left, right string) bool {
 	if left == "" || right == "" {
 		return false
 	}

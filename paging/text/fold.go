@@ -52,7 +52,12 @@ func Fold(s string) string {
 		case r == escape:
 			s = skipEscape(s)
 		default:
-			out.WriteString(foldRune(prev, r, s))
+			spelling := foldRune(prev, r, s)
+			if strings.TrimSpace(spelling) == "" && (prev == '[' || prev == '(') {
+				s = strings.TrimLeft(s, " ") // "[🔴 Down]" leaves no gap
+				continue
+			}
+			out.WriteString(spelling)
 		}
 		prev = r
 	}

@@ -27,6 +27,7 @@ func TestFoldKeepsMeaning(t *testing.T) {
 		"–5 to —7, 5–10, hot—5 left": "-5 to -7, 5-10, hot -- 5 left",
 		"+9,6°C, 45° tilt, 4℃":       "+9,6C, 45 deg tilt, 4C",
 		"37·5, ±2, 4 kΩ":             "37.5, +/-2, 4 kohm",
+		"[⚠️ Down]":                  "[Down]",
 		"5🔴3 ⚠️":                     "5 3",
 		"①2 ２５ ٣":                    "(1)2 25 3",
 		"\x1b[1;31mFAILED\x1b[0m\a!": "FAILED !",

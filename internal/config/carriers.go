@@ -1,0 +1,143 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/pagergw/pagergw/paging"
+	"github.com/pagergw/pagergw/paging/directory"
+	"github.com/pagergw/pagergw/tpcint"
+)
+
+var carrierColumns = []string{
+	"name", "ixo", "via", "max_chars", "max_parts", "max_per_call", "prefixes", "id_digits", "id_prefix", "login", "password",
+	"line", "multi_block", "block_size", "service", "fields", "soft_parity", "init", "t1", "t3", "t4", "n1", "n2", "tls_ca",
+}
+
+var nameShape = matching(`[a-z0-9_]*[a-z_][a-z0-9_]*`, "a carrier name: use letters, digits and _, with no hyphen, and not digits alone")
+
+func carrierName(s string) (paging.Carrier, error) {
+	name, err := nameShape(strings.ToLower(s))
+	return paging.Carrier(name), err
+}
+
+// readCarriers fills in the carriers and their routes. dir is where the file's paths start.
+func (c *Config) readCarriers(file, content, dir string, r *report) {
+	c.Routes = map[paging.Carrier][]Route{}
+	for _, row := range readSheet(file, content, carrierColumns, r) {
+		var name paging.Carrier
+		if !cell(row, "name", &name, carrierName) {
+			if row.cells["name"] == "" {
+				row.mistake("name", "is empty")
+			}
+			continue
+		}
+		i := slices.IndexFunc(c.Directory.Carriers, func(known directory.Carrier) bool { return known.Name == name })
+		if i < 0 {
+			i, c.Directory.Carriers = len(c.Directory.Carriers), append(c.Directory.Carriers, directory.Carrier{Name: name})
+		}
+		route := readRoute(row, dir)
+		c.readShared(row, &c.Directory.Carriers[i])
+		limit(&c.Directory.Carriers[i], route)
+		if c.Routes[name] = append(c.Routes[name], route); len(c.Routes[name]) == paging.MaxRoutes+1 {
+			row.mistake("name", fmt.Sprintf("a carrier can have at most %d routes", paging.MaxRoutes))
+		}
+	}
+	for i := range c.Directory.Carriers {
+		c.finishCarrier(&c.Directory.Carriers[i], r)
+	}
+}
+
+// readShared reads the columns that all of a carrier's rows have in common.
+func (c *Config) readShared(r row, carrier *directory.Carrier) {
+	country := c.Directory.CountryCode
+	var ixo tpcint.Number
+	if cell(r, "ixo", &ixo, func(s string) (tpcint.Number, error) { return fullNumber(s, country) }) {
+		if other := c.otherCarrier(carrier, func(o directory.Carrier) bool { return o.IXO == ixo }); other != "" && carrier.IXO == "" {
+			r.report.warn(r.at, fmt.Sprintf("ixo: %s has %s too; an address with only a PIN goes to the one listed first", other, ixo))
+		}
+		agree(r, "ixo", &carrier.IXO, ixo)
+	}
+	var digits, parts int
+	if cell(r, "id_digits", &digits, between(1, 15)) {
+		agree(r, "id_digits", &carrier.IDDigits, digits)
+	}
+	if cell(r, "max_parts", &parts, between(1, 99)) {
+		carrier.MaxParts = least(carrier.MaxParts, parts)
+	}
+	var prefixes []tpcint.Number
+	cell(r, "prefixes", &prefixes, func(s string) ([]tpcint.Number, error) { return numberPrefixes(s, country) })
+	for _, prefix := range prefixes {
+		if other := c.otherCarrier(carrier, func(o directory.Carrier) bool { return slices.Contains(o.Prefixes, prefix) }); other != "" {
+			r.mistake("prefixes", fmt.Sprintf("%s already belongs to %s", prefix, other))
+		} else if !slices.Contains(carrier.Prefixes, prefix) {
+			carrier.Prefixes = append(carrier.Prefixes, prefix)
+		}
+	}
+}
+
+func (c *Config) otherCarrier(not *directory.Carrier, match func(directory.Carrier) bool) paging.Carrier {
+	for _, other := range c.Directory.Carriers {
+		if other.Name != not.Name && match(other) {
+			return other.Name
+		}
+	}
+	return ""
+}
+
+// agree sets *shared, unless an earlier row set it to something else.
+func agree[T comparable](r row, column string, shared *T, value T) {
+	var unset T
+	if *shared != unset && *shared != value {
+		r.mistake(column, fmt.Sprintf("%v differs from %v on an earlier row of this carrier", value, *shared))
+		return
+	}
+	*shared = value
+}
+
+// least is min, with 0 for no limit yet.
+func least(limit, n int) int {
+	if limit == 0 {
+		return n
+	}
+	return min(limit, n)
+}
+
+// limit lowers a carrier's limits so that its pages can go by route too.
+func limit(carrier *directory.Carrier, route Route) {
+	carrier.MaxChars = least(carrier.MaxChars, route.MaxChars)
+	if route.Via.IsTAP() && !route.TAP.MultiBlock {
+		carrier.MaxWithID = least(carrier.MaxWithID, route.TAP.Room(route.IDPrefix))
+	}
+}
+
+func (c *Config) finishCarrier(carrier *directory.Carrier, r *report) {
+	if carrier.MaxParts == 0 {
+		carrier.MaxParts = directory.DefaultMaxParts
+	}
+	for i := range c.Routes[carrier.Name] {
+		route := &c.Routes[carrier.Name][i]
+		if route.Via.Kind != ViaModem {
+			continue
+		}
+		route.Number = carrier.IXO
+		if err := c.checkModemRoute(route); err != nil {
+			r.mistake(route.at, err.Error())
+		} else if len(c.Modems) == 0 {
+			r.warn(route.at, fmt.Sprintf("%s has a modem route, but there is no [[modem]], so it counts as down", carrier.Name))
+		}
+	}
+}
+
+func (c *Config) checkModemRoute(route *Route) error {
+	name := route.Via.Target
+	switch {
+	case route.Number == "" && !route.hasIXO:
+		return errors.New("a route needs ixo, the number to dial, or a via that is not a modem")
+	case name != "" && len(c.Modems) > 0 && !slices.ContainsFunc(c.Modems, func(m Modem) bool { return strings.EqualFold(m.Name, name) }):
+		return fmt.Errorf("via: no [[modem]] is named %q", name)
+	}
+	return nil
+}

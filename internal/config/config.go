@@ -1,0 +1,156 @@
+// Package config reads pagergw.toml and carriers.csv, and names every mistake
+// in them by file and line.
+package config
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net/netip"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/pagergw/pagergw"
+	"github.com/pagergw/pagergw/mailgw/distill"
+	"github.com/pagergw/pagergw/paging"
+	"github.com/pagergw/pagergw/paging/directory"
+	"github.com/pagergw/pagergw/paging/queue"
+)
+
+// A Config is everything that the files say, checked, with defaults filled in.
+type Config struct {
+	Hostname string
+	DataDir  string
+	LockDir  string
+
+	// Allow holds the networks that may page.
+	Allow []netip.Prefix
+	// DialPerHour caps the calls that only access.dial allows.
+	DialPerHour int
+	SMTPListen  []string
+
+	Directory directory.Directory
+	Routes    map[paging.Carrier][]Route
+	Modems    []Modem
+	Rules     []distill.Rule
+	Queue     queue.Limits
+
+	// Warnings are what is odd but does not stop the gateway.
+	Warnings Problems
+}
+
+func defaults(dir string) *Config {
+	const month = 30 * 24 * time.Hour
+	system, _ := os.Hostname()
+	hostname, _ := domainName(system)
+	return &Config{
+		Hostname: cmp.Or(hostname, "localhost"), DataDir: within(dir, "data"), LockDir: "/var/lock",
+		Allow:       []netip.Prefix{netip.MustParsePrefix("127.0.0.0/8"), netip.MustParsePrefix("::1/128")},
+		DialPerHour: 60, SMTPListen: []string{"127.0.0.1:2525"},
+		Directory: directory.Directory{Zones: []string{"tpc.int"}, CountryCode: "1"},
+		Queue:     queue.Limits{SendTimeout: 2 * time.Minute, Expire: time.Hour, Keep: month, RateWindow: 10 * time.Minute},
+	}
+}
+
+// Load reads the config at path, or gives the defaults if path is empty. Its error is [Problems].
+func Load(path string) (*Config, error) {
+	var r report
+	var content string
+	if path != "" {
+		var err error
+		if content, err = readText(path); err != nil {
+			return nil, Problems{{place{file: path}, err.Error()}}
+		}
+	}
+	root := parseTOML(path, content, &r)
+	if root == nil {
+		return nil, r.err()
+	}
+	dir := filepath.Dir(path)
+	c := defaults(dir)
+	root.read("", &r, func(s *section) { c.read(s, dir) })
+	c.Warnings = r.warnings
+	if err := r.err(); err != nil {
+		return nil, err
+	}
+	return c, nil
+}
+
+func (c *Config) read(s *section, dir string) {
+	one(s, "hostname", &c.Hostname, domainName)
+	one(s, "data_dir", &c.DataDir, pathWithin(dir))
+	one(s, "lock_dir", &c.LockDir, pathWithin(dir))
+	many(s, "zones", &c.Directory.Zones, domainName)
+	many(s, "domains", &c.Directory.Domains, domainOrAny)
+	one(s, "country_code", &c.Directory.CountryCode, countryCode)
+	s.table("access", func(s *section) {
+		many(s, "allow", &c.Allow, network)
+		many(s, "dial", &c.Directory.Dial, numberPrefix)
+		one(s, "dial_per_hour", &c.DialPerHour, between(1, 100000))
+	})
+	s.table("smtp", func(s *section) {
+		many(s, "listen", &c.SMTPListen, listenAddress)
+		if n := s.keys["listen"]; n != nil && n.array && len(n.items) == 0 {
+			s.mistake("listen", "needs at least one address")
+		}
+	})
+	s.table("queue", c.readQueue)
+	c.Queue.KeepText = cmp.Or(c.Queue.KeepText, c.Queue.Keep)
+	s.tables("modem", func(s *section) { c.readModem(s, dir) })
+	s.tables("rule", c.readRule)
+	if len(c.Directory.Dial) > 0 && len(c.Modems) == 0 {
+		s.report.warn(s.where("access"), "access.dial allows calls, but there is no [[modem]] to make them")
+	}
+
+	before := len(s.report.mistakes)
+	c.loadCarriers(s, dir)
+	carriersRead := len(s.report.mistakes) == before
+	one(s, "default_carrier", &c.Directory.DefaultCarrier, carrierName)
+	if name := c.Directory.DefaultCarrier; name != "" && carriersRead && c.Routes[name] == nil {
+		s.mistake("default_carrier", fmt.Sprintf("no carrier is named %q", name))
+	}
+}
+
+func (c *Config) readQueue(s *section) {
+	one(s, "send_timeout", &c.Queue.SendTimeout, duration)
+	one(s, "expire", &c.Queue.Expire, duration)
+	one(s, "keep", &c.Queue.Keep, duration)
+	one(s, "keep_text", &c.Queue.KeepText, duration)
+	one(s, "rate_limit", &c.Queue.RateLimit, between(0, 100000))
+	one(s, "rate_window", &c.Queue.RateWindow, duration)
+	if s.keys["keep"] != nil && c.Queue.Keep < time.Second {
+		s.mistake("keep", "must be at least a second")
+	}
+}
+
+func (c *Config) loadCarriers(s *section, dir string) {
+	var path string
+	one(s, "carriers", &path, pathWithin(dir))
+	if path == "" {
+		c.readCarriers("built-in carriers.csv", pagergw.Carriers(), dir, s.report)
+		return
+	}
+	content, err := readText(path)
+	if err != nil {
+		s.mistake("carriers", fmt.Sprintf("%s: %v", path, err))
+		return
+	}
+	c.readCarriers(path, content, filepath.Dir(path), s.report)
+}
+
+func within(dir, path string) string {
+	if filepath.IsAbs(path) {
+		return path
+	}
+	return filepath.Join(dir, path)
+}
+
+func pathWithin(dir string) func(string) (string, error) {
+	return func(path string) (string, error) {
+		if path == "" {
+			return "", errors.New("must not be empty")
+		}
+		return within(dir, path), nil
+	}
+}

@@ -1,0 +1,53 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"strconv"
+	"strings"
+
+	"github.com/pagergw/pagergw/paging/modem"
+)
+
+// A Modem is a [[modem]] table.
+type Modem struct {
+	modem.Modem
+	Name string
+}
+
+var modemName = matching(`[\w.-]+`, "a name of letters and digits")
+
+func (c *Config) readModem(s *section, dir string) {
+	m := Modem{Name: "modem" + strconv.Itoa(len(c.Modems)+1)}
+	m.Plan, m.Port.LockDir = modem.DefaultDialPlan(c.Directory.CountryCode), c.LockDir
+	m.ToneWait, m.ToneEnd = ",,@", "#"
+	one(s, "name", &m.Name, modemName)
+	one(s, "device", &m.Port.Device, pathWithin(dir))
+	one(s, "init", &m.Init, modemCommand)
+	one(s, "outside_line", &m.Plan.OutsideLine, dialString)
+	one(s, "national_prefix", &m.Plan.NationalPrefix, dialString)
+	one(s, "international_prefix", &m.Plan.InternationalPrefix, func(prefix string) (string, error) {
+		if prefix == "" {
+			return "", errors.New("must not be empty: a foreign number dialled raw could reach an emergency service")
+		}
+		return dialString(prefix)
+	})
+	one(s, "tone_wait", &m.ToneWait, dialString)
+	one(s, "tone_end", &m.ToneEnd, dialString)
+
+	if s.keys["device"] == nil {
+		s.mistake("device", `is needed, like "/dev/ttyUSB0"`)
+	} else if _, err := os.Stat(m.Port.Device); err != nil && m.Port.Device != "" {
+		s.report.warn(s.where("device"), fmt.Sprintf("modem %s is not plugged in: %v", m.Name, err))
+	}
+	for _, other := range c.Modems {
+		if strings.EqualFold(other.Name, m.Name) {
+			s.mistake("name", fmt.Sprintf("there is already a modem named %q", m.Name))
+		}
+		if other.Port.Device == m.Port.Device && m.Port.Device != "" {
+			s.mistake("device", fmt.Sprintf("modem %s already has it", other.Name))
+		}
+	}
+	c.Modems = append(c.Modems, m)
+}

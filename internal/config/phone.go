@@ -1,0 +1,105 @@
+package config
+
+import (
+	"fmt"
+	"regexp"
+	"strings"
+
+	"github.com/pagergw/pagergw/paging/text"
+	"github.com/pagergw/pagergw/tpcint"
+)
+
+var (
+	phoneShape = regexp.MustCompile(`^\(?\+?[\d ()./,'-]*\d\)?$`)
+	exponent   = regexp.MustCompile(`(?i)^[\d.,]+E\+?\d+$`)
+	// A spreadsheet that took a number for a quantity may add decimals or commas.
+	zeroDecimals = regexp.MustCompile(`^(\+?\d{4,}|\d{1,3}(?:,\d{3})+)[.,]00?$`)
+	thousands    = regexp.MustCompile(`^\d{1,3}(,\d{3})+(\.00?)?$`)
+)
+
+func onlyDigits(s string) string {
+	return strings.Map(func(r rune) rune {
+		if r < '0' || r > '9' {
+			return -1
+		}
+		return r
+	}, s)
+}
+
+// phoneDigits reads a number, or the start of one, in any punctuation.
+func phoneDigits(s string) (tpcint.Number, error) {
+	s = text.Fold(s)
+	if exponent.MatchString(s) {
+		return "", fmt.Errorf("%q has lost its digits: a spreadsheet rounded it; format the column as text and type it again", s)
+	}
+	if !phoneShape.MatchString(s) {
+		return "", fmt.Errorf("%q is not a telephone number", s)
+	}
+	s = zeroDecimals.ReplaceAllString(s, "$1")
+	return tpcint.Number(onlyDigits(strings.Replace(s, "(0)", "", 1))), nil
+}
+
+// fullNumber reads a whole number, in international or in national form.
+func fullNumber(s string, country tpcint.Number) (tpcint.Number, error) {
+	n, err := phoneDigits(s)
+	if err != nil {
+		return "", err
+	}
+	const nanpNational = 10
+	switch {
+	case strings.Contains(s, "+"):
+	case country == "1" && n.HasPrefix("011"):
+		n = n[len("011"):]
+	case n.HasPrefix("00"):
+		n = n[len("00"):]
+	case country == "1" && len(n) == nanpNational:
+		n = country + n
+	case country != "1" && n.HasPrefix("0"):
+		n = country + n[1:]
+	}
+	return n, n.Check()
+}
+
+func numberPrefix(s string) (tpcint.Number, error) {
+	n, err := phoneDigits(s)
+	if err == nil && (n == "" || n.HasPrefix("0")) {
+		err = fmt.Errorf("%q must start with a country code", s)
+	}
+	return n, err
+}
+
+func countryCode(s string) (tpcint.Number, error) {
+	n, err := numberPrefix(s)
+	if err != nil || len(n) > 3 {
+		return "", fmt.Errorf(`%q is not a country code such as "1" or "44"`, s)
+	}
+	return n, nil
+}
+
+// numberPrefixes reads a list. Spaces separate prefixes, except within one
+// that is written like "+1 415 555" or "1 (415) 555".
+func numberPrefixes(cell string, country tpcint.Number) ([]tpcint.Number, error) {
+	if cell = text.Fold(cell); !thousands.MatchString(cell) && !exponent.MatchString(cell) {
+		cell = strings.ReplaceAll(cell, ",", ";")
+	}
+	var prefixes []tpcint.Number
+	for group := range strings.SplitSeq(strings.ReplaceAll(cell, " +", ";+"), ";") {
+		words := strings.Fields(group)
+		if len(words) > 1 {
+			first := words[0]
+			if first[0] == '+' && len(onlyDigits(first)) <= 3 || strings.Count(group, "(") == 1 {
+				words = []string{group}
+			} else if first == string(country) {
+				return nil, fmt.Errorf("%q could be one prefix or several: start each with +, or separate them with ;", group)
+			}
+		}
+		for _, word := range words {
+			prefix, err := numberPrefix(word)
+			if err != nil {
+				return nil, err
+			}
+			prefixes = append(prefixes, prefix)
+		}
+	}
+	return prefixes, nil
+}

@@ -1,0 +1,158 @@
+package distill
+
+import (
+	"slices"
+	"strings"
+)
+
+// dropCourtesies drops the greeting and the signature of each mail among the lines.
+func dropCourtesies(lines []*piece) {
+	lines = live(lines)
+	for len(lines) > 0 {
+		n := slices.IndexFunc(lines, func(p *piece) bool { return p.block != lines[0].block })
+		if n < 0 {
+			n = len(lines)
+		}
+		dropFromBlock(lines[:n])
+		lines = lines[n:]
+	}
+}
+
+// live returns the pieces that have not been dropped.
+func live(pieces []*piece) []*piece {
+	return slices.DeleteFunc(slices.Clone(pieces), func(p *piece) bool { return p.dropped != "" })
+}
+
+func dropFromBlock(lines []*piece) {
+	const greetingWithin, maxCourtesy = 8, 60
+	said := false
+	for i, p := range lines {
+		if len(p.text) > maxCourtesy || p.isSubject {
+			said = said || !p.isSubject
+			continue
+		}
+		lower := strings.ToLower(p.text)
+		switch {
+		case i < greetingWithin && isGreetingLine(lower):
+			p.dropped = isGreeting
+		case slices.ContainsFunc(clientFooters, func(f string) bool { return strings.HasPrefix(lower, f) }) && !strings.Contains(lower, ":"):
+			if f := study(p.text); !f.urgent() && f.callEnd == 0 && (strings.HasPrefix(lower, "sent from") || i == len(lines)-1 || said && f.count(name) == 0) {
+				p.dropped = isSignature
+			}
+		case p.text == "--" && (said || len(lines) > i+1 && !isSaying(lines[i+1])), said && isSignOff(p.text):
+			dropSignature(lines[:i], lines[i:])
+			return
+		default:
+			said = true
+		}
+	}
+}
+
+// isGreetingLine tells "Hi Dana," from "HI LEVEL".
+func isGreetingLine(lower string) bool {
+	if !greetings[strings.TrimRight(firstWord(lower), ",!.")] {
+		return false
+	}
+	const maxWords = 5
+	f := study(lower)
+	if len(f.tokens) > maxWords || hasDigit(lower) || f.count(trouble)+f.count(caution)+f.count(negation) > 0 {
+		return false
+	}
+	return strings.HasSuffix(lower, ",") || strings.HasSuffix(lower, ":") && lower[:3] != "hi " || greetingEnds[f.tokens[len(f.tokens)-1].text] || f.tokens[0].text == "dear"
+}
+
+// isSignOff reports whether a line is like "Kind regards," or "Thanks, Dana".
+func isSignOff(line string) bool {
+	phrase, signed, _ := strings.Cut(line, ",")
+	if !signOffs[strings.ToLower(strings.TrimRight(firstWord(phrase), ".!"))] {
+		return false
+	}
+	words := strings.Fields(strings.ToLower(strings.TrimRight(phrase, ".!")))
+	names := strings.Fields(signed)
+	f := study(signed)
+	return !slices.ContainsFunc(words, func(w string) bool { return !signOffs[w] }) &&
+		slices.ContainsFunc(words, func(w string) bool { return signOffCores[w] }) &&
+		len(names) <= 3 && !slices.ContainsFunc(names, func(n string) bool { return n[0] < 'A' || n[0] > 'Z' }) &&
+		f.count(plain)+f.count(place)+f.count(shouted) == len(f.tokens)
+}
+
+// dropSignature drops a signature, but not what is added after it. If the
+// message asks for a call and gives no number, the signature's is kept.
+func dropSignature(message, signature []*piece) {
+	needsNumber := false
+	for _, p := range message {
+		f := study(p.text)
+		if f.callEnd > 0 {
+			needsNumber = false
+			break
+		}
+		needsNumber = needsNumber || slices.ContainsFunc(f.tokens, func(t token) bool { return t.text == "call" || t.text == "ring" })
+	}
+	marked := signature[0].text == "--"
+	for _, p := range signature {
+		if f := study(p.text); needsNumber && f.callEnd > 0 {
+			p.text, needsNumber = p.text[f.callStart:f.callEnd], false
+		} else if !isSaying(p) && (marked || !isSentence(p.text)) {
+			p.dropped = isSignature
+		}
+	}
+}
+
+// isSaying reports whether a line after a sign-off is part of the message all
+// the same. A job title has capitals: "Critical Care" is no alert.
+func isSaying(p *piece) bool {
+	f := study(p.text)
+	if len(f.tokens) == 0 {
+		return false
+	}
+	titled := func(t token) bool {
+		return len(t.text) > 1 && !isLower(p.text[t.start]) && isLower(p.text[t.start+1]) && t.start >= f.value && f.label == ""
+	}
+	return f.tokens[0].text == "ps" || f.tokens[0].text == "p.s" || f.topic == who || f.topic == state || f.topic == message || f.topic == measure ||
+		slices.ContainsFunc(f.tokens, func(t token) bool {
+			return t.kind == trouble && !titled(t) || t.kind == reading && f.callEnd == 0 && t.text != "24/7" && !hasLink(p.text)
+		})
+}
+
+// isSentence tells an afterthought from a name, a title or an address.
+func isSentence(line string) bool {
+	const minLowerWords, maxLength = 4, 100
+	lower := 0
+	words := strings.Fields(line)
+	for _, word := range words {
+		if isLower(word[0]) && !strings.Contains(word, "@") {
+			lower++
+		}
+	}
+	return lower >= minLowerWords && lower*3 > len(words)*2 && len(line) <= maxLength
+}
+
+// dropBoilerplate drops banners and disclaimers, sentence by sentence, so that an alert beside one stays.
+func dropBoilerplate(pieces []*piece) {
+	tainted := map[[2]int]bool{}
+	for _, p := range pieces {
+		// The boilerplate's own "cannot" and "failure" do not count, so trouble must be concrete.
+		alert := p.count(reading) > 0 && p.count(name) > 0 || p.count(trouble) > 0 && (p.count(name)+p.count(reading) > 0 || shouts(p))
+		if !p.isSubject && !alert && len(p.text) >= len("copyright") && p.count(plain) > 0 && containsAny(strings.ToLower(p.text), boilerplate) {
+			if len(p.tokens) > 4 && p.count(name) > 0 && !slices.ContainsFunc(p.tokens, isAboutMail) && p.count(number)+p.count(place) > 0 {
+				continue // it names a thing and a place, and not the mail
+			}
+			p.dropped, tainted[[2]int{p.block, p.paragraph}] = isBoilerplate, true
+		}
+	}
+	for _, p := range pieces {
+		if p.dropped == "" && tainted[[2]int{p.block, p.paragraph}] && !hasDigit(p.text) && !shouts(p) && slices.ContainsFunc(p.tokens, isAboutMail) {
+			p.dropped = isBoilerplate
+		}
+	}
+}
+
+func isAboutMail(t token) bool { return boilerplateWords[t.text] }
+
+// shouts reports whether a word of trouble is in capitals, or in a line too short to be legal prose.
+func shouts(p *piece) bool {
+	const short = 8
+	return slices.ContainsFunc(p.tokens, func(t token) bool {
+		return t.kind == trouble && (len(p.tokens) <= short || !isLower(p.text[t.start+1]) && p.text != strings.ToUpper(p.text))
+	})
+}

@@ -1,0 +1,150 @@
+package letter
+
+import (
+	"bytes"
+	"encoding/base64"
+	"io"
+	"regexp"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/emersion/go-message/charset"
+	"golang.org/x/text/encoding/charmap"
+)
+
+// trueCharset returns what bytes that start like sample are in, given what was
+// declared. It is "" for UTF-8, ASCII and Western text, which toUTF8 tells apart.
+func trueCharset(sample []byte, declared string) string {
+	if utf16 := utf16Order(sample); utf16 != "" {
+		return utf16
+	}
+	if bytes.Contains(sample, []byte("\x1b$B")) {
+		return "iso-2022-jp"
+	}
+	declared = strings.ToLower(strings.Trim(declared, `'" `))
+	switch declared {
+	case "", "utf-8", "utf8", "us-ascii", "ascii", "iso-8859-1", "latin1", "windows-1252":
+		return ""
+	}
+	whole := sample[:len(sample)-partialRune(sample)]
+	ascii := utf8.RuneCount(whole) == len(whole)
+	wide := strings.HasPrefix(declared, "utf-16") || strings.HasPrefix(declared, "utf-32") || declared == "unicode"
+	switch {
+	case utf8.Valid(whole) && (wide || !ascii):
+		return "" // other charsets are almost never valid UTF-8 by chance
+	case declared == "utf-16" || declared == "unicode":
+		return "utf-16le"
+	}
+	return declared
+}
+
+// partialRune returns how many bytes at the end of b start a rune without finishing it.
+func partialRune(b []byte) int {
+	for n := 1; n < utf8.UTFMax && n <= len(b); n++ {
+		if tail := b[len(b)-n:]; utf8.RuneStart(tail[0]) {
+			if utf8.FullRune(tail) {
+				break
+			}
+			return n
+		}
+	}
+	return 0
+}
+
+// utf16Order recognises UTF-16 by its mark, or by the zero byte in each ASCII character.
+func utf16Order(sample []byte) string {
+	if bytes.HasPrefix(sample, []byte{0xff, 0xfe}) {
+		return "utf-16le"
+	}
+	if bytes.HasPrefix(sample, []byte{0xfe, 0xff}) {
+		return "utf-16be"
+	}
+	if bytes.IndexByte(sample, 0) < 0 {
+		return ""
+	}
+	var zeros [2]int
+	for i, c := range sample {
+		if c == 0 {
+			zeros[i%2]++
+		}
+	}
+	switch most := len(sample) / 5; {
+	case zeros[1] > most && zeros[1] > 4*zeros[0]:
+		return "utf-16le"
+	case zeros[0] > most && zeros[0] > 4*zeros[1]:
+		return "utf-16be"
+	}
+	return ""
+}
+
+// converted returns r in UTF-8, or as it is if the charset is unknown.
+func converted(r io.Reader, name string) io.Reader {
+	if name != "" {
+		if utf8Text, err := charset.Reader(name, r); err == nil {
+			return utf8Text
+		}
+	}
+	return r
+}
+
+// toUTF8 keeps what is UTF-8, and reads any other byte as Windows-1252.
+func toUTF8(b []byte) string {
+	if utf8.Valid(b) {
+		return string(b)
+	}
+	var out strings.Builder
+	for len(b) > 0 {
+		r, size := utf8.DecodeRune(b)
+		if size == 1 {
+			r = charmap.Windows1252.DecodeByte(b[0])
+		}
+		out.WriteRune(r)
+		b = b[size:]
+	}
+	return out.String()
+}
+
+func decodeBytes(b []byte, declared string) string {
+	if name := trueCharset(b, declared); name != "" {
+		b, _ = io.ReadAll(converted(bytes.NewReader(b), name)) // keep what was read
+	}
+	return toUTF8(b)
+}
+
+// encodedWord is RFC 2047's, but may touch other text, hold spaces, or lack its end.
+var encodedWord = regexp.MustCompile(`=\?([\w.:-]*)(?:\*[\w-]+)?\?([bBqQ])\?(.*?)(?:\?=|\??$)`)
+
+// decodeField decodes a header's value. Raw bytes are taken to be in the body's charset.
+func decodeField(value, bodyCharset string) string {
+	if !strings.Contains(value, "=?") {
+		return decodeBytes([]byte(value), bodyCharset)
+	}
+	var out strings.Builder
+	// Neighbouring words are joined before decoding: senders split them inside a character.
+	var run []byte
+	var runCharset string
+	flush := func() {
+		out.WriteString(decodeBytes(run, runCharset))
+		run = nil
+	}
+	end := 0
+	for _, m := range encodedWord.FindAllStringSubmatchIndex(value, -1) {
+		between, name := value[end:m[0]], value[m[2]:m[3]]
+		if end == 0 || strings.TrimSpace(between) != "" {
+			flush()
+			out.WriteString(decodeBytes([]byte(between), bodyCharset))
+		} else if !strings.EqualFold(name, runCharset) {
+			flush()
+		}
+		payload := value[m[6]:m[7]]
+		if value[m[4]]|0x20 == 'q' {
+			run = appendUnquoted(run, []byte(strings.ReplaceAll(payload, "_", " ")), false)
+		} else {
+			digits := bytes.Map(keepBase64, []byte(payload))
+			run, _ = base64.RawStdEncoding.AppendDecode(run, digits) // keep what was read
+		}
+		end, runCharset = m[1], name
+	}
+	flush()
+	return out.String() + decodeBytes([]byte(value[end:]), bodyCharset)
+}

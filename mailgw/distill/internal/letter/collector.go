@@ -1,0 +1,147 @@
+package letter
+
+import (
+	"bytes"
+	"slices"
+	"strings"
+)
+
+// A collector keeps the start and the end of a text, and a few notable lines between.
+const (
+	maxLine      = 2048
+	maxHeadBytes = 48 << 10
+	maxHeadLines = 1000
+	maxTailBytes = 8 << 10
+	maxTailLines = 100
+	maxNotable   = 16
+)
+
+// gap stands where lines were left out.
+var gap = Line{Text: "..."}
+
+// A collector turns bytes into lines, and holds a bounded number of them.
+type collector struct {
+	notable func([]byte) bool
+
+	partial []byte
+	// returns counts the CRs just seen: CR CR LF is one line end, and so is a lone CR.
+	returns   int
+	head      []Line
+	headBytes int
+	blank     bool
+	tail      []tailLine // a ring, once it is full
+	next      int
+	middle    []Line
+	cut       bool
+}
+
+// A tailLine stays in bytes that are reused, since most are soon dropped.
+type tailLine struct {
+	text []byte
+	link bool
+}
+
+func (c *collector) Write(p []byte) (int, error) {
+	for rest := p; len(rest) > 0; {
+		if rest[0] == '\r' {
+			c.returns, rest = c.returns+1, rest[1:]
+			continue
+		}
+		if rest[0] == '\n' {
+			c.returns, rest = 1, rest[1:]
+			c.endLines()
+			continue
+		}
+		c.endLines()
+		end := bytes.IndexByte(rest, '\n')
+		if end < 0 {
+			end = len(rest)
+		}
+		if cr := bytes.IndexByte(rest[:end], '\r'); cr >= 0 {
+			end = cr
+		}
+		c.extend(rest[:end])
+		rest = rest[end:]
+	}
+	return len(p), nil
+}
+
+func (c *collector) endLines() {
+	for ; c.returns > 0; c.returns-- {
+		c.endLine(false)
+	}
+}
+
+// extend adds to the current line, and breaks it between words if it grows too long.
+func (c *collector) extend(text []byte) {
+	for len(c.partial)+len(text) > maxLine {
+		n := maxLine - len(c.partial)
+		c.partial, text = append(c.partial, text[:n]...), text[n:]
+		end := bytes.LastIndex(c.partial, []byte(". ")) + 1
+		if end < maxLine/2 {
+			end = bytes.LastIndexByte(c.partial, ' ')
+		}
+		if end < maxLine/2 {
+			end = maxLine - partialRune(c.partial)
+		}
+		c.add(c.partial[:end], false)
+		c.partial = append(c.partial[:0], c.partial[end:]...)
+	}
+	c.partial = append(c.partial, text...)
+}
+
+func (c *collector) endLine(link bool) {
+	c.add(c.partial, link)
+	c.partial = c.partial[:0]
+}
+
+func (c *collector) add(text []byte, link bool) {
+	blank := len(bytes.TrimSpace(text)) == 0
+	if blank && (c.blank || len(c.head) == 0) {
+		return
+	}
+	c.blank = blank
+	switch {
+	case c.headBytes < maxHeadBytes && len(c.head) < maxHeadLines:
+		c.head, c.headBytes = append(c.head, Line{toUTF8(text), link}), c.headBytes+len(text)
+	case len(c.tail) < maxTailLines:
+		c.tail = append(c.tail, tailLine{bytes.Clone(text), link})
+	default:
+		oldest := &c.tail[c.next]
+		c.drop(oldest.text)
+		oldest.text, oldest.link = append(oldest.text[:0], text...), link
+		c.next = (c.next + 1) % len(c.tail)
+	}
+}
+
+func (c *collector) drop(text []byte) {
+	c.cut = true
+	if len(c.middle) < 2*maxNotable && c.notable(text) {
+		c.middle = append(c.middle, gap, Line{Text: toUTF8(text)})
+	}
+}
+
+// text returns what has been collected. It has no lines if all were blank.
+func (c *collector) text() Text {
+	c.endLine(false)
+	tail := slices.Concat(c.tail[c.next:], c.tail[:c.next])
+	size := 0
+	for _, line := range tail {
+		size += len(line.text)
+	}
+	for ; size > maxTailBytes; tail = tail[1:] {
+		size -= len(tail[0].text)
+		c.drop(tail[0].text)
+	}
+	lines := append(c.head, c.middle...) //nolint:gocritic // the collector is finished
+	if c.cut {
+		lines = append(lines, gap)
+	}
+	for _, line := range tail {
+		lines = append(lines, Line{toUTF8(line.text), line.link})
+	}
+	for len(lines) > 0 && strings.Trim(lines[len(lines)-1].Text, " \t\x00\u00a0\ufeff") == "" {
+		lines = lines[:len(lines)-1]
+	}
+	return Text{Lines: lines, Cut: c.cut}
+}

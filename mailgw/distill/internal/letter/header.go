@@ -1,0 +1,206 @@
+package letter
+
+import (
+	"bufio"
+	"bytes"
+	"net/mail"
+	"slices"
+	"strings"
+)
+
+const (
+	maxField = 16 << 10
+	// maxStrays is how much text may stand among the headers before it is taken for the body.
+	maxStrays = 40
+)
+
+// wanted are the fields that are kept.
+var wanted = [...]string{
+	"from", "subject", "date", "message-id", "content-type", "content-transfer-encoding", "content-disposition",
+	"in-reply-to", "auto-submitted", "x-priority", "x-msmail-priority", "importance", "priority", "mime-version",
+}
+
+// Other names are fields if they are listed here, or start like this. The
+// rest may be an alert, such as "CRITICAL: disk full", that only looks like one.
+var (
+	otherFields = strings.Fields(`to cc bcc sender reply-to received references return-path delivered-to user-agent organization
+		precedence sensitivity comments keywords autocrypt errors-to encoding lines mailer face msip_labels newsgroups`)
+	fieldPrefixes = strings.Fields(`x- content- list- resent- arc- dkim- domainkey- thread- received- authentication- accept-
+		disposition- return- envelope- original- feedback- delivery- mail- ironport- bimi- archived- tls- apparently-`)
+)
+
+// A header is the fields of a message or a part, with the text that was among them.
+type header struct {
+	values [len(wanted)]string
+	strays []stray
+	fields int
+	// closed is set if a blank line ended it.
+	closed bool
+	// cut is set if a subject or a stray was too long to hold.
+	cut bool
+}
+
+// A stray is a line in the header that may be message text.
+type stray struct {
+	text string
+	// fieldLike is set if it has the form of a field, and hyphenated if its name has that of a real one.
+	fieldLike, hyphenated bool
+}
+
+func (h *header) get(name string) string {
+	return strings.TrimSpace(h.values[slices.Index(wanted[:], name)])
+}
+
+// readHeader reads up to the blank line, or to where the text plainly begins.
+func readHeader(in *bufio.Reader, isMessage bool) *header {
+	h := &header{}
+	var current *string // what a folded line continues
+	var ignored string
+	prose := false // whether a line has been no field at all
+	for len(h.strays) < maxStrays {
+		if start, _ := in.Peek(in.Size()); len(start) == 0 {
+			break
+		} else if name, _ := fieldName(start); name == "" && bytes.IndexByte(start, '\n') < 0 && current == nil {
+			break // one long line of text
+		}
+		line, whole := readLine(in)
+		name, value := fieldName(line)
+		switch {
+		case len(bytes.TrimSpace(line)) == 0:
+			if h.closed = !isMessage || h.fields+len(h.strays) > 0; h.closed {
+				return h
+			}
+		case (line[0] == ' ' || line[0] == '\t') && current != nil:
+			if len(*current) < maxField && current != &ignored {
+				*current += string(line)
+			}
+		case h.isField(name, value, prose):
+			h.fields++
+			current = &ignored
+			if i := slices.Index(wanted[:], name); i >= 0 && strings.TrimSpace(h.values[i]) == "" {
+				h.values[i], current = string(value), &h.values[i]
+			}
+		case isMailboxSeparator(line) && h.fields+len(h.strays) == 0:
+		default:
+			h.strays = append(h.strays, stray{string(line), name != "" && !prose, strings.ContainsAny(name, "-_")})
+			h.cut, prose, current = h.cut || !whole, prose || name == "", nil
+			if !prose {
+				current = &h.strays[len(h.strays)-1].text
+			}
+		}
+	}
+	return h
+}
+
+// isField reports whether a line is a real field. Once text has begun, only
+// lines that no person would write are.
+func (h *header) isField(name string, value []byte, prose bool) bool {
+	prefixed := slices.ContainsFunc(fieldPrefixes, func(p string) bool { return strings.HasPrefix(name, p) })
+	switch {
+	case name == "x-ray":
+		return false
+	case name == "priority":
+		return !prose && slices.Contains([]string{"urgent", "normal", "non-urgent"}, strings.ToLower(string(bytes.TrimSpace(value))))
+	case !prose:
+		return prefixed || slices.Contains(wanted[:], name) || slices.Contains(otherFields, name)
+	case name == "subject":
+		return h.get(name) == ""
+	case name == "from" || name == "to" || name == "cc" || name == "reply-to":
+		return bytes.ContainsRune(value, '@')
+	case name == "date":
+		_, err := mail.ParseDate(string(bytes.TrimSpace(value)))
+		return err == nil && h.get(name) == ""
+	}
+	return prefixed || name == "message-id" || name == "mime-version"
+}
+
+func isMailboxSeparator(line []byte) bool {
+	words := bytes.Fields(line)
+	return len(words) >= 7 && string(words[0]) == "From" && bytes.Count(words[5], []byte(":")) > 0
+}
+
+// readLine returns a line without its end, and whether that is all of it.
+func readLine(in *bufio.Reader) (line []byte, whole bool) {
+	line, err := in.ReadSlice('\n')
+	if err == bufio.ErrBufferFull { //nolint:errorlint // ReadSlice returns it bare
+		line = bytes.Clone(line)
+		for err == bufio.ErrBufferFull { //nolint:errorlint // as above
+			var more []byte
+			if more, err = in.ReadSlice('\n'); len(line) < maxField {
+				line = append(line, more...)
+			}
+		}
+	}
+	return bytes.TrimRight(line, "\r\n"), len(line) < maxField
+}
+
+// fieldName returns the lower-case name of a line of the form "Name: value", or "".
+func fieldName(line []byte) (name string, value []byte) {
+	const maxName = 70
+	for i, c := range line[:min(len(line), maxName)] {
+		if c == ':' && i > 0 && !bytes.HasPrefix(line[i:], []byte("://")) {
+			return strings.ToLower(string(bytes.TrimRight(line[:i], " "))), line[i+1:]
+		}
+		if c <= ' ' && (i == 0 || !bytes.HasPrefix(line[i:], []byte(" :"))) || c > '~' {
+			break
+		}
+	}
+	return "", nil
+}
+
+// strayText returns the strays that belong to the message. With a subject and
+// a body in their places, lines of a field's form are fields that we do not know.
+func (h *header) strayText(hasBody bool) []string {
+	composed := hasBody && (h.get("subject") != "" || h.get("mime-version") != "") && h.closed &&
+		!slices.ContainsFunc(h.strays, func(s stray) bool { return !s.fieldLike })
+	var lines []string
+	for _, s := range h.strays {
+		unknownField := s.fieldLike && s.hyphenated && h.get("mime-version") != "" && h.get("subject") != "" && h.closed
+		if !unknownField && (!composed || !s.hyphenated && h.get("mime-version") == "") {
+			lines = append(lines, s.text)
+		}
+	}
+	return lines
+}
+
+func (h *header) urgent() bool {
+	level := h.get("x-priority")
+	return strings.HasPrefix(level, "1") || strings.HasPrefix(level, "2") || strings.EqualFold(h.get("priority"), "urgent") ||
+		strings.EqualFold(h.get("importance"), "high") || strings.EqualFold(h.get("x-msmail-priority"), "high")
+}
+
+// decoded returns a field's text in UTF-8.
+func (h *header) decoded(name string) string {
+	return decodeField(h.get(name), h.parameter("content-type", "charset"))
+}
+
+func (h *header) mediaType() string {
+	value := strings.ToLower(strings.TrimLeft(h.get("content-type"), `"`))
+	if end := strings.IndexAny(value, "; \t,\"("); end >= 0 {
+		return value[:end]
+	}
+	return value
+}
+
+// parameter finds a field's parameter whatever separates it from the rest. Of several, the last wins.
+func (h *header) parameter(field, name string) string {
+	value := h.get(field)
+	for i := len(value) - len(name); i >= 0; i-- {
+		if !strings.EqualFold(value[i:i+len(name)], name) {
+			continue
+		}
+		rest, ok := strings.CutPrefix(strings.TrimLeft(value[i+len(name):], " "), "=")
+		if !ok || i > 0 && !strings.Contains("; \t,", value[i-1:i]) {
+			continue
+		}
+		rest, stops := strings.TrimLeft(rest, " "), "; \t"
+		if strings.HasPrefix(rest, `"`) {
+			rest, stops = rest[1:], `"`
+		}
+		if end := strings.IndexAny(rest, stops); end >= 0 {
+			return rest[:end]
+		}
+		return rest
+	}
+	return ""
+}

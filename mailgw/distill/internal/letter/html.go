@@ -1,0 +1,273 @@
+package letter
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"io"
+	"slices"
+	"strings"
+
+	"golang.org/x/net/html"
+	"golang.org/x/net/html/atom"
+)
+
+const (
+	// maxToken bounds the memory for one tag or run of text, such as an inline picture.
+	maxToken = 256 << 10
+	// Elements nested deeper than this lose their effect, not their text.
+	maxNesting = 128
+)
+
+// An element is an open tag, with what it does to the text inside it.
+type element struct {
+	tag                         atom.Atom
+	hidden, tiny, pre, link     bool
+	quoted, superscript, header bool
+}
+
+// A renderer lays HTML out as lines.
+type renderer struct {
+	out           *collector
+	open          []element
+	hiddenClasses map[string]bool
+	// The current line.
+	started, linkOnly, space bool
+	// cells counts those with text in the current row, and newCell is set until this one has some.
+	cells   int
+	newCell bool
+	// lineEnded is set after a paragraph in a row's first cell, which a second cell may yet join.
+	lineEnded bool
+}
+
+// renderHTML writes the text that a mail reader would show.
+func renderHTML(in *bufio.Reader, out *collector) {
+	r := &renderer{out: out, open: []element{{}}, hiddenClasses: map[string]bool{}}
+	var pending []byte
+	for {
+		source := bytes.NewReader(pending)
+		z := html.NewTokenizer(io.MultiReader(source, in))
+		z.SetMaxBuf(maxToken)
+		r.tokens(z)
+		if !errors.Is(z.Err(), html.ErrBufferExceeded) {
+			break
+		}
+		// Start again after the token that was too big.
+		pending = slices.Concat(z.Buffered(), pending[len(pending)-source.Len():])
+		if len(z.Raw()) > 0 {
+			pending = skipTag(pending, in)
+		}
+	}
+	r.endLine()
+}
+
+// skipTag discards input up to the end of the current tag, and returns what is left of pending.
+func skipTag(pending []byte, in *bufio.Reader) []byte {
+	if _, rest, found := bytes.Cut(pending, []byte(">")); found {
+		return rest
+	}
+	for {
+		if _, err := in.ReadSlice('>'); !errors.Is(err, bufio.ErrBufferFull) {
+			return nil
+		}
+	}
+}
+
+func (r *renderer) top() element { return r.open[len(r.open)-1] }
+
+func (r *renderer) tokens(z *html.Tokenizer) {
+	for {
+		switch kind := z.Next(); kind {
+		case html.ErrorToken:
+			if raw := z.Raw(); errors.Is(z.Err(), io.EOF) && !bytes.ContainsAny(raw, `="`) {
+				r.text(raw) // no tag after all, as in "level <min"
+			}
+			return
+		case html.TextToken:
+			if r.top().tag == atom.Style {
+				addHiddenClasses(r.hiddenClasses, string(z.Text()))
+			} else {
+				r.text(z.Text())
+			}
+		case html.StartTagToken, html.SelfClosingTagToken:
+			r.startTag(z, kind == html.SelfClosingTagToken)
+		case html.EndTagToken:
+			name, _ := z.TagName()
+			r.endTag(atom.Lookup(name))
+		case html.CommentToken, html.DoctypeToken:
+		}
+	}
+}
+
+func (r *renderer) startTag(z *html.Tokenizer, selfClosing bool) {
+	var raw []byte
+	if !bytes.ContainsAny(z.Raw(), "=/") {
+		raw = bytes.Clone(z.Raw()) // TagName changes its case
+	}
+	name, hasAttributes := z.TagName()
+	tag := atom.Lookup(name)
+	if !isElement(tag) {
+		if raw != nil && !bytes.ContainsRune(name, ':') && string(name) != "xml" {
+			r.text(raw) // such as <root@host>
+		}
+		return
+	}
+	for impliesEnd(tag, r.top().tag) {
+		r.endTag(r.top().tag)
+	}
+	e := r.top()
+	e.tag = tag
+	for hasAttributes {
+		var key, value []byte
+		key, value, hasAttributes = z.TagAttr()
+		r.attribute(&e, string(key), value)
+	}
+	r.enter(&e)
+	if selfClosing {
+		z.NextIsNotRawText()
+	} else if !void[tag] && len(r.open) < maxNesting {
+		r.open = append(r.open, e)
+	}
+}
+
+func (r *renderer) attribute(e *element, key string, value []byte) {
+	switch key {
+	case "hidden":
+		e.hidden = true
+	case "href":
+		e.link = !bytes.HasPrefix(value, []byte("tel:"))
+	case "style":
+		style := squeeze(string(value))
+		e.hidden = e.hidden || hides(style)
+		e.pre = e.pre || strings.Contains(style, "white-space:pre")
+		if strings.Contains(style, "font-size:") { // inherited, but a child may set it again
+			e.tiny = (strings.Contains(style, "font-size:0") || strings.Contains(style, "font-size:1px")) && zeroFont.MatchString(style)
+		}
+	case "class", "id":
+		for class := range strings.FieldsSeq(strings.ToLower(string(value))) {
+			e.hidden = e.hidden || key == "class" && r.hiddenClasses[class]
+			if strings.HasSuffix(class, "signature") && !e.hidden {
+				r.endLine()
+				r.text([]byte("--"))
+				r.endLine()
+			}
+		}
+	}
+}
+
+// enter applies what a start tag does.
+func (r *renderer) enter(e *element) {
+	switch e.tag { //nolint:exhaustive // most elements only group text
+	case atom.Script, atom.Title, atom.Template, atom.S, atom.Strike, atom.Del, atom.Select, atom.Svg:
+		e.hidden = true
+	case atom.Pre, atom.Textarea:
+		e.pre = true
+	case atom.Blockquote:
+		e.quoted = true
+	case atom.Sup:
+		e.superscript = true
+	case atom.Td, atom.Th:
+		e.header, r.newCell = e.tag == atom.Th, true
+	case atom.Br:
+		if !r.started && !e.hidden {
+			r.out.endLine(false)
+		}
+	case atom.Img, atom.Input:
+		r.space = true
+	}
+	if !e.hidden {
+		r.boundary(e.tag, true)
+	}
+}
+
+func (r *renderer) endTag(tag atom.Atom) {
+	hidden := r.top().hidden
+	for i := len(r.open) - 1; i > 0; i-- {
+		if r.open[i].tag == tag {
+			r.open = r.open[:i]
+			break
+		}
+	}
+	if !hidden {
+		r.boundary(tag, false)
+	}
+}
+
+func (r *renderer) boundary(tag atom.Atom, start bool) {
+	switch {
+	case tag == atom.Tr || tag == atom.Table:
+		r.endLine()
+		r.cells = 0
+	case isCell(tag) || !blocks[tag]:
+	case r.newCell && r.cells > 0 && start:
+		// A cell's first paragraph stays on the line of its row.
+	case r.cells == 1 && !start && isCell(r.top().tag):
+		r.lineEnded = true // unless another cell follows
+	default:
+		r.endLine()
+		if tag == atom.P && !start {
+			r.out.endLine(false)
+		}
+	}
+}
+
+func (r *renderer) endLine() {
+	if r.started {
+		r.out.endLine(r.linkOnly)
+	}
+	r.started, r.space, r.lineEnded = false, false, false
+}
+
+func (r *renderer) text(text []byte) {
+	e := r.top()
+	if e.hidden || e.tiny {
+		return
+	}
+	for e.pre {
+		line, rest, more := bytes.Cut(text, []byte("\n"))
+		if !more {
+			break
+		}
+		r.words(line, e)
+		r.out.endLine(false)
+		r.started, text = false, rest
+	}
+	r.words(text, e)
+}
+
+// words adds text to the line, with its white space collapsed.
+func (r *renderer) words(text []byte, e element) {
+	trimmed := bytes.TrimSpace(text)
+	if len(trimmed) == 0 {
+		r.space = r.space || len(text) > 0
+		return
+	}
+	if r.lineEnded && !r.newCell {
+		r.endLine()
+	}
+	lead := r.lead(trimmed, e)
+	if lead == "" && r.started && (r.space || !bytes.HasPrefix(text, trimmed)) {
+		lead = " "
+	}
+	if e.superscript && lead == "" && r.started && bytes.ContainsAny(trimmed[:1], "0123456789-+\xe2") {
+		lead = "^"
+	}
+	if !r.started {
+		r.started, r.linkOnly = true, true
+		if e.quoted {
+			lead = "> " + lead
+		}
+	}
+	r.out.extend([]byte(lead))
+	start := 0
+	for i, c := range trimmed {
+		if c == '\n' || c == '\r' {
+			r.out.extend(trimmed[start:i])
+			r.out.extend([]byte(" "))
+			start = i + 1
+		}
+	}
+	r.out.extend(trimmed[start:])
+	r.linkOnly = r.linkOnly && (e.link || len(bytes.Trim(trimmed, "|-/ ·•")) == 0)
+	r.space = !bytes.HasSuffix(text, trimmed)
+}

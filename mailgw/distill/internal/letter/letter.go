@@ -1,0 +1,105 @@
+// Package letter reads the text out of a mail, however it is broken. It
+// streams, and holds a bounded amount whatever the mail's size.
+package letter
+
+import (
+	"bufio"
+	"errors"
+	"io"
+	"strings"
+	"sync"
+)
+
+// A Letter is the readable content of a mail, in UTF-8.
+type Letter struct {
+	FromName, FromAddress string
+	Subject               string
+	MessageID, Date       string
+
+	Urgent    bool // by X-Priority or its kin
+	AutoReply bool
+	Report    bool // a bounce or a receipt
+	InReply   bool
+
+	// Texts holds the body, and then each mail that it forwards as an attachment.
+	Texts []Text
+	// Files names the attachments that were skipped.
+	Files []string
+}
+
+// A Text is one body.
+type Text struct {
+	// Subject is set for a forwarded mail.
+	Subject string
+	Lines   []Line
+	// Reflowed is set if no line ends only for want of width, as in HTML.
+	Reflowed bool
+	// Cut is set if some of it was too much to hold.
+	Cut bool
+}
+
+// A Line is a line of text; an empty one ends a paragraph.
+type Line struct {
+	Text string
+	// Link is set if all of it was the label of a link.
+	Link bool
+}
+
+const bufferSize = 4096
+
+var readers = sync.Pool{New: func() any { return bufio.NewReaderSize(nil, bufferSize) }}
+
+// Read reads r to its end. Only an error from r is an error. From the middle
+// of a text too long to hold, it keeps a few lines that notable picks.
+func Read(r io.Reader, notable func(line []byte) bool) (*Letter, error) {
+	source := &errorKeeper{r: r}
+	in, _ := readers.Get().(*bufio.Reader)
+	in.Reset(source)
+	defer func() {
+		in.Reset(nil)
+		readers.Put(in)
+	}()
+
+	w := &walker{notable: notable}
+	h, found := w.message(in, 0)
+	_, _ = io.Copy(io.Discard, source) // source keeps the error
+	if !errors.Is(source.err, io.EOF) {
+		return nil, source.err
+	}
+	l := &Letter{
+		Subject: h.decoded("subject"), MessageID: h.get("message-id"), Date: h.get("date"),
+		Urgent:    h.urgent(),
+		AutoReply: strings.HasPrefix(strings.ToLower(h.get("auto-submitted")), "auto-replied"),
+		Report:    h.mediaType() == "multipart/report",
+		InReply:   h.get("in-reply-to") != "",
+		Texts:     found.texts(), Files: w.files,
+	}
+	l.FromName, l.FromAddress = splitMailbox(h.decoded("from"))
+	return l, nil
+}
+
+// An errorKeeper tells a failed read from a malformed mail, which the layers above it cannot.
+type errorKeeper struct {
+	r   io.Reader
+	err error
+}
+
+func (k *errorKeeper) Read(p []byte) (n int, err error) {
+	if k.err == nil {
+		n, k.err = k.r.Read(p)
+	}
+	return n, k.err
+}
+
+// splitMailbox reads "Name <address>", "address (Name)" or either part alone.
+func splitMailbox(from string) (name, address string) {
+	if open := strings.LastIndexByte(from, '<'); open >= 0 {
+		address, _, _ = strings.Cut(from[open+1:], ">")
+		name = from[:open]
+	} else if before, comment, ok := strings.Cut(from, "("); ok {
+		address, name = before, strings.TrimSuffix(strings.TrimSpace(comment), ")")
+	} else {
+		address = from
+	}
+	return strings.Trim(strings.ReplaceAll(name, `\"`, ""), ` "'<`), strings.Trim(address, ` "`)
+}

@@ -1,0 +1,134 @@
+package distill
+
+import "strings"
+
+// These tables are all that the distiller knows of language. Words are in
+// lower case and folded to ASCII.
+
+func set(words string) map[string]bool {
+	s := map[string]bool{}
+	for word := range strings.FieldsSeq(words) {
+		s[word] = true
+	}
+	return s
+}
+
+func list(phrases string) []string {
+	items := strings.Split(phrases, ",")
+	for i := range items {
+		items[i] = strings.TrimSpace(items[i])
+	}
+	return items
+}
+
+func kinds(byKind map[kind]string) map[string]kind {
+	all := map[string]kind{}
+	for k, words := range byKind {
+		for word := range strings.FieldsSeq(words) {
+			all[word] = k
+		}
+	}
+	return all
+}
+
+var wordKinds = kinds(map[kind]string{
+	trouble: `critical crit fatal emergency disaster severe panic urgent stat down offline unreachable unavailable unresponsive
+		fail fails failed failing failure failures fault faults faulted faulty degraded stopped crashed tripped lost outage dead
+		denied refused rejected aborted timeout timed expired exceeded exceeds breached full overload overheating corrupt corrupted
+		missing broken stuck blocked jammed leak leaking flood fire smoke forced firing unable cannot killed shutdown disconnected
+		arrest unstable bleeding positive abnormal uncorrectable unreadable
+		kritisch storung ausfall ausgefallen fehlgeschlagen notfall dringend critique panne defaut echec urgence critico critica falla fallo urgente`,
+	caution: `error errors err exception warning warn alarm alert problem high low major minor hot battery open trouble late overdue
+		above below over under rising falling dropped dropping limit threshold restarted rebooted needs need asap immediately now
+		fehler warnung alarme erreur alerte alarma alerta`,
+	recovery: `ok up resolved recovered recovery cleared restored normal online succeeded success successful cancelled canceled
+		acknowledged ended negative behoben retabli resuelto`,
+	place: `room rm bed bay ward unit floor level wing zone building bldg tower site rack suite station line tank pump gate dock
+		theatre theater icu nicu picu ccu pacu ed er basement roof raum zimmer halle chambre salle sala cama planta`,
+	condition: `if unless until when whenever once before after only except otherwise instead wenn falls si`,
+	calendar: `mon tue tues wed thu thur thurs fri sat sun monday tuesday wednesday thursday friday saturday sunday
+		jan feb mar apr jun jul aug sep sept oct nov dec january february march april june july august september october november december
+		am pm utc gmt est edt cst cdt mst mdt pst pdt cet cest bst`,
+	filler: `a an the of to in on at for from by with and or is are was were be been has have had it its this that as i you we your our
+		please der die das und ist le la les de du et el en y`,
+})
+
+func topics(byTopic map[topic]string) map[string]topic {
+	all := map[string]topic{}
+	for t, words := range byTopic {
+		for word := range strings.FieldsSeq(words) {
+			all[word] = t
+		}
+	}
+	return all
+}
+
+// labelTopics says what a field is about, by the words of its label.
+var labelTopics = topics(map[topic]string{
+	who: `host hostname server device node instance name system machine computer source equipment asset object item entity target vm
+		sensor point camera patient pt caller resource service check monitor probe database pool volume disk drive tag ci
+		alertname medication drug gerat anlage equipement equipo`,
+	where: `location room bed unit site ward floor zone area building department dept destination premises facility standort ort raum lieu salle ubicacion`,
+	state: `severity status state priority level urgency condition zustand etat estado`,
+	message: `summary description message msg error reason cause problem details detail output info information event alarm alert signal
+		finding findings impression result comment comments note notes text transcript transcription meldung mensaje motif`,
+	measure: `data value values reading current actual measured temperature temp pressure wert istwert messwert valeur valor`,
+	clutter: `date time datetime timestamp sent start started end created opened updated duration id uuid guid serial sn version
+		firmware model vendor mac url link account accession arn region type category group folder job rule policy schedule period
+		namespace statistic fingerprint receiver user contact mailbox length size action datum zeit uhrzeit heure fecha hora`,
+})
+
+var (
+	emptyLabels = set(`summary description message details output info text transcript transcription`)
+	// pastLabels start the label of what no longer holds.
+	pastLabels = set(`previous prev prior old former`)
+
+	// anonymous senders are known only by their domain.
+	anonymous = set(`root admin noreply no-reply no_reply donotreply do-not-reply alert alerts notify notification notifications`)
+
+	greetings    = set(`hi hello hey dear good greetings morning hallo guten sehr liebe lieber bonjour bonsoir hola estimado estimada buenos buenas`)
+	greetingEnds = set(`hi hello hey all team there everyone folks morning afternoon evening greetings hallo zusammen bonjour hola`)
+	signOffs     = set(`thanks thank you thx many much so again in advance regards best kind kindest warm with wishes cheers sincerely yours
+		faithfully truly respectfully and mit freundlichen grussen viele beste grusse gruss mfg danke cordialement bien merci un saludo saludos gracias atentamente`)
+	signOffCores = set(`thanks thank thx regards best wishes cheers sincerely faithfully truly respectfully grussen grusse gruss mfg danke
+		cordialement merci saludo saludos gracias atentamente`)
+	clientFooters = list(`sent from my, sent from outlook, sent from mail for, sent from yahoo, get outlook for, sent via, sent using, sent by,
+		powered by, von meinem, envoye de mon, enviado desde`)
+
+	// headings introduce the facts, and say nothing themselves.
+	headings = set(`labels annotations details summary description values information info additional alert event message notification`)
+
+	replyPrefixes   = set(`re aw sv antw`)
+	forwardPrefixes = set(`fw fwd wg tr rv`)
+	forwardMarkers  = list(`forwarded message, weitergeleitete nachricht, weitergeleiteten nachricht, message transfere, message reexpedie, mensaje reenviado`)
+	originalMarkers = list(`original message, ursprungliche nachricht, message d'origine, mensaje original`)
+	attributions    = list(`wrote:, writes:, schrieb, a ecrit, escribio`)
+	fromFields      = set(`from von de`)
+	subjectFields   = set(`subject betreff objet asunto`)
+	dateFields      = set(`sent date gesendet datum envoye enviado fecha`)
+	routingFields   = set(`to cc bcc reply-to importance organization an a para`)
+
+	// linkWords ask the reader to follow a link.
+	linkWords = set(`click view see visit open here link url details more acknowledge unsubscribe login log manage console dashboard
+		silence source panel listen download follow go`)
+
+	// A sentence with one of these is about the mail, not the matter.
+	boilerplate = list(`confidential, privileged, intended recipient, intended only, intended solely, intended for the, named recipient,
+		the addressee, notify the sender, tell the sender, contact the sender, received this, receiving this, received it in error,
+		is prohibited, strictly prohibited, protected health, disclaimer, all rights reserved, copyright, privacy policy, privacy statement,
+		external email, external e-mail, external sender, external message, external source, outside the organi, outside of the organi,
+		outside your organi, outside of your organi, outside our, outside the company, originated from outside, originated outside,
+		click links, click on links, click any link, open attachments, links or attachments, recognize the sender, recognise the sender,
+		often get email, why this is important, for viruses, virus-free, before printing, consider the environment,
+		do not reply, don't reply, not reply to, do not respond to this, not monitored, unmonitored, automatically generated,
+		generated automatically, automated message, automated email, automated e-mail, automated notification, automatic message,
+		automatic notification, auto-generated, this email was sent, this e-mail was sent, this message was sent, this email was generated,
+		this message was generated, unsubscribe, stop receiving, notification settings, notification preferences, email preferences,
+		in your browser, in a browser, page 1 of, you get this, because you are, any inconvenience, trouble viewing, in mime format,
+		vertraulich, automatisch generiert, automatisch erstellt, automatisch erzeugt, nicht auf diese, confidentiel, ne pas repondre,
+		genere automatiquement, confidencial, no responda, antes de imprimir, generado automaticamente`)
+	// Next to such a sentence, one of these is enough.
+	boilerplateWords = set(`email e-mail mail message messages sender recipient recipients attachment attachments links copies copying
+		disclosure distribution dissemination unauthorized unauthorised delete destroy content contents mailbox liability notice caution phishing
+		nachricht absender empfanger destinataire expediteur destinatario remitente`)
+)
