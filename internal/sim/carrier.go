@@ -142,9 +142,14 @@ func Serve(l net.Listener, session func(io.ReadWriter)) (stop func()) {
 var controlNames = strings.Fields(`NUL SOH STX ETX EOT ENQ ACK BEL BS TAB LF VT FF CR SO SI
 	DLE XON DC2 XOFF DC4 NAK SYN ETB CAN EM SUB ESC FS GS RS US`)
 
-// Visible returns data with its control bytes named, like <STX>.
-func Visible(data []byte) string {
+// Transcribe returns a line for what [Carrier.Trace] is shown, with the control bytes named, like <STX>.
+func Transcribe(received bool, data []byte) string {
 	var out strings.Builder
+	if received {
+		out.WriteString("gateway  ")
+	} else {
+		out.WriteString("carrier  ")
+	}
 	for _, c := range data {
 		if c &= 0x7f; c < ' ' {
 			out.WriteString("<" + controlNames[c] + ">")

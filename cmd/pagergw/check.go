@@ -1,0 +1,41 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"os"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+)
+
+func checkCommand(source *configSource) *cobra.Command {
+	return &cobra.Command{
+		Use: "check", Short: "Report every mistake in the config and carriers.csv, and list the routes", Args: cobra.NoArgs,
+		RunE: func(*cobra.Command, []string) error {
+			c, err := source.load()
+			if err != nil {
+				return err
+			}
+			for _, warning := range c.Warnings {
+				fmt.Fprintln(os.Stderr, "warning:", warning)
+			}
+			table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
+			fmt.Fprintln(table, "CARRIER\tIXO\tVIA\tMAX_CHARS\tPREFIXES")
+			for _, carrier := range c.Directory.Carriers {
+				ixo, prefixes := "-", "-"
+				if carrier.IXO != "" {
+					ixo = carrier.IXO.String()
+				}
+				if list := fmt.Sprint(carrier.Prefixes); carrier.Prefixes != nil {
+					prefixes = list[1 : len(list)-1]
+				}
+				for _, route := range c.Routes[carrier.Name] {
+					fmt.Fprintf(table, "%s\t%s\t%s\t%d\t%s\n", carrier.Name, ixo, route.Via, route.MaxChars, prefixes)
+				}
+			}
+			fmt.Fprintf(table, "\n%s: OK\n", cmp.Or(source.path, "no config file, so the defaults"))
+			return table.Flush()
+		},
+	}
+}

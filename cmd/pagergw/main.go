@@ -1,0 +1,84 @@
+// Command pagergw is an SMTP-to-pager gateway.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/pagergw/pagergw/internal/config"
+	"github.com/spf13/cobra"
+)
+
+// Exit codes, from sysexits.h.
+const (
+	exitFailure = 1
+	exitUsage   = 64
+	exitData    = 65
+	exitNoInput = 66
+	exitNoUser  = 67
+	exitConfig  = 78
+)
+
+// An exitError is an error with its exit code.
+type exitError struct {
+	error
+	code int
+}
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second signal ends us at once
+	os.Exit(run(ctx))
+}
+
+func run(ctx context.Context) int {
+	started := false
+	root := &cobra.Command{
+		Use: "pagergw", Short: "An SMTP-to-pager gateway: mail in, page out over TAP or SNPP",
+		SilenceErrors: true, SilenceUsage: true,
+		PersistentPreRun: func(*cobra.Command, []string) { started = true },
+	}
+	var source configSource
+	root.PersistentFlags().StringVarP(&source.path, "config", "c", "", "the config `FILE` (default: ./pagergw.toml, then /etc/pagergw/pagergw.toml)")
+	root.AddCommand(demoCommand(), initCommand(), serveCommand(&source), checkCommand(&source), previewCommand(&source), simulateCommand())
+
+	command, err := root.ExecuteContextC(ctx)
+	if err == nil {
+		return 0
+	}
+	if problems, ok := errors.AsType[config.Problems](err); ok {
+		fmt.Fprintln(os.Stderr, problems)
+		return exitConfig
+	}
+	fmt.Fprintln(os.Stderr, "pagergw:", err)
+	if !started {
+		fmt.Fprintf(os.Stderr, "Try '%s --help'.\n", command.CommandPath())
+		return exitUsage
+	}
+	if exit, ok := errors.AsType[exitError](err); ok {
+		return exit.code
+	}
+	return exitFailure
+}
+
+// A configSource is the --config flag.
+type configSource struct{ path string }
+
+// load reads the config, which is the defaults if none is named or found.
+func (s *configSource) load() (*config.Config, error) {
+	for _, usual := range []string{"pagergw.toml", "/etc/pagergw/pagergw.toml"} {
+		if _, err := os.Stat(usual); s.path == "" && err == nil {
+			s.path = usual
+		}
+	}
+	return config.Load(s.path)
+}
+
+func newLogger(level slog.Level) *slog.Logger {
+	return slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: level}))
+}

@@ -1,0 +1,108 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"net"
+	"strconv"
+	"strings"
+
+	"github.com/pagergw/pagergw/internal/sim"
+	"github.com/spf13/cobra"
+)
+
+type simulation struct {
+	carrier          sim.Carrier
+	tap, snpp, modem string
+	faults           []string
+	trace            bool
+}
+
+func simulateCommand() *cobra.Command {
+	s := &simulation{}
+	cmd := &cobra.Command{
+		Use: "simulate", Short: "Run a simulated carrier to rehearse against", Args: cobra.NoArgs,
+		Long: "Run a simulated carrier, and print each page that it takes.\n\nFaults:\n" + faultList(),
+		RunE: func(cmd *cobra.Command, _ []string) error { return s.run(cmd.Context()) },
+	}
+	flags := cmd.Flags()
+	flags.StringVar(&s.tap, "tap", "127.0.0.1:4450", "the `ADDRESS` of the TAP terminal; empty for none")
+	flags.StringVar(&s.snpp, "snpp", "127.0.0.1:4451", "the `ADDRESS` of the SNPP server; empty for none")
+	flags.StringVar(&s.modem, "modem", "", "make a modem appear at this `PATH`; every number reaches the terminal")
+	flags.StringVar(&s.carrier.Login, "login", "", "require this SNPP login")
+	flags.StringVar(&s.carrier.Password, "password", "", "require this password")
+	flags.StringSliceVar(&s.carrier.Unknown, "unknown", nil, "refuse these `PINs`")
+	flags.IntVar(&s.carrier.MaxPerCall, "max-per-call", 0, "end a TAP call after `N` pages")
+	flags.IntVar(&s.carrier.BitRate, "bit-rate", 0, "slow TAP to a line of `N` bit/s")
+	flags.StringSliceVar(&s.faults, "fault", nil, "misbehave: `NAME` always, or NAME=COUNT times")
+	flags.BoolVar(&s.trace, "trace", false, "print the exchange")
+	return cmd
+}
+
+func faultList() string {
+	var list strings.Builder
+	for _, f := range sim.AllFaults() {
+		fmt.Fprintf(&list, "  %-15s %s\n", f, f.Describe())
+	}
+	return strings.TrimRight(list.String(), "\n")
+}
+
+func (s *simulation) run(ctx context.Context) error {
+	faults, err := parseFaults(s.faults)
+	if err != nil {
+		return exitError{err, exitUsage}
+	}
+	s.carrier.OnPage = func(p sim.Page) { fmt.Printf("%s page for %s: %s\n", p.At.Format("15:04:05"), p.ID, p.Text) }
+	if s.trace {
+		s.carrier.Trace = func(received bool, data []byte) { fmt.Println(" ", sim.Transcribe(received, data)) }
+	}
+	for fault, times := range faults {
+		s.carrier.Misbehave(fault, times)
+	}
+	rows := "name,ixo,via\n"
+	for _, service := range []struct {
+		scheme, address string
+		session         func(io.ReadWriter)
+	}{{"tap", s.tap, s.carrier.TAP}, {"snpp", s.snpp, s.carrier.SNPP}} {
+		if service.address == "" {
+			continue
+		}
+		l, err := new(net.ListenConfig).Listen(ctx, "tcp", service.address)
+		if err != nil {
+			return err
+		}
+		defer sim.Serve(l, service.session)()
+		rows += fmt.Sprintf("pigeon,+1 800 555 1234,%s://%s\n", service.scheme, l.Addr())
+	}
+	if s.modem != "" {
+		modem, err := sim.NewModem(s.modem, func(string) *sim.Carrier { return &s.carrier })
+		if err != nil {
+			return err
+		}
+		defer modem.Close()
+		for fault, times := range faults {
+			modem.Misbehave(fault, times)
+		}
+		rows += fmt.Sprintf("pigeon,+1 800 555 1234,modem\n\nand for pagergw.toml:\n\n[[modem]]\ndevice = %q\n", s.modem)
+	}
+	fmt.Printf("The simulated carrier is ready. For carriers.csv:\n\n%s\n", rows)
+	<-ctx.Done()
+	return nil
+}
+
+func parseFaults(specs []string) (map[sim.Fault]int, error) {
+	faults := map[sim.Fault]int{}
+	for _, spec := range specs {
+		name, count, counted := strings.Cut(spec, "=")
+		times, err := strconv.Atoi(count)
+		if !counted {
+			times, err = sim.Always, nil
+		}
+		if sim.Fault(name).Describe() == "" || err != nil {
+			return nil, fmt.Errorf("--fault %s: give NAME or NAME=COUNT, with a name that --help lists", spec)
+		}
+		faults[sim.Fault(name)] = times
+	}
+	return faults, nil
+}

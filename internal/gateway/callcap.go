@@ -1,0 +1,53 @@
+package gateway
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/pagergw/pagergw/paging"
+)
+
+// A callCap limits calls in any hour, so that a mail loop cannot run up a telephone bill.
+type callCap struct {
+	perHour int
+	mu      sync.Mutex
+	calls   []time.Time
+}
+
+func (c *callCap) take() bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.calls = slices.DeleteFunc(c.calls, func(at time.Time) bool { return time.Since(at) >= time.Hour })
+	if len(c.calls) >= c.perHour {
+		return false
+	}
+	c.calls = append(c.calls, time.Now())
+	return true
+}
+
+// refund takes back a call that was never placed.
+func (c *callCap) refund() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.calls = c.calls[:max(0, len(c.calls)-1)]
+}
+
+type cappedTransport struct {
+	paging.Transport
+	cap *callCap
+}
+
+func (t cappedTransport) Open(ctx context.Context, line paging.Line) (paging.Call, error) {
+	if !t.cap.take() {
+		return nil, fmt.Errorf("the cap of %d calls an hour (access.dial_per_hour) is reached", t.cap.perHour)
+	}
+	call, err := t.Transport.Open(ctx, line)
+	if errors.Is(err, paging.ErrLine) {
+		t.cap.refund()
+	}
+	return call, err
+}

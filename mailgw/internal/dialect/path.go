@@ -1,0 +1,61 @@
+package dialect
+
+import (
+	"strconv"
+	"strings"
+)
+
+// maxPath is RFC 5321's limit. A sender that is longer is cut; a recipient will be unknown.
+const maxPath = 256
+
+// parsePath reads "FROM:<address> parameters" with any spacing, and with the
+// brackets missing or nested, as in "<UPS <ups@example.com>>".
+func parsePath(argument, keyword string) (path, parameters string, ok bool) {
+	if len(argument) < len(keyword) || !strings.EqualFold(argument[:len(keyword)], keyword) {
+		return "", "", false
+	}
+	path = strings.TrimLeft(argument[len(keyword):], ": \t")
+	if end := strings.IndexByte(path, '>'); end >= 0 && !startsParameters(path[:end]) {
+		path, parameters = path[:end], path[end+1:]
+		path = path[strings.LastIndexByte(path, '<')+1:]
+	} else {
+		path, parameters = cutParameters(strings.TrimLeft(path, "<"))
+	}
+	path = strings.TrimSpace(path)
+	if _, mailbox, routed := strings.Cut(path, ":"); routed && path[0] == '@' {
+		path = mailbox // a source route
+	}
+	path = strings.Map(func(r rune) rune {
+		if r < ' ' || r == '"' || r == 0x7f {
+			return -1
+		}
+		return r
+	}, strings.Trim(path, "',;"))
+	return path[:min(len(path), maxPath)], parameters, true
+}
+
+// startsParameters reports whether the first bracket is in a parameter, as in "ups AUTH=<>".
+func startsParameters(beforeBracket string) bool { return strings.Contains(beforeBracket, "=<") }
+
+// cutParameters parts an address without brackets, which may hold spaces, from what follows it.
+func cutParameters(s string) (path, parameters string) {
+	words := strings.Fields(s)
+	for i, word := range words {
+		if i > 0 && (strings.Contains(word, "=") || strings.Contains(words[i-1], "@")) {
+			return strings.Join(words[:i], " "), strings.Join(words[i:], " ")
+		}
+	}
+	return s, ""
+}
+
+// sizeParameter returns the only parameter that matters to us, or "".
+func sizeParameter(parameters string) string {
+	for word := range strings.FieldsSeq(strings.ToUpper(parameters)) {
+		if value, ok := strings.CutPrefix(word, "SIZE="); ok {
+			if size, err := strconv.ParseUint(value, 10, 32); err == nil {
+				return " SIZE=" + strconv.FormatUint(size, 10)
+			}
+		}
+	}
+	return ""
+}
