@@ -1,0 +1,95 @@
+package distill_test
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/pagergw/pagergw/mailgw/distill"
+	"github.com/pagergw/pagergw/paging"
+	"github.com/pagergw/pagergw/tpcint"
+)
+
+const wardMail = "From: Lab <lis@example.com>\nSubject: K high, MRN 4411\n\nPatient Müller, MRN\n4411, in bed 4.\nSent by LabSys v2\n"
+
+func patterns(t *testing.T, exprs ...string) (all []*distill.Pattern) {
+	t.Helper()
+	for _, expr := range exprs {
+		p, err := distill.ParsePattern(expr)
+		if err != nil {
+			t.Fatal(err)
+		}
+		all = append(all, p)
+	}
+	return all
+}
+
+func template(t *testing.T, s string) distill.Template {
+	t.Helper()
+	parsed, err := distill.ParseTemplate(s)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return parsed
+}
+
+func TestWhichRulesMatch(t *testing.T) {
+	one := func(expr string) *distill.Pattern { return patterns(t, expr)[0] }
+	for i, c := range []struct {
+		rule    distill.Rule
+		matches bool
+	}{
+		{distill.Rule{Sender: one("^LIS@")}, true},
+		{distill.Rule{Sender: one("^lab$"), Subject: one("k high")}, true},
+		{distill.Rule{Sender: one("^lab$"), Subject: one("k low")}, false},
+		{distill.Rule{Recipient: one("^icu@")}, true},
+		{distill.Rule{Recipient: one("^pigeon-7$")}, true},
+		{distill.Rule{Recipient: one("^pigeon-77")}, false},
+	} {
+		c.rule.Name, c.rule.Drop = "rule", true
+		if p := page(t, wardMail, target(tpcint.Alpha, 80), c.rule); (p.Stop == paging.StateSuppressed) != c.matches {
+			t.Errorf("case %d: %+v", i, p)
+		}
+	}
+}
+
+func TestRedactingReachesEveryKindOfPage(t *testing.T) {
+	rule := distill.Rule{Redact: patterns(t, `MRN \d+`, "müller"), Remove: patterns(t, `^sent by.*`)}
+	for _, kind := range []tpcint.Kind{tpcint.Alpha, tpcint.Verbatim} {
+		for limit := 20; limit < 120; limit++ {
+			p := page(t, wardMail, target(kind, limit), rule)
+			if all := fmt.Sprint(p.Parts, p.LateParts); strings.Contains(all, "4411") || strings.Contains(all, "ller") || strings.Contains(all, "LabSys") {
+				t.Fatalf("%s at %d: %s", kind, limit, all)
+			}
+		}
+	}
+	if got, want := page(t, wardMail, target(tpcint.Verbatim, 80), rule).Parts[0], "Patient [redacted], [redacted] , in bed 4."; got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestTemplates(t *testing.T) {
+	for text, want := range map[string]string{
+		"Call the lab on 555-0177":               "Call the lab on 555-0177",
+		"{recipient}: {sender} says {subject}":   "icu: Lab says K high, MRN 4411",
+		"Please call 555-0177 about: {subject}.": "Please call 555-0177 about: K high....",
+	} {
+		for _, kind := range []tpcint.Kind{tpcint.Alpha, tpcint.Verbatim} {
+			if got := page(t, wardMail, target(kind, 40), distill.Rule{Template: template(t, text)}).Parts; len(got) != 1 || got[0] != want {
+				t.Errorf("%q: got %q, want %q", text, got, want)
+			}
+		}
+	}
+	got := page(t, "Subject: s\n\nThe weather was pleasant on the way. Fan 2 failed.", target(tpcint.Alpha, 40), distill.Rule{Template: template(t, "PLANT {body} x555")})
+	if want := "PLANT ... Fan 2 failed. x555"; got.Parts[0] != want {
+		t.Errorf("got %q, want %q", got.Parts[0], want)
+	}
+}
+
+func TestTheLastRuleSetsThePriority(t *testing.T) {
+	high, normal := distill.Rule{Priority: new(paging.High)}, distill.Rule{Priority: new(paging.Normal)}
+	to := target(tpcint.Alpha, 80)
+	if page(t, wardMail, to, normal, high).Priority != paging.High || page(t, "Importance: high\n\nx", to, high, normal).Priority != paging.Normal {
+		t.Error("wrong priority")
+	}
+}

@@ -1,0 +1,138 @@
+package queue
+
+import (
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/pagergw/pagergw/paging"
+)
+
+func TestExpiry(t *testing.T) {
+	inWorld(t, func(w *world) {
+		w.add("a", &peer{opening: w.downUntil(time.Hour, errDown)})
+		ids := []paging.PageID{w.mail("a-1", "x"), w.mail("a-1", "y")}
+		w.wait(time.Hour + time.Millisecond)
+		for _, id := range ids {
+			r := w.record(id)
+			expect(w, "record", string(r.State)+": "+r.Reason, "expired: not sent before it expired; a1: connection refused")
+		}
+		w.wait(time.Hour)
+		expect(w, "taken", w.taken(), "")
+	})
+}
+
+func TestALatePageSaysWhenItCame(t *testing.T) {
+	inWorld(t, func(w *world) {
+		w.add("a", &peer{opening: w.downUntil(6*time.Minute, errDown), answering: answers(answer{})})
+		stamp := time.Now().Format("[15:04] ")
+		refitted, numeric := newPage("a-1", "long text", "more"), newPage("a-1", "5550100")
+		refitted.LateParts, numeric.LateParts = []string{"long", "text more"}, nil
+		w.submit(refitted, numeric, newPage("a-1", "short"))
+		w.wait(3 * time.Minute)
+		w.mail("a-1", "fresh")
+		w.wait(5 * time.Minute)
+		expect(w, "taken", w.taken(), stamp+"long text more 5550100 "+stamp+"short fresh")
+	})
+}
+
+func TestTheClockStepping(t *testing.T) {
+	for _, step := range []time.Duration{-48 * time.Hour, 48 * time.Hour} {
+		inWorld(t, func(w *world) {
+			w.add("a", &peer{answering: answers(answer{}, answer{}, answer{})})
+			w.add("never", &peer{opening: w.downUntil(time.Hour, errDown)})
+			w.mail("a-1", "x")
+			doomed := w.mail("never-1", "y")
+			w.wait(2 * time.Second)
+			w.stepped.Store(int64(step))
+			w.wait(10 * time.Second)
+			expect(w, "taken", w.taken(), "x")
+			w.wait(59 * time.Minute)
+			expect(w, "before its hour", w.record(doomed).State, paging.StateWaiting)
+			w.wait(time.Minute)
+			expect(w, "after it", w.record(doomed).State, paging.StateExpired)
+		})
+	}
+}
+
+func mailed(to, text, fingerprint string, mode paging.Mode) paging.Page {
+	p := newPage(to, text)
+	p.Sender, p.Fingerprint, p.Mode = "monitor", fingerprint, mode
+	return p
+}
+
+func TestRepeats(t *testing.T) {
+	inWorld(t, func(w *world) {
+		w.add("a", &peer{dial: time.Second})
+		down, up, anonymous := mailed("a-1", "down", "1", ""), mailed("a-1", "up", "2", ""), mailed("a-1", "anon", "", "")
+		other := down
+		other.Sender, other.Parts = "someone else", []string{"other"}
+		w.submit(down)
+		expect(w, "while pending", w.submit(down)[0].State, paging.StateSuppressed)
+		w.wait(9 * time.Minute)
+		w.submit(down, other, down)
+		w.wait(2 * time.Minute)
+		w.submit(down, up, down, anonymous, anonymous)
+		w.wait(time.Minute)
+		expect(w, "taken", w.taken(), "down other down up down anon anon")
+	})
+}
+
+func TestRepeatingASendPagesOnlyThoseItMissed(t *testing.T) {
+	inWorld(t, func(w *world) {
+		w.add("a", &peer{answering: answers(answer{outcome: paging.Sent}, answer{})})
+		pages := []paging.Page{mailed("a-1", "one", "1", paging.RealTime), mailed("a-2", "two", "1", paging.RealTime)}
+		expect(w, "first try", w.submit(pages...)[1].Outcome, paging.Deferred)
+		for _, r := range w.submit(pages...) {
+			expect(w, "second try", r.Outcome, paging.Sent)
+		}
+		expect(w, "taken", w.taken(), "one two")
+	})
+}
+
+func TestARepeatPromisesNoMoreThanItsOriginal(t *testing.T) {
+	inWorld(t, func(w *world) {
+		w.add("a", &peer{dial: 10 * time.Second, opening: w.downUntil(5*time.Minute, errDown)})
+		w.submit(mailed("a-1", "queued", "1", ""))
+		expect(w, "a SEND after a MAIL", w.submit(mailed("a-1", "queued", "1", paging.RealTime))[0].Outcome, paging.Deferred)
+
+		go w.submit(mailed("a-2", "sent", "2", paging.RealTime))
+		w.wait(time.Second)
+		expect(w, "a MAIL after a SEND", w.submit(mailed("a-2", "sent", "2", ""))[0].State, paging.StateWaiting)
+		w.wait(10 * time.Minute)
+		expect(w, "pages", len(w.transmissions()), 2)
+	})
+}
+
+func TestRateLimit(t *testing.T) {
+	inWorld(t, func(w *world) {
+		w.limits.RateLimit, w.limits.RateWindow = 2, 10*time.Minute
+		w.add("a", &peer{})
+		var last paging.PageID
+		for _, text := range []string{"a", "b", "c", "d", "e"} {
+			last = w.mail("a-1", text)
+			w.wait(time.Second)
+		}
+		w.send(paging.RealTime, "a-1", "now")
+		w.submit(urgent("a-1", "high"), newPage("a-2", "other"))
+		w.wait(10 * time.Minute)
+		w.mail("a-1", "f")
+		w.wait(time.Hour)
+		expect(w, "taken", w.taken(), "a b now high other 3 pages held back by the rate limit f")
+		expect(w, "on record", strings.Contains(w.record(last).Reason, "rate limit"), true)
+	})
+}
+
+func TestFinishedPagesArePruned(t *testing.T) {
+	inWorld(t, func(w *world) {
+		w.limits.Keep = 10 * time.Minute
+		w.add("a", &peer{})
+		w.add("b", &peer{opening: w.downUntil(time.Hour, errDown)})
+		sent, pending := w.mail("a-1", "x"), w.mail("b-1", "y")
+		w.wait(9 * time.Minute)
+		expect(w, "still kept", w.record(sent).ID, sent)
+		w.wait(2 * time.Minute)
+		expect(w, "pruned", w.record(sent).ID, 0)
+		expect(w, "pending", w.record(pending).ID, pending)
+	})
+}

@@ -1,0 +1,6 @@
+//go:build race
+
+package queue
+
+// SQLite is some twenty times slower under the race detector.
+const defaultSchedules = 150

@@ -1,0 +1,221 @@
+package queue
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/pagergw/pagergw/paging"
+)
+
+func modemPeer() *peer { return &peer{dial: 20 * time.Second, perPage: time.Second} }
+
+func urgent(to, text string) paging.Page {
+	p := newPage(to, text)
+	p.Priority = paging.High
+	return p
+}
+
+func TestOrder(t *testing.T) {
+	inWorld(t, func(w *world) {
+		w.add("a", modemPeer())
+		for _, text := range []string{"s1", "s2", "s3"} {
+			w.mail("a-storm", text)
+		}
+		w.mail("a-calm", "c1", "c2")
+		w.submit(urgent("a-storm", "high"))
+		w.send(paging.RealTime, "a-storm", "now")
+		w.wait(time.Minute)
+		expect(w, "order", w.taken(), "now high s1 c1 c2 s2 s3")
+		expect(w, "calls", w.dialled(), "a1")
+	})
+}
+
+func TestASendIsNextBehindABacklog(t *testing.T) {
+	inWorld(t, func(w *world) {
+		w.add("a", modemPeer())
+		var backlog []paging.Page
+		for i := range 1000 {
+			backlog = append(backlog, newPage(fmt.Sprint("a-", i%100), "x"))
+		}
+		w.submit(backlog...)
+		w.wait(22500 * time.Millisecond)
+		w.send(paging.RealTime, "a-7", "now")
+		expect(w, "taken", strings.HasPrefix(w.taken(), "x x x now"), true)
+	})
+}
+
+func TestACallWaitsBrieflyForMore(t *testing.T) {
+	inWorld(t, func(w *world) {
+		w.add("a", &peer{})
+		for _, gap := range []time.Duration{1900, 1900, 2100, 0} {
+			w.mail("a-1", "x")
+			w.wait(gap * time.Millisecond)
+		}
+		expect(w, "calls", w.dialled(), "a1 a1")
+	})
+}
+
+func TestALineIsGivenUpForAMoreUrgentPage(t *testing.T) {
+	for after, want := range map[time.Duration]string{10 * time.Second: "high a1 a2 a3", 21500 * time.Millisecond: "a1 a2 high a3"} {
+		inWorld(t, func(w *world) {
+			w.add("a", modemPeer(), "modem")
+			w.add("b", modemPeer(), "modem")
+			w.submit(newPage("a-1", "a1"), newPage("a-1", "a2"), newPage("a-1", "a3"))
+			w.wait(after)
+			w.submit(urgent("b-1", "high"))
+			w.wait(time.Minute)
+			expect(w, "order", w.taken(), want)
+		})
+	}
+}
+
+func TestCarriersTakeTurnsOnALine(t *testing.T) {
+	inWorld(t, func(w *world) {
+		w.add("a", modemPeer(), "modem")
+		w.add("b", modemPeer(), "modem")
+		for i := range 200 {
+			w.mail(fmt.Sprint("a-", i), "x")
+		}
+		id := w.mail("b-1", "b")
+		w.wait(20*time.Second + slice + 22*time.Second)
+		expect(w, "state", w.record(id).State, paging.StateSent)
+	})
+}
+
+func TestCutOffsCostThePageNothing(t *testing.T) {
+	terminalLimit := func(n int, _ paging.Transmission) answer {
+		if n == 2 {
+			return answer{err: errDown}
+		}
+		return answer{outcome: paging.Sent}
+	}
+	for _, p := range []*peer{{maxPerCall: 2}, {answering: terminalLimit}} {
+		inWorld(t, func(w *world) {
+			w.add("a", p)
+			r := w.send(paging.RealTime, "a-1", "1", "2", "3", "4", "5")
+			expect(w, "outcome", r.Outcome, paging.Sent)
+			expect(w, "calls", w.dialled(), "a1 a1 a1")
+			expect(w, "time", w.now(), 0)
+		})
+	}
+}
+
+func TestARefusalDoesNotEndTheCall(t *testing.T) {
+	inWorld(t, func(w *world) {
+		w.add("a", &peer{dial: time.Second, answering: answers(answer{outcome: paging.Refused})})
+		bad := w.mail("a-1", "bad")
+		w.mail("a-2", "good")
+		w.wait(time.Hour)
+		expect(w, "story", w.dialled()+" "+w.taken(), "a1 good")
+		expect(w, "record", w.record(bad).Receipt, paging.Receipt{ID: bad, State: paging.StateFailed, Outcome: paging.Refused, Reason: "a1: says refused"})
+	})
+}
+
+func TestADeferredPageHoldsUpOnlyItsPager(t *testing.T) {
+	inWorld(t, func(w *world) {
+		w.add("a", &peer{answering: answers(answer{})})
+		w.submit(newPage("a-1", "first"), newPage("a-1", "second"), newPage("a-2", "other"))
+		w.wait(2 * time.Second)
+		expect(w, "order", w.taken(), "other first second")
+	})
+}
+
+func TestModemsWorkAsAPool(t *testing.T) {
+	inWorld(t, func(w *world) {
+		unplugged := func(line paging.Line) error {
+			if line == "broken" {
+				return paging.ErrLine
+			}
+			return nil
+		}
+		for _, carrier := range []paging.Carrier{"a", "b"} {
+			w.add(carrier, &peer{perPage: 10 * time.Second, opening: unplugged}, "broken", "m1", "m2")
+		}
+		ids := []paging.PageID{w.mail("a-1", "x"), w.mail("b-1", "x")}
+		w.wait(10 * time.Second)
+		for _, id := range ids {
+			expect(w, "state", w.record(id).State, paging.StateSent)
+		}
+	})
+}
+
+func TestADeadCarrierHoldsUpNoOther(t *testing.T) {
+	inWorld(t, func(w *world) {
+		w.add("dead", &peer{dial: time.Minute, opening: w.downUntil(time.Hour, errDown)}, "modem")
+		w.add("live", &peer{}, "modem")
+		w.submit(urgent("dead-1", "x"))
+		w.wait(150 * time.Second) // in its third dial
+		w.mail("live-1", "y")
+		w.wait(0)
+		expect(w, "taken", w.taken(), "y")
+	})
+}
+
+func TestAFailingCarrierStillGetsItsTurn(t *testing.T) {
+	inWorld(t, func(w *world) {
+		w.add("flaky", &peer{dial: 20 * time.Second, opening: w.downUntil(time.Minute, errDown)}, "modem")
+		w.add("busy", &peer{}, "modem")
+		id := w.mail("flaky-1", "x")
+		w.wait(45 * time.Second)
+		for range 40 {
+			w.mail("busy-1", "y")
+			w.wait(5 * time.Second)
+		}
+		expect(w, "state", w.record(id).State, paging.StateSent)
+	})
+}
+
+func TestFailover(t *testing.T) {
+	inWorld(t, func(w *world) {
+		w.add("a", &peer{dial: 10 * time.Millisecond, opening: w.downUntil(time.Minute, errDown)})
+		w.add("a", &peer{})
+		for range 3 {
+			w.mail("a-1", "x")
+			w.wait(10 * time.Millisecond)
+			w.wait(40 * time.Second)
+		}
+		var story []string
+		for _, t := range w.transmissions() {
+			story = append(story, fmt.Sprint(t.route, "@", t.at))
+		}
+		expect(w, "routes", strings.Join(story, " "), "a2@10ms a2@40.02s a1@1m20.03s")
+	})
+}
+
+func TestARouteThatHangsDelaysOnlyTheFirstPage(t *testing.T) {
+	inWorld(t, func(w *world) {
+		w.add("a", &peer{dial: 10 * time.Second, opening: w.downUntil(time.Hour, errDown)})
+		w.add("a", &peer{})
+		w.mail("a-1", "x")
+		w.wait(time.Minute)
+		w.mail("a-1", "y")
+		w.wait(headStart)
+		expect(w, "taken", w.taken(), "x y")
+	})
+}
+
+func TestRetriesStartWithinSecondsAndBackOff(t *testing.T) {
+	inWorld(t, func(w *world) {
+		w.add("a", &peer{opening: w.downUntil(10*time.Minute, errDown)})
+		w.mail("a-1", "x")
+		w.wait(3 * time.Second)
+		expect(w, "calls", w.dialled(), "a1 a1 a1")
+		w.wait(10*time.Minute + maxBackoff)
+		expect(w, "pages", len(w.transmissions()), 1)
+		expect(w, "few calls", len(strings.Fields(w.dialled())) < 30, true)
+	})
+}
+
+func TestALateRejectionIsNotResent(t *testing.T) {
+	inWorld(t, func(w *world) {
+		w.add("a", &peer{closing: paging.ErrLateRejection})
+		ids := []paging.PageID{w.mail("a-1", "x"), w.mail("a-2", "y")}
+		w.wait(time.Hour)
+		expect(w, "taken", w.taken(), "x y")
+		for _, id := range ids {
+			expect(w, "state", w.record(id).State, paging.StateUnconfirmed)
+		}
+	})
+}
