@@ -10,8 +10,11 @@ import (
 )
 
 const (
-	// minWorth is the score below which a piece is noise, however much room is left.
-	minWorth = 1
+	// minWorth is the score below which a piece is noise, however much room is
+	// left. It is low: a lost fact does more harm than an idle line.
+	minWorth = 0.7
+	// excerptWorth is the least for which a piece is shown in part.
+	excerptWorth = 2
 	// restWorth is the least that the rest of a shortened piece is worth.
 	restWorth = 2.5
 	// minExcerpt is the shortest part of a piece that is worth showing.
@@ -72,7 +75,7 @@ func (s *selection) fill(d *draft, all []*candidate) string {
 		}
 	}
 	if subject := all[0]; d.subject != nil && subject.shown != subject.text && !s.try(subject, subject.text) {
-		if longer := excerpt(subject, s.room(subject), s.limit, newReader()); len(longer.shown) > len(subject.shown) {
+		if longer := excerpt(subject, s.room(subject), s.limit, newReader()); len(longer.shown) > len(subject.shown) && longer.shown[0] == subject.shown[0] && subject.text[0] != '[' {
 			s.try(subject, longer.shown)
 		}
 	}
@@ -123,6 +126,9 @@ func (s *selection) take(c *candidate, o offer) bool {
 	if !first {
 		topic = other // it has been counted
 	}
+	if t := s.reader.tally(c, o.tokens); first && topic != message && c.narrates(&t) {
+		s.reader.stories++
+	}
 	s.reader.learn(o.tokens, topic, o.calls && first)
 	s.total += o.score
 	return true
@@ -143,18 +149,24 @@ func (s *selection) room(c *candidate) int {
 func (s *selection) placeSubject(subject *candidate, body []*candidate) {
 	reader := newReader()
 	reader.learn(subject.tokens, unlabelled, subject.callEnd > 0)
-	reserve := len(text.Mark)
+	reserve, wanted := len(text.Mark), 0
 	for _, c := range body {
 		const essential = 6
 		if c.callEnd > 0 && subject.callEnd == 0 {
 			reserve = max(reserve, c.callEnd-c.callStart+2*len(text.Mark+" "))
 		}
-		if len(subject.text) > s.limit*3/4 && reader.score(c, c.tokens, false) >= essential {
-			reserve = max(reserve, s.limit/3)
+		if len(subject.text) > s.limit/2 && reader.score(c, c.tokens, false) >= essential {
+			wanted += len(c.text) + len(text.Mark+" ")
 		}
 	}
 	offer := whole(subject)
-	if room := s.limit - reserve; len(subject.text) > room && room >= minExcerpt || !s.try(subject, offer.shown) {
+	if len(subject.text)+wanted > s.limit {
+		offer = withoutRepeatedHead(subject)
+	}
+	if len(offer.shown) > s.limit*3/4 && wanted > 0 {
+		reserve = max(reserve, min(wanted, s.limit/3))
+	}
+	if room := s.limit - reserve; len(offer.shown) > room && room >= minExcerpt || !s.try(subject, offer.shown) {
 		if offer = excerpt(subject, room, room, s.reader); offer.shown == "" || !s.try(subject, offer.shown) {
 			s.try(subject, text.Cut(subject.text, s.limit-len(text.Mark)))
 		}
@@ -216,7 +228,9 @@ func (s *selection) offer(c *candidate) offer {
 		return o
 	}
 	s.crowded = true
-	if o = excerpt(c, room, s.limit, s.reader); c.shown == "" || o.calls {
+	if o = excerpt(c, room, s.limit, s.reader); o.score < excerptWorth {
+		return offer{}
+	} else if c.shown == "" || o.calls {
 		return o
 	}
 	// Words from before the number, and then the number.

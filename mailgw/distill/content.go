@@ -38,6 +38,8 @@ type piece struct {
 	column int
 	// joint is what joined it to the piece before, within one line.
 	joint string
+	// aside marks a sentence that seems to be about the mail, or its sender, more than the matter.
+	aside bool
 	// mergedFrom is the first of the pieces that this one stands for, if several.
 	mergedFrom *piece
 	// Set once the pieces are final.
@@ -57,6 +59,7 @@ const (
 	isSignature   reason = "a signature"
 	isBoilerplate reason = "a banner or disclaimer"
 	isHeading     reason = "a heading or an empty field"
+	isUnticked    reason = "not ticked"
 	isRepeat      reason = "repeats the subject"
 )
 

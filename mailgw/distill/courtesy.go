@@ -33,13 +33,13 @@ func dropFromBlock(lines []*piece) {
 		}
 		lower := strings.ToLower(p.text)
 		switch {
-		case i < greetingWithin && isGreetingLine(lower):
+		case i < greetingWithin && isGreetingLine(lower), !said && i+1 < len(lines) && lines[i+1].paragraph != p.paragraph && isAddress(p):
 			p.dropped = isGreeting
 		case slices.ContainsFunc(clientFooters, func(f string) bool { return strings.HasPrefix(lower, f) }) && !strings.Contains(lower, ":"):
 			if f := study(p.text); !f.urgent() && f.callEnd == 0 && (strings.HasPrefix(lower, "sent from") || i == len(lines)-1 || said && f.count(name) == 0) {
 				p.dropped = isSignature
 			}
-		case p.text == "--" && (said || len(lines) > i+1 && !isSaying(lines[i+1])), said && isSignOff(p.text):
+		case p.text == "--" && (said || len(lines) > i+1 && !isSaying(lines[i+1])), said && (isSignOff(p.text) || isClosing(lines[i-1:])):
 			dropSignature(lines[:i], lines[i:])
 			return
 		default:
@@ -76,6 +76,28 @@ func isSignOff(line string) bool {
 		f.count(plain)+f.count(place)+f.count(shouted) == len(f.tokens)
 }
 
+// isClosing reports whether the second of lines, in a paragraph of its own,
+// is a few words and a comma, and all that follows it is a name.
+func isClosing(lines []*piece) bool {
+	if len(lines) != 3 || lines[0].paragraph == lines[1].paragraph || !isAddress(lines[1]) {
+		return false
+	}
+	signed := study(lines[2].text)
+	return len(signed.tokens) <= maxFormula && signed.count(plain)+signed.count(shouted) == len(signed.tokens) && !isSentence(lines[2].text)
+}
+
+// maxFormula is the most words in a greeting or a closing that no table knows.
+const maxFormula = 4
+
+// isAddress reports whether a line is a few idle words and a comma, as opens and closes a letter in most languages.
+func isAddress(p *piece) bool {
+	if !strings.HasSuffix(p.text, ",") {
+		return false
+	}
+	f := study(p.text)
+	return len(f.tokens) <= maxFormula && f.count(plain)+f.count(filler) == len(f.tokens)
+}
+
 // dropSignature drops a signature, but not what is added after it. If the
 // message asks for a call and gives no number, the signature's is kept.
 func dropSignature(message, signature []*piece) {
@@ -102,12 +124,10 @@ func dropSignature(message, signature []*piece) {
 // the same. A job title has capitals: "Critical Care" is no alert.
 func isSaying(p *piece) bool {
 	f := study(p.text)
-	if len(f.tokens) == 0 {
+	if len(f.tokens) == 0 || p.text[0] == '"' { // a motto
 		return false
 	}
-	titled := func(t token) bool {
-		return len(t.text) > 1 && !isLower(p.text[t.start]) && isLower(p.text[t.start+1]) && t.start >= f.value && f.label == ""
-	}
+	titled := func(t token) bool { return isTitled(p.text, t) && f.label == "" }
 	return f.tokens[0].text == "ps" || f.tokens[0].text == "p.s" || f.topic == who || f.topic == state || f.topic == message || f.topic == measure ||
 		slices.ContainsFunc(f.tokens, func(t token) bool {
 			return t.kind == trouble && !titled(t) || t.kind == reading && f.callEnd == 0 && t.text != "24/7" && !hasLink(p.text)
@@ -125,34 +145,4 @@ func isSentence(line string) bool {
 		}
 	}
 	return lower >= minLowerWords && lower*3 > len(words)*2 && len(line) <= maxLength
-}
-
-// dropBoilerplate drops banners and disclaimers, sentence by sentence, so that an alert beside one stays.
-func dropBoilerplate(pieces []*piece) {
-	tainted := map[[2]int]bool{}
-	for _, p := range pieces {
-		// The boilerplate's own "cannot" and "failure" do not count, so trouble must be concrete.
-		alert := p.count(reading) > 0 && p.count(name) > 0 || p.count(trouble) > 0 && (p.count(name)+p.count(reading) > 0 || shouts(p))
-		if !p.isSubject && !alert && len(p.text) >= len("copyright") && p.count(plain) > 0 && containsAny(strings.ToLower(p.text), boilerplate) {
-			if len(p.tokens) > 4 && p.count(name) > 0 && !slices.ContainsFunc(p.tokens, isAboutMail) && p.count(number)+p.count(place) > 0 {
-				continue // it names a thing and a place, and not the mail
-			}
-			p.dropped, tainted[[2]int{p.block, p.paragraph}] = isBoilerplate, true
-		}
-	}
-	for _, p := range pieces {
-		if p.dropped == "" && tainted[[2]int{p.block, p.paragraph}] && !hasDigit(p.text) && !shouts(p) && slices.ContainsFunc(p.tokens, isAboutMail) {
-			p.dropped = isBoilerplate
-		}
-	}
-}
-
-func isAboutMail(t token) bool { return boilerplateWords[t.text] }
-
-// shouts reports whether a word of trouble is in capitals, or in a line too short to be legal prose.
-func shouts(p *piece) bool {
-	const short = 8
-	return slices.ContainsFunc(p.tokens, func(t token) bool {
-		return t.kind == trouble && (len(p.tokens) <= short || !isLower(p.text[t.start+1]) && p.text != strings.ToUpper(p.text))
-	})
 }

@@ -32,8 +32,21 @@ func newDraft(c *content, withSubject bool) *draft {
 		d.subject = &piece{text: subject, isSubject: true, facts: study(subject)}
 	}
 	d.dropRepeats()
+	markLetterhead(d.pieces, c.sender)
 	d.pieces = clauses(d.pieces)
 	return d
+}
+
+// markLetterhead marks the first lines if they only say who the mail is from.
+func markLetterhead(pieces []*piece, sender string) {
+	const within = 2
+	if !strings.Contains(sender, " ") {
+		return
+	}
+	kept := live(pieces)
+	for _, p := range kept[:min(within, len(kept))] {
+		p.aside = p.aside || p.label == "" && p.count(trouble)+p.count(name) == 0 && strings.Contains(strings.ToLower(p.text), strings.ToLower(sender))
+	}
 }
 
 func clean(b body, rel relation) []*piece {
@@ -52,7 +65,7 @@ func clean(b body, rel relation) []*piece {
 	dropHistory(lines, rel)
 	dropCourtesies(lines)
 	tidy(lines)
-	pieces := sentences(joinLines(lines, b.wrapped))
+	pieces := sentences(joinLines(pairFields(lines), b.wrapped))
 	for _, p := range live(pieces) {
 		dropLink(p)
 		if p.facts = study(p.text); p.dropped == "" && isBareHeading(p) {

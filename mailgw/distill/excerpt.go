@@ -31,6 +31,22 @@ func saysNothing(label string) bool {
 	return emptyLabels[label[strings.LastIndexByte(label, ' ')+1:]] && !strings.Contains(label, "error") && !pastLabels[firstWord(label)]
 }
 
+// withoutRepeatedHead offers a subject less its leading [tag], if the tag has no fact that the rest lacks.
+func withoutRepeatedHead(c *candidate) offer {
+	end := strings.Index(c.text, "] ")
+	if c.text[0] != '[' || end < minExcerpt {
+		return whole(c)
+	}
+	rest := offerRange(c, end+len("] "), len(c.text))
+	for _, t := range c.tokens[:len(c.tokens)-len(rest.tokens)] {
+		if t.kind != plain && t.kind != filler && t.text != "alarm" && t.text != "alert" &&
+			!slices.ContainsFunc(rest.tokens, func(later token) bool { return later.text == t.text }) {
+			return whole(c)
+		}
+	}
+	return rest
+}
+
 // callbackAlone offers just the number to call, if that is safe and saves room.
 func callbackAlone(c *candidate, r *reader) offer {
 	const shortLead = len("Please call ")
@@ -69,7 +85,8 @@ func excerpt(c *candidate, room, limit int, r *reader) offer {
 			end++
 		}
 		stop := breaks[end] - 1
-		if stop-start < minExcerpt-len(text.Mark) || negatedAfter(c, stop) {
+		bracketed := strings.Count(c.text[:start], "(")+strings.Count(c.text[:start], "[") > strings.Count(c.text[:start], ")")+strings.Count(c.text[:start], "]")
+		if stop-start < minExcerpt-len(text.Mark) || bracketed || negatedAfter(c, stop) {
 			continue
 		}
 		tokens, calls := within(c, start, stop)
@@ -87,7 +104,7 @@ func excerpt(c *candidate, room, limit int, r *reader) offer {
 		default:
 			score *= 0.7 // it starts in the middle of a phrase
 		}
-		if score > best.score {
+		if score > best.score && (start == 0 || score >= 1.5*excerptWorth) {
 			best = offerRange(c, start, stop)
 			best.score = score
 		}

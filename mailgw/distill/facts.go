@@ -51,7 +51,12 @@ type token struct {
 	text  string
 	kind  kind
 	start int
+	// of is the word that a number belongs to, as in "Pump 2".
+	of string
 }
+
+// key tells "Pump 2" from "Zone 2".
+func (t token) key() string { return t.of + t.text }
 
 // facts are what a piece of text says.
 type facts struct {
@@ -68,7 +73,12 @@ func study(s string) facts {
 	lower := strings.ToLower(s)
 	f := facts{tokens: tokenize(lower)}
 	f.label, f.value = splitLabel(lower)
-	f.topic = topicOf(f.label)
+	if f.topic = topicOf(f.label); f.topic == other && strings.Count(f.label, " ") >= 2 {
+		f.label, f.value, f.topic = "", 0, unlabelled // a sentence with a colon in it
+	}
+	if f.topic == other && (strings.Contains(s, "@") && strings.HasSuffix(s, ">") || f.count(calendar) > 0 && strings.Count(s[f.value:], ":") > 1) {
+		f.topic = clutter // a mailbox or a time stamp, whatever the label's language
+	}
 	f.refine(s)
 	f.callStart, f.callEnd = text.Callback(s)
 	if strings.Contains(lower[:f.callStart], "fax") {
@@ -87,12 +97,43 @@ func (f *facts) refine(s string) {
 			t.kind = name // as in "mailhub: Failed"
 		case t.kind == plain && mixed && len(word) > 2 && !strings.ContainsFunc(word, unicode.IsLower):
 			t.kind = shouted
+		case t.kind == trouble && f.topic == where && t.start == f.value:
+			t.kind = place // the emergency department
+		case t.text == "emergency" && i+1 < len(f.tokens) && isTitled(s, *t) && isTitled(s, f.tokens[i+1]) && i > 0,
+			t.kind == trouble && t.start < f.value && s[f.value:] == "0":
+			t.kind = plain // a name, or a count of none
+		case t.kind == caution && mixed && word == strings.ToUpper(word),
+			t.text == "full" && (i+1 == len(f.tokens) || f.tokens[i+1].kind != plain || s[t.start+len(t.text)] != ' '):
+			t.kind = trouble
+		case (t.kind == number || t.kind == name) && i > 0 && numbersAThing(f.tokens[i-1], *t, s) && !isCount(s[t.start+len(t.text):]):
+			t.kind, t.of = name, f.tokens[i-1].text
 		case t.kind == calendar && !dated && f.topic != clutter && strings.Count(word, ":") == 1 && len(word) <= len("09:00"):
 			t.kind = clock
 		case t.text == "ago" && i >= 2 && f.tokens[i-2].kind == reading:
 			f.tokens[i-2].kind = calendar
 		}
 	}
+}
+
+func isTitled(s string, t token) bool {
+	return len(t.text) > 1 && isLetter(s[t.start]) && !isLower(s[t.start]) && isLower(s[t.start+1])
+}
+
+// isCount reports whether what follows a number makes it a count, as in "try 2 of 3".
+func isCount(after string) bool {
+	return strings.HasPrefix(after, " of ") || strings.HasPrefix(after, " out of ")
+}
+
+// isBlank reports whether a field says that it has no value.
+func (f *facts) isBlank(s string) bool {
+	return f.label != "" && blanks[strings.ToLower(strings.Trim(s[f.value:], `"().<>`))]
+}
+
+// numbersAThing reports whether two tokens are like "Drive 3" or "room 12".
+func numbersAThing(thing, n token, s string) bool {
+	const maxDigits = 3
+	return isDigit(n.text[0]) && len(n.text) <= maxDigits && n.start == thing.start+len(thing.text)+1 && s[n.start-1] == ' ' &&
+		(thing.kind == place || thing.kind == plain && (!isLower(s[thing.start]) || labelTopics[thing.text] == who))
 }
 
 // values returns the tokens after the label.
@@ -137,7 +178,7 @@ func tokenize(s string) []token {
 		for end < len(s) && (isAlnum(s[end]) || continuesToken(s, i, end)) {
 			end++
 		}
-		tokens = append(tokens, token{s[i:end], kindOf(s[i:end]), i})
+		tokens = append(tokens, token{text: s[i:end], kind: kindOf(s[i:end]), start: i})
 		i = end - 1
 	}
 	for i := 1; i < len(tokens); i++ {
@@ -176,7 +217,9 @@ func kindOf(word string) kind {
 			return k
 		case text.IsNegation(word):
 			return negation
-		case len(word) > 4 && strings.ContainsAny(word, "._/"):
+		case strings.Contains(word, "-") && wordKinds[word[strings.LastIndexByte(word, '-')+1:]] == trouble && !strings.HasPrefix(word, "no"):
+			return trouble
+		case len(word) > 4 && (strings.ContainsAny(word, "._/") || strings.Count(word, "-") >= 2):
 			return name
 		}
 		return plain
@@ -195,12 +238,16 @@ func kindOf(word string) kind {
 		return calendar
 	case dots == 3 && digits+dots == len(word):
 		return name
+	case dots > 3 && digits+dots == len(word) || strings.HasPrefix(word, "0x") && len(word) > 10:
+		return serial
 	case digits >= 7 && digits+3 >= len(word) && dots == 0 && !strings.ContainsAny(word, ",%") || len(word) >= 12 && digits+hexLetters == len(word):
 		return serial
-	case quantity == "" && (dots > 0 || !isDigit(word[0])):
+	case quantity == "" && (dots == 1 || !isDigit(word[0]) && word[1] != '0'):
 		return reading
 	case quantity == "":
 		return number
+	case len(word) >= 14 && digits*2 > len(word) && !strings.ContainsAny(word, "./_"):
+		return serial
 	case len(quantity) < len(word) && (text.IsUnit(quantity) || quantity[0] == '/'):
 		return reading
 	}
@@ -263,24 +310,33 @@ func splitLabel(s string) (label string, value int) {
 	return label, len(s) - len(strings.TrimLeft(s[end+1:], " "))
 }
 
-// topicOf goes by a label's last known word, but "name" only qualifies the one before it.
+// topicOf goes by a label's main word: the last, or the last before "of" and the like.
 func topicOf(label string) topic {
 	if label == "" {
 		return unlabelled
 	}
+	label, _, _ = strings.Cut(label, " (")
 	words := strings.FieldsFunc(label, func(r rune) bool { return r < 'a' || r > 'z' })
 	if len(words) > 1 && pastLabels[words[0]] {
 		return clutter
 	}
+	if i := slices.IndexFunc(words, func(w string) bool { return wordKinds[w] == filler }); i > 0 {
+		words = words[:i]
+	}
 	for i, word := range slices.Backward(words) {
 		switch t, known := labelTopics[word]; {
-		case word == "type" && i > 0 && labelTopics[words[i-1]] == message:
-			return message
-		case known && (word != "name" || i == 0):
+		case i > 0 && (qualifiers[word] || word == "id" && labelTopics[words[i-1]] == who || word == "type" && labelTopics[words[i-1]] == message):
+			continue
+		case known:
 			return t
+		case strings.HasSuffix(word, "name"):
+			return who
+		case strings.HasSuffix(word, "time") || strings.HasSuffix(word, "id") && len(word) > len("valid") && word != "liquid":
+			return clutter
 		case wordKinds[word] == place:
 			return where
 		}
+		break
 	}
 	return other
 }

@@ -14,6 +14,8 @@ type candidate struct {
 	previous *candidate
 	// weight scales its score for its form, and depth for how far down it is.
 	weight, depth float64
+	// rank counts the pieces of its mail before it that say something.
+	rank int
 	// opening marks the first sentence of a mail.
 	opening bool
 	// shown is what the page has of it, with marks where it was shortened; empty if nothing.

@@ -149,7 +149,7 @@ func (h *historian) attribution(i int) int {
 			continue
 		}
 		joined := strings.ToLower(h.lines[i].text + " " + last)
-		opens := slices.Contains([]string{"on", "am", "le", "el"}, firstWord(joined)) && hasDigit(joined)
+		opens := slices.Contains([]string{"on", "am", "le", "el", "il"}, firstWord(joined)) && hasDigit(joined)
 		quoteFollows := i+n < len(h.lines) && strings.HasPrefix(h.lines[i+n].text, ">")
 		if containsAny(joined, attributions) && (opens && (quoteFollows || h.relation != original) || n == 1 && quoteFollows) {
 			return n

@@ -34,14 +34,14 @@ func kinds(byKind map[kind]string) map[string]kind {
 var wordKinds = kinds(map[kind]string{
 	trouble: `critical crit fatal emergency disaster severe panic urgent stat down offline unreachable unavailable unresponsive
 		fail fails failed failing failure failures fault faults faulted faulty degraded stopped crashed tripped lost outage dead
-		denied refused rejected aborted timeout timed expired exceeded exceeds breached full overload overheating corrupt corrupted
+		denied refused rejected aborted timeout timed expired exceeded exceeds breached overload overheating corrupt corrupted
 		missing broken stuck blocked jammed leak leaking flood fire smoke forced firing unable cannot killed shutdown disconnected
 		arrest unstable bleeding positive abnormal uncorrectable unreadable
 		kritisch storung ausfall ausgefallen fehlgeschlagen notfall dringend critique panne defaut echec urgence critico critica falla fallo urgente`,
 	caution: `error errors err exception warning warn alarm alert problem high low major minor hot battery open trouble late overdue
 		above below over under rising falling dropped dropping limit threshold restarted rebooted needs need asap immediately now
 		fehler warnung alarme erreur alerte alarma alerta`,
-	recovery: `ok up resolved recovered recovery cleared restored normal online succeeded success successful cancelled canceled
+	recovery: `ok up resolved recovered recovery cleared restored normal online pass passed succeeded success successful cancelled canceled
 		acknowledged ended negative behoben retabli resuelto`,
 	place: `room rm bed bay ward unit floor level wing zone building bldg tower site rack suite station line tank pump gate dock
 		theatre theater icu nicu picu ccu pacu ed er basement roof raum zimmer halle chambre salle sala cama planta`,
@@ -66,32 +66,35 @@ func topics(byTopic map[topic]string) map[string]topic {
 // labelTopics says what a field is about, by the words of its label.
 var labelTopics = topics(map[topic]string{
 	who: `host hostname server device node instance name system machine computer source equipment asset object item entity target vm
-		sensor point camera patient pt caller resource service check monitor probe database pool volume disk drive tag ci
+		sensor point client input channel camera patient pt caller resource service check monitor probe database pool volume disk drive tag ci
 		alertname medication drug gerat anlage equipement equipo`,
 	where: `location room bed unit site ward floor zone area building department dept destination premises facility standort ort raum lieu salle ubicacion`,
 	state: `severity status state priority level urgency condition zustand etat estado`,
-	message: `summary description message msg error reason cause problem details detail output info information event alarm alert signal
-		finding findings impression result comment comments note notes text transcript transcription meldung mensaje motif`,
+	message: `summary description message messages msg error reason cause problem details detail output info information event alarm alert signal
+		finding findings impression result comment comments note notes text transcript transcription meldung mensaje mensagem motif`,
 	measure: `data value values reading current actual measured temperature temp pressure wert istwert messwert valeur valor`,
 	clutter: `date time datetime timestamp sent start started end created opened updated duration id uuid guid serial sn version
 		firmware model vendor mac url link account accession arn region type category group folder job rule policy schedule period
-		namespace statistic fingerprint receiver user contact mailbox length size action datum zeit uhrzeit heure fecha hora`,
+		class domain hyperlink namespace statistic fingerprint receiver user contact mailbox length size action datum zeit uhrzeit heure fecha hora`,
 })
 
 var (
 	emptyLabels = set(`summary description message details output info text transcript transcription`)
+	blanks      = map[string]bool{"n/a": true, "na": true, "not applicable": true, "unknown": true, "null": true, "undefined": true, "-": true}
+	// qualifiers end a label without changing its topic, as in "Server name".
+	qualifiers = set(`name info information number no code s`)
 	// pastLabels start the label of what no longer holds.
-	pastLabels = set(`previous prev prior old former`)
+	pastLabels = set(`previous prev prior old former from`)
 
 	// anonymous senders are known only by their domain.
 	anonymous = set(`root admin noreply no-reply no_reply donotreply do-not-reply alert alerts notify notification notifications`)
 
-	greetings    = set(`hi hello hey dear good greetings morning hallo guten sehr liebe lieber bonjour bonsoir hola estimado estimada buenos buenas`)
+	greetings    = set(`hi hello hey dear good greetings morning hallo guten sehr liebe lieber bonjour bonsoir hola estimado estimada buenos buenas buongiorno buonasera ciao`)
 	greetingEnds = set(`hi hello hey all team there everyone folks morning afternoon evening greetings hallo zusammen bonjour hola`)
 	signOffs     = set(`thanks thank you thx many much so again in advance regards best kind kindest warm with wishes cheers sincerely yours
-		faithfully truly respectfully and mit freundlichen grussen viele beste grusse gruss mfg danke cordialement bien merci un saludo saludos gracias atentamente`)
+		faithfully truly respectfully and mit freundlichen grussen viele beste grusse gruss mfg danke cordialement bien merci un saludo saludos gracias atentamente cordiali saluti grazie`)
 	signOffCores = set(`thanks thank thx regards best wishes cheers sincerely faithfully truly respectfully grussen grusse gruss mfg danke
-		cordialement merci saludo saludos gracias atentamente`)
+		cordialement merci saludo saludos gracias atentamente saluti grazie`)
 	clientFooters = list(`sent from my, sent from outlook, sent from mail for, sent from yahoo, get outlook for, sent via, sent using, sent by,
 		powered by, von meinem, envoye de mon, enviado desde`)
 
@@ -102,7 +105,7 @@ var (
 	forwardPrefixes = set(`fw fwd wg tr rv`)
 	forwardMarkers  = list(`forwarded message, weitergeleitete nachricht, weitergeleiteten nachricht, message transfere, message reexpedie, mensaje reenviado`)
 	originalMarkers = list(`original message, ursprungliche nachricht, message d'origine, mensaje original`)
-	attributions    = list(`wrote:, writes:, schrieb, a ecrit, escribio`)
+	attributions    = list(`wrote:, writes:, schrieb, a ecrit, escribio, ha scritto`)
 	fromFields      = set(`from von de`)
 	subjectFields   = set(`subject betreff objet asunto`)
 	dateFields      = set(`sent date gesendet datum envoye enviado fecha`)
@@ -124,11 +127,18 @@ var (
 		generated automatically, automated message, automated email, automated e-mail, automated notification, automatic message,
 		automatic notification, auto-generated, this email was sent, this e-mail was sent, this message was sent, this email was generated,
 		this message was generated, unsubscribe, stop receiving, notification settings, notification preferences, email preferences,
-		in your browser, in a browser, page 1 of, you get this, because you are, any inconvenience, trouble viewing, in mime format,
+		in your browser, in a browser, page 1 of, above this line, you get this, because you are, any inconvenience, trouble viewing, in mime format,
 		vertraulich, automatisch generiert, automatisch erstellt, automatisch erzeugt, nicht auf diese, confidentiel, ne pas repondre,
 		genere automatiquement, confidencial, no responda, antes de imprimir, generado automaticamente`)
-	// Next to such a sentence, one of these is enough.
-	boilerplateWords = set(`email e-mail mail message messages sender recipient recipients attachment attachments links copies copying
-		disclosure distribution dissemination unauthorized unauthorised delete destroy content contents mailbox liability notice caution phishing
-		nachricht absender empfanger destinataire expediteur destinatario remitente`)
+	// So, probably, is one with several of these.
+	mailWords = set(`email emails e-mail e-mails mail message messages notice notification notifications sender recipient recipients addressee
+		reply replies replying respond attachment attachments link links click clicking copies copying disclosure distribution dissemination
+		unauthorized unauthorised delete destroy mistake contents mailbox inbox liability phishing spam subscribe subscribed subscription
+		subscriptions preferences profile receive received receiving privacy policy automated automatically generated
+		nachricht absender empfanger antworten klicken courriel destinataire destinataires expediteur cliquez lien liens repondre
+		correo mensagem mensaje destinatario remitente enlace enlaces`)
+	// selfWords make one of those enough.
+	selfWords = set(`this these following you your diese ce vous este`)
+	// chatty starts a line of a log that reports nothing wrong.
+	chatty = set(`info debug trace notice`)
 )

@@ -7,7 +7,7 @@ import (
 
 // What a word is worth to a reader who has not yet seen it.
 var kindWorth = [kindCount]float64{
-	plain: 0.3, trouble: 4, caution: 1.5, recovery: 1.2, place: 0.8, condition: 0.3, negation: 2,
+	plain: 0.3, trouble: 4, caution: 1.5, recovery: 1.2, place: 0.8, condition: 0.3, negation: 2.5,
 	name: 3, shouted: 2, reading: 3, number: 1, clock: 1, serial: 0.2,
 }
 
@@ -15,8 +15,11 @@ var kindWorth = [kindCount]float64{
 var topicWorth = [topicCount]float64{who: 4, where: 5, state: 3, message: 7, measure: 4}
 
 const (
-	callbackWorth = 16
-	openingWorth  = 4
+	callbackWorth     = 16
+	openingWorth      = 4
+	firstReadingWorth = 1.5
+	// followingWorth keeps the sentences of a paragraph together.
+	followingWorth = 1
 	// maxPlainWorth keeps a long, idle sentence from winning by its length.
 	maxPlainWorth = 1.8
 	// Within a piece, each further fact of a kind is worth this much of the last.
@@ -28,7 +31,8 @@ type reader struct {
 	seen   map[string]bool
 	kinds  [kindCount]int
 	topics [topicCount]int
-	calls  int
+	// stories counts the pieces that told what happened without a label that says so.
+	calls, stories int
 }
 
 func newReader() *reader { return &reader{seen: map[string]bool{}} }
@@ -36,7 +40,7 @@ func newReader() *reader { return &reader{seen: map[string]bool{}} }
 func (r *reader) learn(tokens []token, t topic, calls bool) {
 	var has [kindCount]bool
 	for _, token := range tokens {
-		r.seen[token.text], has[token.kind] = true, true
+		r.seen[token.key()], has[token.kind] = true, true
 	}
 	for k := range has {
 		if has[k] {
@@ -53,7 +57,7 @@ func (r *reader) learn(tokens []token, t topic, calls bool) {
 
 // knows reports whether the reader has seen a word, or the host that it is the full name of.
 func (r *reader) knows(t token) bool {
-	if r.seen[t.text] {
+	if r.seen[t.key()] {
 		return true
 	}
 	host, _, qualified := strings.Cut(t.text, ".")
@@ -63,13 +67,19 @@ func (r *reader) knows(t token) bool {
 // A tally is what some words would tell the reader.
 type tally struct {
 	fresh [kindCount]int
-	news  int
+	// codes counts the names and numbers among the words that are news or known.
+	codes, news, known int
 	// restated is set if they name a trouble that the reader knows of.
 	restated bool
 	worth    float64
 }
 
+func (t *tally) troubled() bool { return t.fresh[trouble] > 0 || t.restated }
+
 func (t *tally) facts() int { return t.news - t.fresh[plain] - t.fresh[serial] - t.fresh[condition] }
+
+// novelty is 1 if at least two in three of the words are new, and less if they mostly say it again.
+func (t *tally) novelty() float64 { return min(1, 1.5*float64(t.news)/float64(t.news+t.known)) }
 
 func (r *reader) tally(c *candidate, tokens []token) tally {
 	var t tally
@@ -80,17 +90,21 @@ func (r *reader) tally(c *candidate, tokens []token) tally {
 			k = trouble
 		}
 		switch {
-		case token.start < c.value && k != trouble && k != name, token.start >= c.callStart && token.start < c.callEnd:
+		case token.start < c.value && k != trouble && k != negation && (k != name || !hasDigit(token.text) && !strings.Contains(c.label, ".") && strings.Contains(c.label, "_")), token.start >= c.callStart && token.start < c.callEnd:
 		case r.knows(token):
-			t.restated = t.restated || k == trouble || k == negation
+			t.known++
+			t.restated = t.restated || k == trouble || k == negation || token.text == "alarm" && token.start >= c.value && len(c.tokens) <= 6
 		case k == plain:
 			plainWorth += kindWorth[plain]
 			t.fresh[k]++
 			t.news++
 		case kindWorth[k] > 0:
-			worth := kindWorth[k] / (1 + 0.3*float64(r.kinds[k]))
+			worth := kindWorth[k] / (1 + max(0.3, 0.15*float64(r.kinds[k]+1))*float64(r.kinds[k]))
 			for range t.fresh[k] {
 				worth *= furtherFact
+			}
+			if k >= name && (k != shouted || c.count(plain) == 0) {
+				t.codes++
 			}
 			t.worth += worth
 			t.fresh[k]++
@@ -105,30 +119,22 @@ func (r *reader) tally(c *candidate, tokens []token) tally {
 // whether they hold its callback number.
 func (r *reader) score(c *candidate, tokens []token, calls bool) float64 {
 	t := r.tally(c, tokens)
-	score := t.worth
-	troubled := t.fresh[trouble] > 0 || t.restated
-	if t.restated && (t.news >= 3 || t.fresh[name] > 0) {
-		score += kindWorth[trouble] * 0.75 // it explains the trouble, or says who else has it
+	score := wordScore(c, &t)
+	if t.news > t.fresh[serial] {
+		score += r.roleScore(c, &t)
 	}
-	forTopic := topicWorth[c.topic] / (1 + float64(r.topics[c.topic]))
-	switch {
-	case t.news == t.fresh[serial]:
-	case c.topic == clutter && t.fresh[trouble]+t.fresh[caution] == 0:
-		score *= 0.25
-	case c.topic == other && !troubled && t.fresh[negation] == 0:
-		score *= 0.7
-	case c.topic == state && t.fresh[trouble]+t.fresh[caution]+t.fresh[recovery]+t.fresh[shouted] == 0, c.topic == message && t.news < 2 && t.facts() == 0:
-		score += forTopic / 3
-	case c.opening && t.news >= 2:
-		score += openingWorth / (1 + float64(r.topics[message]))
-	case c.topic == unlabelled && t.facts() == 0 && !troubled && !c.follows():
-		score *= 0.3 // small talk, or a footer
-	default:
-		score += forTopic
+	if t.fresh[reading] > 0 && r.kinds[reading] == 0 && c.topic != clutter {
+		score += firstReadingWorth
 	}
-	if !troubled {
+	if t.fresh[serial] > 0 && t.fresh[serial] >= t.facts()-1 {
+		score *= 0.5 // mostly a code
+	}
+	if t.known > t.news {
+		score *= max(0.5, t.novelty())
+	}
+	if !t.troubled() {
 		score *= c.depth
-		if t.fresh[recovery] > 0 && r.kinds[trouble] > 0 && r.kinds[recovery] == 0 && c.topic != state && c.topic != message && !c.opening {
+		if t.fresh[recovery] > 0 && r.kinds[trouble] > 0 && r.kinds[recovery] == 0 && c.topic != state && !c.narrates(&t) {
 			score *= 0.5 // what went well, in a mail about what did not
 		}
 	}
@@ -138,10 +144,69 @@ func (r *reader) score(c *candidate, tokens []token, calls bool) float64 {
 	return score
 }
 
+// wordScore is what the words are worth, given the kind of line that they are on.
+func wordScore(c *candidate, t *tally) float64 {
+	switch {
+	case t.restated && t.fresh[name] > 0:
+		return t.worth + kindWorth[trouble]*0.75 // it says who else has the trouble
+	case c.topic == clutter && t.fresh[trouble]+t.fresh[caution] == 0:
+		return t.worth * 0.25
+	case c.topic == other && c.rank < 2 && t.news > 0:
+		return t.worth + followingWorth // a form starts with what it is about
+	case c.topic == other && !t.troubled() && t.fresh[negation]+t.fresh[reading] == 0:
+		return t.worth * 0.7
+	case c.topic == unlabelled && c.follows() && c.previous.label == "" && t.news > 0:
+		return t.worth + followingWorth
+	case c.topic == unlabelled && t.facts() == 0 && !c.narrates(t) && !c.follows() && c.rank >= 3:
+		return t.worth * 0.3 // small talk, or a footer
+	}
+	return t.worth
+}
+
+// roleScore is for answering one of the reader's questions: what happened, where, to what, how badly.
+func (r *reader) roleScore(c *candidate, t *tally) float64 {
+	score := 0.0
+	if c.topic != message {
+		score = topicWorth[c.topic] / (1 + float64(r.topics[c.topic]))
+	}
+	if c.topic == state && t.fresh[trouble]+t.fresh[caution]+t.fresh[recovery]+t.fresh[shouted] == 0 {
+		score /= 3
+	}
+	if !c.narrates(t) {
+		return score
+	}
+	story, told := topicWorth[message], r.topics[message]
+	if c.topic != message {
+		if told += r.stories; !t.troubled() {
+			story = openingWorth
+		}
+	}
+	// A list of codes is no story, whatever its label.
+	words := float64(t.news+t.known-t.codes) / float64(t.news+t.known)
+	return max(score, story*t.novelty()*min(1, 1.5*words)/(1+0.6*float64(told)))
+}
+
+// narrates reports whether c tells what happened: by its label, by its place, or by naming trouble.
+func (c *candidate) narrates(t *tally) bool {
+	const minWords = 3
+	switch {
+	case c.topic == message, c.opening && t.news >= 2:
+		return true
+	case c.topic == clutter || c.topic == state:
+		return false
+	}
+	// A field that no table knows may hold the message, in any language.
+	sentence := c.topic == other && t.fresh[plain] >= minWords && isLower(c.text[len(c.text)-2])
+	return sentence || (t.troubled() || t.fresh[negation] > 0) && t.news+t.known >= minWords && t.news >= 2
+}
+
 func (r *reader) callbackScore(c *candidate) float64 {
 	number, _ := within(c, c.callStart, c.callEnd)
-	if !slices.ContainsFunc(number, func(t token) bool { return !r.seen[t.text] }) {
+	if !slices.ContainsFunc(number, func(t token) bool { return !r.seen[t.key()] }) {
 		return 0
+	}
+	if c.aside {
+		return callbackWorth / float64(4+20*r.calls)
 	}
 	return callbackWorth / float64(1+3*r.calls)
 }
@@ -161,28 +226,65 @@ func weigh(all []*candidate) {
 		shapes[i] = shape(c.piece)
 		counts[shapes[i]]++
 	}
-	prose, block := 0, -1
+	isRoutine := func(i int) bool {
+		c := all[i]
+		return c.count(trouble) == 0 && !strings.Contains(shapes[i], "error") &&
+			(counts[shapes[i]] >= routine && c.label == "" || len(c.tokens) > 0 && chatty[c.tokens[0].text] && c.text[0] == '[')
+	}
+	log := false
+	for i := range all {
+		log = log || isRoutine(i)
+	}
+	// rank counts the pieces of the current mail that say something, and prose those without a label.
+	rank, prose, block := 0, 0, -1
 	for i, c := range all {
 		if i > 0 {
 			c.previous = all[i-1]
 		}
 		if c.block != block || c.isSubject {
-			prose, block = 0, c.block
+			rank, prose, block = 0, 0, c.block
 		}
+		c.rank = rank
 		c.depth = max(0.7, 1-0.015*float64(i))
 		switch {
 		case c.isSubject:
 			c.weight = 2
-		case counts[shapes[i]] >= routine && c.label == "" && c.count(trouble) == 0 && !strings.Contains(shapes[i], "error"):
+		case isRoutine(i), c.isBlank(c.text):
 			c.weight = 0.1
-		case isDump(c.piece):
+		case c.aside || strings.HasSuffix(c.text, ":") || isTableHead(c.piece) || rank > 1 && isFootnote(c.piece):
+			c.weight = 0.25
+		case isDump(c.piece), log && len(c.text) > 2 && isPrompt(c.text) && c.text[1] == ' ' && isLetter(c.text[2]):
 			c.weight = 0.3
+		case c.topic == other && c.count(reading) == 0:
+			c.depth = max(0.45, 1-0.06*float64(rank))
+			rank++
 		case c.label == "" && len(c.tokens) > 1:
-			// People and tools alike put the point first, and the asides last.
-			c.opening, c.depth = prose == 0 && c.count(calendar) == 0, max(0.45, 1-0.12*float64(prose))
+			// People and tools alike put the point first. A log puts it anywhere.
+			letterhead := c.text == strings.ToUpper(c.text) && c.count(plain)+c.count(filler) == len(c.tokens)
+			c.opening = prose == 0 && rank < 2 && !log && !letterhead && c.count(calendar) == 0
+			if c.depth = max(0.45, 1-0.1*float64(prose)); log {
+				c.depth = 0.25
+			}
 			prose++
+			fallthrough
+		default:
+			rank++
 		}
 	}
+}
+
+// isTableHead reports whether a line only names columns.
+func isTableHead(p *piece) bool {
+	const minColumns = 3
+	return strings.Count(p.text, ", ")+1 >= minColumns && !hasDigit(p.text) && p.count(trouble)+p.count(filler) == 0 &&
+		!slices.ContainsFunc(strings.Split(p.text, ", "), func(cell string) bool { return cell == "" || isLower(cell[0]) })
+}
+
+// isFootnote reports whether a late line is a bare reference, a copyright, or a question that leads up to a link.
+func isFootnote(p *piece) bool {
+	last := p.text[len(p.text)-1]
+	return p.text[0] == '[' && last == ']' && p.count(trouble) == 0 || strings.HasPrefix(p.text, "(c) ") ||
+		last == '?' && p.count(plain)+p.count(filler) == len(p.tokens)
 }
 
 // isDump reports whether text is data for a program.
@@ -218,7 +320,7 @@ func (r *reader) describe(c *candidate, tokens []token) string {
 			whys = append(whys, why)
 		}
 	}
-	add("what happened", c.topic == message || c.opening)
+	add("what happened", c.narrates(&t))
 	add("a state or error", c.topic == state || t.restated || t.fresh[trouble]+t.fresh[caution]+t.fresh[recovery]+t.fresh[negation] > 0)
 	add("a host or place", c.topic == who || c.topic == where || t.fresh[name]+t.fresh[place] > 0)
 	add("a reading", c.topic == measure || t.fresh[reading]+t.fresh[number] > 0)

@@ -1,6 +1,7 @@
 package distill
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -52,8 +53,10 @@ func continues(line *piece, lastLength int, next *piece) bool {
 		return label == "" || hasLink(next.text) && !strings.Contains(next.text, " ")
 	case line.paragraph != next.paragraph || strings.IndexByte(".!?;", end) >= 0 && !abbreviations[lastWord] || next.link:
 		return false
-	case label != "" && strings.Count(label, " ") < 2:
+	case label != "" && strings.Count(label, " ") < 2, isPrompt(next.text):
 		return false
+	case end == ',':
+		return label == "" && !strings.HasPrefix(next.text, `"`) // but not the lines of JSON
 	}
 	prose := lastLength >= minWrapped && lastLength <= maxWrapped && strings.Count(line.text[len(line.text)-lastLength:], " ") >= 6
 	k := kindOf(lastWord)
@@ -68,7 +71,53 @@ func continues(line *piece, lastLength int, next *piece) bool {
 	}
 	const wrapColumn = 68
 	full := lastLength+1+len(firstWord(next.text)) > wrapColumn && label == ""
-	return hanging || k == filler || k == negation || isLower(next.text[0]) || line.text[len(line.text)-1] == ',' || full && isProse(line.text)
+	return hanging || k == filler || k == negation || isLower(next.text[0]) || full && isProse(line.text)
+}
+
+// isPrompt reports whether a line starts like a command or an entry in a log.
+func isPrompt(line string) bool { return strings.IndexByte(">+$#[", line[0]) >= 0 }
+
+// pairFields joins labels and values that stand on lines of their own, as they
+// do when a form is laid out in blocks. Several known labels must show that it is one.
+func pairFields(lines []*piece) []*piece {
+	const minKnown, minPairs, maxLabel = 2, 4, 24
+	isLabel := func(p *piece) bool {
+		return p.dropped == "" && !p.isSubject && len(p.text) <= maxLabel && strings.Count(p.text, " ") <= 2 &&
+			!strings.ContainsFunc(p.text, func(r rune) bool { return r != ' ' && !isLetter(byte(r)) })
+	}
+	var known [2]int
+	first := [2]int{-1, -1}
+	for i, p := range lines {
+		if isLabel(p) && topicOf(strings.ToLower(p.text)) != other {
+			if known[i%2]++; first[i%2] < 0 {
+				first[i%2] = i
+			}
+		}
+	}
+	side := 0
+	if known[1] > known[0] {
+		side = 1
+	}
+	if known[side] < minKnown || known[side] < 2*known[1-side] {
+		return lines
+	}
+	start := first[side]
+	for start >= 2 && isLabel(lines[start-2]) {
+		start -= 2
+	}
+	end := start
+	for end+1 < len(lines) && isLabel(lines[end]) && lines[end+1].dropped == "" {
+		end += 2
+	}
+	if end-start < 2*minPairs {
+		return lines
+	}
+	out := lines[:start]
+	for i := start; i < end; i += 2 {
+		lines[i].text += ": " + lines[i+1].text
+		out = append(out, lines[i])
+	}
+	return append(out, lines[end:]...)
 }
 
 // isProse reports whether a line has the small words of a sentence.
@@ -122,11 +171,11 @@ func sentenceEnd(p *piece) int {
 func clauses(pieces []*piece) []*piece {
 	out := make([]*piece, 0, len(pieces))
 	for _, p := range pieces {
-		if p.dropped == "" && !p.isSubject && len(p.text) > maxUndivided {
+		if p.dropped == "" && !p.isSubject && (len(p.text) > maxUndivided || strings.Count(p.text, "=") > 1) {
 			for end, joint := clauseEnd(p); end > 0; end, joint = clauseEnd(p) {
 				next := p.split(end, joint)
 				p.facts, next.facts = study(p.text), study(next.text)
-				if next.topic == unlabelled && p.topic == message {
+				if next.topic == unlabelled && p.topic == message && !strings.Contains(p.text, "=") {
 					next.topic = message
 				}
 				out, p = append(out, p), next
@@ -137,7 +186,15 @@ func clauses(pieces []*piece) []*piece {
 	return out
 }
 
+// nextPair finds what joins the first two of several key=value pairs.
+var nextPair = regexp.MustCompile(`^(?:[^"]|"[^"]*")*?=(?:[^"=]|"[^"]*")*?([;,]? )[A-Za-z][\w.]* ?=`)
+
 func clauseEnd(p *piece) (end int, joint string) {
+	if strings.Count(p.text, "=") > 1 && p.count(negation)+p.count(condition) == 0 {
+		if m := nextPair.FindStringSubmatchIndex(p.text); m != nil {
+			return m[2], p.text[m[2]:m[3]]
+		}
+	}
 	const minClause = 12
 	depth := 0
 	for i := 0; i+minClause < len(p.text); i++ {

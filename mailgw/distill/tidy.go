@@ -67,8 +67,15 @@ func hasRun(line string) bool {
 	return false
 }
 
+// A device may list every event that it knows, and tick those that happened.
+var (
+	ticked   = set(`[x] [X] [*] <*> <x> (*) (x)`)
+	unticked = map[string]bool{"[ ]": true, "< >": true, "( )": true}
+)
+
 // tidy undecorates the lines, and drops those that say nothing.
 func tidy(lines []*piece) {
+	checklist := slices.ContainsFunc(lines, func(p *piece) bool { return len(p.text) > 3 && ticked[p.text[:3]] })
 	for _, p := range lines {
 		if p.dropped != "" {
 			continue
@@ -80,6 +87,8 @@ func tidy(lines []*piece) {
 		switch field := fieldOf(bare); {
 		case !strings.ContainsFunc(bare, func(r rune) bool { return isAlnum(byte(r)) }):
 			p.dropped = isDecoration
+		case checklist && len(bare) > 3 && unticked[bare[:3]]:
+			p.dropped = isUnticked
 		case field == "message-id" || field == "mime-version" || field == "content-type",
 			(field == "to" || field == "cc" || field == "from") && strings.Contains(bare, "@") && strings.Count(bare, " ") == 1:
 			p.dropped = isHeader

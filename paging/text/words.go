@@ -23,7 +23,7 @@ var (
 		b kb mb gb tb kib mib gib tib bytes bps kbps mbps gbps
 		ms s sec secs second seconds min mins minute minutes h hr hrs hour hours d day days am pm thousand million`)
 	negations = wordSet(`not no never none cannot without unless don't dont doesn't didn't can't won't
-		isn't aren't wasn't hasn't haven't shouldn't mustn't couldn't nicht kein keine pas`)
+		isn't aren't wasn't hasn't haven't shouldn't mustn't couldn't nicht kein keine pas non niet nunca`)
 )
 
 // IsUnit reports whether word is a unit of measure, such as "psi" or "mg/dL".

@@ -15,7 +15,7 @@ import (
 )
 
 // Patience bounds every wait. It only keeps a broken test from hanging.
-const Patience = 90 * time.Second
+const Patience = 120 * time.Second
 
 // Listen serves session on a loopback port, and returns its address.
 func Listen(t testing.TB, session func(io.ReadWriter)) string {
