@@ -3,11 +3,17 @@ package main
 import (
 	"log/slog"
 	"os/signal"
+	"runtime"
 	"syscall"
 
 	"github.com/pagergw/pagergw/internal/gateway"
 	"github.com/spf13/cobra"
 )
+
+// heapFloor is allocated and never touched. The live heap is so small that the
+// collector would otherwise run every hundred mails; a higher GOGC would also
+// multiply the memory of a thousand connections.
+const heapFloor = 8 << 20
 
 func serveCommand(source *configSource) *cobra.Command {
 	return &cobra.Command{
@@ -19,6 +25,7 @@ func serveCommand(source *configSource) *cobra.Command {
 			}
 			// Neither a closed terminal nor a log reader that has gone is a reason to stop paging.
 			signal.Ignore(syscall.SIGHUP, syscall.SIGPIPE)
+			defer runtime.KeepAlive(make([]byte, heapFloor))
 			log := newLogger(slog.LevelInfo)
 			if source.path == "" {
 				log.Info("no config file; using the defaults and the built-in carriers")

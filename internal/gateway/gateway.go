@@ -31,8 +31,11 @@ func Open(ctx context.Context, c *config.Config, log *slog.Logger) (*Gateway, er
 	g := &Gateway{queue: q, log: log, mail: mailgw.NewServer(mailgw.Config{
 		Hostname: c.Hostname, Allow: c.Allow, Directory: &c.Directory, Rules: c.Rules, Pages: q, Log: log,
 	})}
+	// Sessions time out by themselves, and most are too short to repay the set-up of either.
+	plain := net.ListenConfig{KeepAlive: -1}
+	plain.SetMultipathTCP(false)
 	for _, address := range c.SMTPListen {
-		l, err := new(net.ListenConfig).Listen(ctx, "tcp", address)
+		l, err := plain.Listen(ctx, "tcp", address)
 		if err != nil {
 			for _, open := range g.listeners {
 				_ = open.Close()

@@ -17,7 +17,7 @@ func dropBoilerplate(pieces []*piece) {
 		talk := mailTalk(p)
 		// A line that names a thing and a place needs more than a phrase to be dropped.
 		concrete := talk == 0 && p.count(name) > 0 && p.count(place) > 0
-		if !concrete && containsAny(strings.ToLower(p.text), boilerplate) || talk >= 3 && p.count(trouble)+p.count(caution) == 0 && !hasDigit(p.text) {
+		if !concrete && containsAny(p.lower, boilerplate) || talk >= 3 && p.count(trouble)+p.count(caution) == 0 && !hasDigit(p.text) {
 			p.dropped, tainted[paragraph{p.block, p.paragraph}] = isBoilerplate, true
 		}
 		p.aside = talk >= 2

@@ -168,7 +168,7 @@ func (d *draft) page(c *content, limit int, notes *[]Note) string {
 	named := c.sender + ": " + page
 	switch {
 	case c.sender == "":
-	case strings.Contains(" "+strings.ToLower(page)+" ", " "+strings.ToLower(c.sender)+" "):
+	case strings.Contains(" "+lowerASCII(page)+" ", " "+strings.ToLower(c.sender)+" "):
 		note(notes, c.sender, false, "the sender, who is already named")
 	case len(named) > limit:
 		note(notes, c.sender, false, "the sender, for whom there is no room")

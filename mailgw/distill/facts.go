@@ -60,6 +60,7 @@ func (t token) key() string { return t.of + t.text }
 
 // facts are what a piece of text says.
 type facts struct {
+	lower  string
 	tokens []token
 	// label is the "Host" of "Host: db1", in lower case. value is where the rest begins.
 	label string
@@ -70,8 +71,8 @@ type facts struct {
 }
 
 func study(s string) facts {
-	lower := strings.ToLower(s)
-	f := facts{tokens: tokenize(lower)}
+	lower := lowerASCII(s)
+	f := facts{lower: lower, tokens: tokenize(lower)}
 	f.label, f.value = splitLabel(lower)
 	if f.topic = topicOf(f.label); f.topic == other && strings.Count(f.label, " ") >= 2 {
 		f.label, f.value, f.topic = "", 0, unlabelled // a sentence with a colon in it
@@ -163,11 +164,24 @@ func isLower(c byte) bool  { return c >= 'a' && c <= 'z' }
 func isLetter(c byte) bool { return isLower(c | 0x20) }
 func isAlnum(c byte) bool  { return isDigit(c) || isLetter(c) }
 
-func hasDigit(s string) bool { return strings.ContainsAny(s, "0123456789") }
+// lowerASCII is several times faster than strings.ToLower on text in capitals.
+func lowerASCII(s string) string {
+	lower := []byte(s)
+	for i, c := range lower {
+		if c-'A' <= 'Z'-'A' {
+			lower[i] = c | 0x20
+		}
+	}
+	return string(lower)
+}
+
+func hasDigit(s string) bool {
+	return strings.ContainsFunc(s, func(r rune) bool { return r >= '0' && r <= '9' })
+}
 
 // tokenize splits lower-case text. A sign stays with its number, so that "-5" is not "5".
 func tokenize(s string) []token {
-	tokens := make([]token, 0, min(len(s)/5+1, 8))
+	tokens := make([]token, 0, strings.Count(s, " ")+1)
 	for i := 0; i < len(s); i++ {
 		signed := i+1 < len(s) && (i == 0 || !isAlnum(s[i-1])) &&
 			(isDigit(s[i+1]) && strings.IndexByte("-+<>", s[i]) >= 0 || s[i] == '/' && isLetter(s[i+1]))

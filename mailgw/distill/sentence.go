@@ -47,7 +47,11 @@ func continues(line *piece, lastLength int, next *piece) bool {
 		return false
 	}
 	label, _ := splitLabel(next.text)
-	lastWord := strings.ToLower(line.text[strings.LastIndexByte(line.text, ' ')+1:])
+	const longestKnown = 12
+	lastWord := line.text[strings.LastIndexByte(line.text, ' ')+1:]
+	if len(lastWord) <= longestKnown {
+		lastWord = lowerASCII(lastWord)
+	}
 	switch end := line.text[len(line.text)-1]; {
 	case end == ':':
 		return label == "" || hasLink(next.text) && !strings.Contains(next.text, " ")
@@ -204,8 +208,11 @@ func clauseEnd(p *piece) (end int, joint string) {
 		case ')', ']':
 			depth--
 		}
+		if c := p.text[i]; c != ',' && c != ';' && c != ' ' || depth > 0 || i < p.value+minClause {
+			continue
+		}
 		for _, joint := range []string{", ", "; ", " - ", " -- ", " | "} {
-			if depth > 0 || i < p.value+minClause || !strings.HasPrefix(p.text[i:], joint) {
+			if !strings.HasPrefix(p.text[i:], joint) {
 				continue
 			}
 			rest := p.text[i+len(joint):]

@@ -49,7 +49,9 @@ func (t *tx) add(p paging.Page, policy Policy) Record {
 		r.State = paging.StateSuppressed
 		r.Reason = fmt.Sprintf("held back by the rate limit of %d pages in %s", policy.RateLimit, policy.RateWindow)
 	}
-	r.ID = t.insert(p, r, alarm)
+	if r.ID = t.insert(p, r, alarm); r.RepeatOf == 0 {
+		t.latest[origin{p.To, p.Sender}] = latestMail{r.ID, p.Fingerprint}
+	}
 	return r
 }
 
@@ -58,14 +60,32 @@ func (t *tx) original(p paging.Page) paging.PageID {
 	if p.Fingerprint == "" {
 		return 0
 	}
+	last, known := t.latest[origin{p.To, p.Sender}]
+	if !known {
+		t.row(`SELECT id, coalesce(fingerprint, '') FROM pages INDEXED BY pages_latest
+			WHERE carrier = ? AND pager = ? AND sender = ? AND repeat_of IS NULL ORDER BY id DESC LIMIT 1`,
+			p.To.Carrier, p.To.ID, p.Sender).scan(&last.id, &last.fingerprint)
+	}
 	// A real-time page may yet be given up, so it stands in only for another.
-	var id paging.PageID
-	t.row(`SELECT id FROM pages WHERE id = (
-			SELECT max(id) FROM pages WHERE carrier = ? AND pager = ? AND sender = ? AND repeat_of IS NULL)
-		AND fingerprint = ? AND (finished IS NULL AND (mode <> 'realtime' OR mode = ?) OR outcome = 'sent' AND finished > ?)`,
-		p.To.Carrier, p.To.ID, p.Sender, []byte(p.Fingerprint), p.Mode, t.now.add(-repeatWindow)).scan(&id)
-	return id
+	if last.fingerprint != p.Fingerprint || !t.row(`SELECT id FROM pages WHERE id = ?
+		AND (finished IS NULL AND (mode <> 'realtime' OR mode = ?) OR outcome = 'sent' AND finished > ?)`,
+		last.id, p.Mode, t.now.add(-repeatWindow)).scan(&last.id) {
+		return 0
+	}
+	return last.id
 }
+
+// An origin is one sender's mail to one pager, and a latestMail the last of it.
+type (
+	origin struct {
+		to     paging.Pager
+		sender string
+	}
+	latestMail struct {
+		id          paging.PageID
+		fingerprint string
+	}
+)
 
 func (t *tx) insert(p paging.Page, r Record, alarm instant) paging.PageID {
 	var due, finished instant
@@ -74,7 +94,7 @@ func (t *tx) insert(p paging.Page, r Record, alarm instant) paging.PageID {
 		alarm, finished = 0, t.now
 	case r.State == paging.StateHeld:
 		t.changed = true
-	case t.firstInLane(p.To, r.Class, 0) == 0:
+	case t.enter(lane{p.To, r.Class}):
 		due, t.changed = t.now, true
 	}
 	late := sql.NullString{Valid: p.LateParts != nil}

@@ -10,9 +10,22 @@ func (t *tx) firstInLane(to paging.Pager, class Class, except paging.PageID) (id
 	return id
 }
 
+type lane struct {
+	to    paging.Pager
+	class Class
+}
+
+// enter notes that a page is about to be added to a lane, and reports whether it will be the head.
+func (t *tx) enter(l lane) bool {
+	empty := !t.occupied[l] && t.firstInLane(l.to, l.class, 0) == 0
+	t.occupied[l] = true
+	return empty
+}
+
 // advance gives a lane a head after a page has left it. The new head's turn
 // is now, behind every lane that was already waiting.
 func (t *tx) advance(to paging.Pager, class Class) {
+	delete(t.occupied, lane{to, class})
 	if id := t.firstInLane(to, class, 0); id != 0 {
 		t.exec(`UPDATE pages SET due = ? WHERE id = ? AND state = 'waiting' AND due IS NULL`, t.now, id)
 	}

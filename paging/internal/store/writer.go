@@ -2,6 +2,7 @@ package store
 
 import (
 	"errors"
+	"runtime"
 	"time"
 )
 
@@ -20,6 +21,9 @@ type tx struct {
 	*session
 	now   instant
 	owner string
+	// What it has learnt, which in a storm spares most pages two look-ups.
+	occupied map[lane]bool
+	latest   map[origin]latestMail
 	// What to announce once it has committed.
 	changed bool
 	settled []Record // pages that ended, or ceased to be real-time
@@ -55,7 +59,7 @@ func (s *Store) write(db *session) {
 
 func (s *Store) commit(db *session, clock *clock, first *job) {
 	now, step := clock.read()
-	t := &tx{session: db, now: now, owner: s.Owner}
+	t := &tx{session: db, now: now, owner: s.Owner, occupied: map[lane]bool{}, latest: map[origin]latestMail{}}
 	t.exec(`BEGIN`)
 	if step != 0 {
 		t.shift(step)
@@ -63,12 +67,8 @@ func (s *Store) commit(db *session, clock *clock, first *job) {
 	var batch []*job
 	for j := first; j != nil; {
 		j.run(t)
-		batch, j = append(batch, j), nil
-		if len(batch) < maxBatch {
-			select {
-			case j = <-s.work:
-			default:
-			}
+		if batch, j = append(batch, j), nil; len(batch) < maxBatch {
+			j = s.waiting()
 		}
 	}
 	t.exec(`COMMIT`)
@@ -86,6 +86,20 @@ func (s *Store) commit(db *session, clock *clock, first *job) {
 		t.script(`PRAGMA wal_checkpoint(TRUNCATE)`) // the log still holds the text
 	}
 	_ = db.takeError()
+}
+
+// waiting returns the next job, or nil. It first lets run whatever is ready
+// to, which costs nothing on an idle gateway and doubles the batch on a busy one.
+func (s *Store) waiting() *job {
+	for range 2 {
+		select {
+		case j := <-s.work:
+			return j
+		default:
+			runtime.Gosched()
+		}
+	}
+	return nil
 }
 
 func (s *Store) announce(t *tx) {
