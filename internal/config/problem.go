@@ -26,7 +26,7 @@ func (p Problem) String() string {
 	return fmt.Sprintf("%s:%d: %s", p.at.file, p.at.line, p.cause)
 }
 
-// Problems, as an error, is every mistake that was found, one to a line.
+// Problems is a list of them. As an error, it has one to a line.
 type Problems []Problem
 
 func (ps Problems) Error() string {

@@ -99,7 +99,7 @@ func (b *builder) descend(n *node, key unstable.Iterator) *node {
 }
 
 func (b *builder) fill(n *node, value *unstable.Node) {
-	switch children := value.Children(); value.Kind { //nolint:exhaustive // the rest are scalars
+	switch children := value.Children(); value.Kind {
 	case unstable.Array:
 		n.array = true
 		for children.Next() {

@@ -187,16 +187,13 @@ func timePerPage(b *testing.B, carrier *sim.Carrier) time.Duration {
 	return taken[first+pages].At.Sub(taken[first].At) / pages
 }
 
-// measureUnderLoad reports the accept rate with the carrier down, and then the time per page with it up.
-func (s *site) measureUnderLoad(b *testing.B, carrier *sim.Carrier, options ...string) {
+// measureUnderLoad reports the accept rate of so many senders with the carrier down, and then the time per page with it up.
+func (s *site) measureUnderLoad(b *testing.B, carrier *sim.Carrier, senders, mails int) {
 	var rates []float64
 	for range rounds {
-		rates = append(rates, acceptRate(b, s.smtp(), 2000, "-s", "20", "-d"))
+		rates = append(rates, acceptRate(b, s.smtp(), mails, "-d", "-s", strconv.Itoa(senders)))
 	}
 	b.ReportMetric(median(rates), "mails/s")
-	if options != nil {
-		b.ReportMetric(acceptRate(b, s.smtp(), 20000, options...), "all-sending-mails/s")
-	}
 	carrier.Misbehave(sim.Down, 0)
 	b.ReportMetric(milliseconds(timePerPage(b, carrier)), "ms/page")
 	b.ReportMetric(s.megabytes("VmHWM"), "peak-MB")
@@ -214,18 +211,22 @@ func BenchmarkScale(b *testing.B) {
 		b.Run(fmt.Sprint(pages, "-pages"), func(b *testing.B) {
 			s, carrier := downSite(b)
 			s.fill(pages)
-			s.measureUnderLoad(b, carrier)
+			s.measureUnderLoad(b, carrier, 20, 1000)
 		})
 	}
 	for _, connections := range []int{100, 1000} {
-		b.Run(fmt.Sprint(connections, "-connections"), func(b *testing.B) {
+		b.Run(fmt.Sprint(connections, "-stalled"), func(b *testing.B) {
 			s, carrier := downSite(b)
 			for range connections {
 				c := dial(s.smtp())
 				defer c.close()
 				c.begin("MAIL", "7") // and never finish
 			}
-			s.measureUnderLoad(b, carrier, "-d", "-s", strconv.Itoa(connections))
+			s.measureUnderLoad(b, carrier, 20, 4000)
+		})
+		b.Run(fmt.Sprint(connections, "-sending"), func(b *testing.B) {
+			s, carrier := downSite(b)
+			s.measureUnderLoad(b, carrier, connections, 10000)
 		})
 	}
 }

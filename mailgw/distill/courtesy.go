@@ -27,16 +27,17 @@ func dropFromBlock(lines []*piece) {
 	const greetingWithin, maxCourtesy = 8, 60
 	said := false
 	for i, p := range lines {
-		if len(p.text) > maxCourtesy || p.isSubject {
+		line := withoutLinks(p.text, false)
+		if len(line) > maxCourtesy || p.isSubject {
 			said = said || !p.isSubject
 			continue
 		}
-		lower := strings.ToLower(p.text)
+		lower := strings.ToLower(line)
 		switch {
 		case i < greetingWithin && isGreetingLine(lower), !said && i+1 < len(lines) && lines[i+1].paragraph != p.paragraph && isAddress(p):
 			p.dropped = isGreeting
 		case slices.ContainsFunc(clientFooters, func(f string) bool { return strings.HasPrefix(lower, f) }) && !strings.Contains(lower, ":"):
-			if f := study(p.text); !f.urgent() && f.callEnd == 0 && (strings.HasPrefix(lower, "sent from") || i == len(lines)-1 || said && f.count(name) == 0) {
+			if f := study(line); !f.urgent() && f.callEnd == 0 && (strings.HasPrefix(lower, "sent from") || i == len(lines)-1 || said && f.count(name) == 0) {
 				p.dropped = isSignature
 			}
 		case p.text == "--" && (said || len(lines) > i+1 && !isSaying(lines[i+1])), said && (isSignOff(p.text) || isClosing(lines[i-1:])):

@@ -45,17 +45,17 @@ const (
 	multipart = "Content-Type: multipart/mixed; boundary=b\n\n"
 )
 
-func checkPages(t *testing.T, limit int, pages map[string]string) {
+func checkPages(t *testing.T, pages map[string]string) {
 	t.Helper()
 	for mail, want := range pages {
-		if got := alpha(t, mail, limit); got != want {
+		if got := alpha(t, mail, 240); got != want {
 			t.Errorf("%.300q\n got %q\nwant %q", mail, got, want)
 		}
 	}
 }
 
 func TestBrokenForm(t *testing.T) {
-	checkPages(t, 240, map[string]string{
+	checkPages(t, map[string]string{
 		"":                                   "(empty message)",
 		"From: ups@example.com\n\n":          "ups: (empty message)",
 		"db-01: disk full":                   "db-01: disk full",
@@ -86,7 +86,7 @@ func TestBrokenForm(t *testing.T) {
 }
 
 func TestHTML(t *testing.T) {
-	checkPages(t, 240, map[string]string{
+	checkPages(t, map[string]string{
 		"\n<html><body><p>mislabelled</p></body></html>":                      "mislabelled",
 		html + "no tags\nat all 5 < 6":                                        "no tags; at all 5 < 6",
 		html + "<p>9 x 10<sup>3</sup>, 2<sup>nd</sup> draw</p>":               "9 x 10^3, 2nd draw",
@@ -106,7 +106,7 @@ func TestHTML(t *testing.T) {
 }
 
 func TestWhatIsNotTheMessage(t *testing.T) {
-	checkPages(t, 240, map[string]string{
+	checkPages(t, map[string]string{
 		"\nHi Dana,\nCome down.\nThanks,\nLee\nCritical Care":                                                       "Come down.",
 		"\nPlease call me.\n-- \nLee\nFax 555-0100\nTel 555-0101":                                                   "Please call me. 555-0101",
 		"\nDisk full, see https://example.com/x":                                                                    "Disk full",
@@ -121,7 +121,7 @@ func TestWhatIsNotTheMessage(t *testing.T) {
 }
 
 func TestWhatOnlyLooksLikeIt(t *testing.T) {
-	checkPages(t, 240, map[string]string{
+	checkPages(t, map[string]string{
 		"\nHI LEVEL\nsump":                                    "HI LEVEL; sump",
 		"\nRack 4\n--\nPSU 2 failed":                          "Rack 4; PSU 2 failed",
 		"\nGot it.\nThanks\nPS bring the key":                 "Got it. PS bring the key",

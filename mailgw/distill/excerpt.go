@@ -91,7 +91,7 @@ func excerpt(c *candidate, room, limit int, r *reader) offer {
 		}
 		tokens, calls := within(c, start, stop)
 		score := r.score(c, tokens, calls) * 0.9
-		if stop < len(c.text) && !strings.Contains(",;:)]", c.text[stop-1:stop]) {
+		if stop < len(c.text) && strings.IndexByte(",;:)]", c.text[stop-1]) < 0 {
 			// It ends in the middle of a phrase, which is worse the less of it there is.
 			score *= min(1, float64(stop-start-minExcerpt)/(2*minExcerpt))
 		}

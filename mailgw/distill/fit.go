@@ -18,6 +18,8 @@ type candidate struct {
 	rank int
 	// opening marks the first sentence of a mail.
 	opening bool
+	// toldElsewhere is set if the mail has a field that is labelled as the message.
+	toldElsewhere bool
 	// shown is what the page has of it, with marks where it was shortened; empty if nothing.
 	shown string
 	why   string

@@ -1,6 +1,7 @@
 package distill
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -151,12 +152,21 @@ func (h *historian) attribution(i int) int {
 		joined := strings.ToLower(h.lines[i].text + " " + last)
 		opens := slices.Contains([]string{"on", "am", "le", "el", "il"}, firstWord(joined)) && hasDigit(joined)
 		quoteFollows := i+n < len(h.lines) && strings.HasPrefix(h.lines[i+n].text, ">")
-		if containsAny(joined, attributions) && (opens && (quoteFollows || h.relation != original) || n == 1 && quoteFollows) {
+		if containsAny(joined, attributions) && (opens && (quoteFollows || h.relation != original) || n == 1 && quoteFollows) ||
+			quoteFollows && h.relation == reply && isDated(h.lines[i].text) && h.lines[i].paragraph == h.lines[i+n-1].paragraph {
 			return n
 		}
 	}
 	return 0
 }
+
+// isDated reports whether a line has both a time of day and a year, as an attribution has in any language.
+func isDated(line string) bool { return timeOfDay.MatchString(line) && year.MatchString(line) }
+
+var (
+	timeOfDay = regexp.MustCompile(`\d:\d\d`)
+	year      = regexp.MustCompile(`\b20\d\d\b`)
+)
 
 func (h *historian) afterAttribution(i, n int) {
 	drop(h.lines[i:i+n], isQuoted)

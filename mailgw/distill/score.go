@@ -132,6 +132,9 @@ func (r *reader) score(c *candidate, tokens []token, calls bool) float64 {
 	if t.known > t.news {
 		score *= max(0.5, t.novelty())
 	}
+	if isLaterItem(c.text) && !c.follows() {
+		score *= 0.3 // a numbered list starts with what matters most
+	}
 	if !t.troubled() {
 		score *= c.depth
 		if t.fresh[recovery] > 0 && r.kinds[trouble] > 0 && r.kinds[recovery] == 0 && c.topic != state && !c.narrates(&t) {
@@ -196,7 +199,7 @@ func (c *candidate) narrates(t *tally) bool {
 		return false
 	}
 	// A field that no table knows may hold the message, in any language.
-	sentence := c.topic == other && t.fresh[plain] >= minWords && isLower(c.text[len(c.text)-2])
+	sentence := c.topic == other && !c.toldElsewhere && t.fresh[plain] >= minWords && isLower(c.text[len(c.text)-2])
 	return sentence || (t.troubled() || t.fresh[negation] > 0) && t.news+t.known >= minWords && t.news >= 2
 }
 
@@ -210,6 +213,8 @@ func (r *reader) callbackScore(c *candidate) float64 {
 	}
 	return callbackWorth / float64(1+3*r.calls)
 }
+
+func isLaterItem(s string) bool { return len(s) > 3 && s[0] >= '2' && s[0] <= '9' && s[1:3] == ". " }
 
 // follows reports whether c goes on from a piece that is shown.
 func (c *candidate) follows() bool {
@@ -231,9 +236,9 @@ func weigh(all []*candidate) {
 		return c.count(trouble) == 0 && !strings.Contains(shapes[i], "error") &&
 			(counts[shapes[i]] >= routine && c.label == "" || len(c.tokens) > 0 && chatty[c.tokens[0].text] && c.text[0] == '[')
 	}
-	log := false
-	for i := range all {
-		log = log || isRoutine(i)
+	log, told := false, false
+	for i, c := range all {
+		log, told = log || isRoutine(i), told || c.topic == message
 	}
 	// rank counts the pieces of the current mail that say something, and prose those without a label.
 	rank, prose, block := 0, 0, -1
@@ -244,7 +249,7 @@ func weigh(all []*candidate) {
 		if c.block != block || c.isSubject {
 			rank, prose, block = 0, 0, c.block
 		}
-		c.rank = rank
+		c.rank, c.toldElsewhere = rank, told
 		c.depth = max(0.7, 1-0.015*float64(i))
 		switch {
 		case c.isSubject:

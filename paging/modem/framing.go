@@ -34,7 +34,7 @@ func ParseFraming(s string) (Framing, error) {
 			f.BitRate = rate
 			continue
 		}
-		if len(word) != 3 || word[0] != '7' && word[0] != '8' || !strings.Contains("NEO", word[1:2]) || word[2] != '1' && word[2] != '2' {
+		if len(word) != 3 || word[0] != '7' && word[0] != '8' || strings.IndexByte("NEO", word[1]) < 0 || word[2] != '1' && word[2] != '2' {
 			return f, fmt.Errorf("%q is not a speed and format such as \"1200 7E1\" or \"9600 8N1\"", s)
 		}
 		f.DataBits, f.Parity, f.StopBits = int(word[0]-'0'), word[1], int(word[2]-'0')

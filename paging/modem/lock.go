@@ -39,7 +39,7 @@ func lockUUCP(dir, device string) (release func(), err error) {
 			return nil, fmt.Errorf("%s is in use: %w", device, err)
 		}
 		if err := os.Remove(name); err != nil && !errors.Is(err, fs.ErrNotExist) {
-			return func() {}, nil //nolint:nilerr // stale, but another user's to remove
+			return func() {}, nil // stale, but another user's to remove
 		}
 	}
 	return nil, fmt.Errorf("%s is in use: %s keeps coming back", device, name)

@@ -96,7 +96,7 @@ func TestARepeatPromisesNoMoreThanItsOriginal(t *testing.T) {
 		w.submit(mailed("a-1", "queued", "1", ""))
 		expect(w, "a SEND after a MAIL", w.submit(mailed("a-1", "queued", "1", paging.RealTime))[0].Outcome, paging.Deferred)
 
-		go w.submit(mailed("a-2", "sent", "2", paging.RealTime))
+		go func() { _, _ = w.q.Submit(w.t.Context(), []paging.Page{mailed("a-2", "sent", "2", paging.RealTime)}) }()
 		w.wait(time.Second)
 		expect(w, "a MAIL after a SEND", w.submit(mailed("a-2", "sent", "2", ""))[0].State, paging.StateWaiting)
 		w.wait(10 * time.Minute)

@@ -87,13 +87,12 @@ func inWorld(t *testing.T, f func(*world)) {
 }
 
 // add gives a carrier a route, on its own line unless some are named.
-func (w *world) add(carrier paging.Carrier, p *peer, lines ...paging.Line) *peer {
+func (w *world) add(carrier paging.Carrier, p *peer, lines ...paging.Line) {
 	p.world, p.name = w, fmt.Sprint(carrier, len(w.routes[carrier])+1)
 	if lines == nil {
 		lines = []paging.Line{paging.Line(p.name)}
 	}
 	w.routes[carrier] = append(w.routes[carrier], paging.Route{Name: p.name, Transport: p, Lines: lines, MaxPerCall: p.maxPerCall, Linger: 2 * time.Second})
-	return p
 }
 
 func (w *world) start() {

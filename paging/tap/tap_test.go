@@ -281,7 +281,7 @@ func TestLineDropsAtEveryByte(t *testing.T) {
 			story = converse(t, func(line io.ReadWriter) { carrier.TAP(&cutAfter{line, n}) },
 				tap.Config{MultiBlock: true, BlockSize: 6}, "a", "bcdefg")
 			sent, unknown, got := strings.Count(story, "sent"), strings.Count(story, "unknown"), len(carrier.Pages())
-			if got < sent || got > sent+unknown || strings.Contains(story, "refused") || !strings.HasPrefix("a bcdefg", taken(carrier)) {
+			if got < sent || got > sent+unknown || strings.Contains(story, "refused") || !slices.Contains([]string{"", "a", "a bcdefg"}, taken(carrier)) {
 				t.Errorf("cut after %d bytes: %q, but the terminal took %q", n, story, taken(carrier))
 			}
 		})

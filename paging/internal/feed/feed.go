@@ -88,6 +88,6 @@ func (f *Feed) add(chunk []byte, ok bool) error {
 // Stop waits until nothing reads the stream, whose Read the caller must have ended.
 func (f *Feed) Stop() {
 	close(f.stop)
-	for range f.chunks { //nolint:revive // draining is the point
+	for range f.chunks {
 	}
 }

@@ -20,7 +20,7 @@ import (
 	_ "modernc.org/sqlite" // the driver
 )
 
-// InMemory, as a path, keeps nothing on disk. It is for simulations.
+// InMemory is a path that keeps nothing on disk, for simulations.
 const InMemory = ":memory:"
 
 // Options configure a [Store].

@@ -190,7 +190,7 @@ func (h *header) parameter(field, name string) string {
 			continue
 		}
 		rest, ok := strings.CutPrefix(strings.TrimLeft(value[i+len(name):], " "), "=")
-		if !ok || i > 0 && !strings.Contains("; \t,", value[i-1:i]) {
+		if !ok || i > 0 && strings.IndexByte("; \t,", value[i-1]) < 0 {
 			continue
 		}
 		rest, stops := strings.TrimLeft(rest, " "), "; \t"
