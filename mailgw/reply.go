@@ -28,6 +28,8 @@ func newReply(code int, enhanced smtp.EnhancedCode, lines ...string) *smtp.SMTPE
 func refusal(address string, err error) error {
 	enhanced := smtp.EnhancedCode{5, 1, 1}
 	switch {
+	case errors.Is(err, directory.ErrOffDuty):
+		return newReply(450, smtp.EnhancedCode{4, 2, 1}, "<"+address+"> "+err.Error())
 	case errors.Is(err, directory.ErrBadAddress):
 		enhanced = smtp.EnhancedCode{5, 1, 3}
 	case errors.Is(err, directory.ErrForeign), errors.Is(err, directory.ErrNoDial):
@@ -43,12 +45,13 @@ type status struct {
 }
 
 var (
-	accepted   = status{250, smtp.EnhancedCode{2, 0, 0}}
-	notSentNow = status{451, smtp.EnhancedCode{4, 4, 1}}
-	unanswered = status{451, smtp.EnhancedCode{4, 4, 2}}
-	refused    = status{550, smtp.EnhancedCode{5, 1, 1}}
-	unsendable = status{550, smtp.EnhancedCode{5, 6, 0}}
-	suppressed = status{550, smtp.EnhancedCode{5, 7, 1}}
+	accepted    = status{250, smtp.EnhancedCode{2, 0, 0}}
+	notSentNow  = status{451, smtp.EnhancedCode{4, 4, 1}}
+	unanswered  = status{451, smtp.EnhancedCode{4, 4, 2}}
+	stillQueued = status{451, smtp.EnhancedCode{4, 4, 7}}
+	refused     = status{550, smtp.EnhancedCode{5, 1, 1}}
+	unsendable  = status{550, smtp.EnhancedCode{5, 6, 0}}
+	suppressed  = status{550, smtp.EnhancedCode{5, 7, 1}}
 )
 
 // verdict is the reply to the data, with a line for each page. Queued mail is
@@ -64,7 +67,7 @@ func verdict(pages []paging.Page, receipts []paging.Receipt) error {
 			lines[i] += ": " + r.Reason
 		}
 	}
-	order := []status{unanswered, notSentNow, refused, unsendable, suppressed, accepted}
+	order := []status{unanswered, stillQueued, notSentNow, refused, unsendable, suppressed, accepted}
 	if pages[0].Mode == paging.Queued {
 		order = []status{accepted, unsendable}
 	}
@@ -93,6 +96,8 @@ func judge(page paging.Page, r paging.Receipt) (status, string) {
 		return accepted, "queued, and may have arrived already"
 	case page.Mode == paging.RealTimeOrQueued && r.State.Pending():
 		return accepted, "queued, since it could not go now"
+	case r.State.Pending():
+		return stillQueued, "not sent yet, and still queued from an earlier copy"
 	case r.Outcome == paging.Unknown:
 		return unanswered, "may have arrived, but was not acknowledged"
 	}

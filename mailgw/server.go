@@ -7,8 +7,8 @@ import (
 	"log/slog"
 	"net"
 	"net/netip"
-	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/emersion/go-smtp"
 	"github.com/pagergw/pagergw/mailgw/distill"
@@ -37,7 +37,7 @@ type Config struct {
 
 // A Server speaks SMTP.
 type Server struct {
-	config Config
+	config atomic.Pointer[Config]
 	smtp   *smtp.Server
 
 	mu        sync.Mutex
@@ -49,19 +49,23 @@ type Server struct {
 
 // NewServer returns a server that is not yet listening.
 func NewServer(c Config) *Server {
-	s := &Server{config: c, conns: map[*dialect.Conn]bool{}}
+	s := &Server{conns: map[*dialect.Conn]bool{}}
+	s.Reload(c)
 	s.smtp = smtp.NewServer(smtp.BackendFunc(func(conn *smtp.Conn) (smtp.Session, error) {
 		client, ok := conn.Conn().(*trackedConn)
 		if !ok {
 			return nil, fmt.Errorf("a %T reached the SMTP server", conn.Conn())
 		}
-		return &session{Config: &s.config, conn: client.Conn}, nil
+		return &session{server: s, conn: client.Conn}, nil
 	}))
 	s.smtp.Domain, s.smtp.MaxMessageBytes, s.smtp.MaxRecipients = c.Hostname, maxMessage, maxRecipients
 	s.smtp.MaxLineLength = 0 // it would apply to text too; the dialect layer limits commands
 	s.smtp.ErrorLog = slog.NewLogLogger(c.Log.Handler(), slog.LevelError)
 	return s
 }
+
+// Reload applies a new config, but for its Hostname, from each session's next transaction.
+func (s *Server) Reload(c Config) { s.config.Store(&c) }
 
 // Serve takes clients from l until the server is closed, and then returns nil.
 func (s *Server) Serve(l net.Listener) error {
@@ -104,7 +108,7 @@ func (l listener) Accept() (net.Conn, error) {
 		return nil, err
 	}
 	s := l.server
-	conn := dialect.New(raw, s.config.Hostname, s.allows(raw.RemoteAddr()))
+	conn := dialect.New(raw, host{s})
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.closed {
@@ -113,15 +117,6 @@ func (l listener) Accept() (net.Conn, error) {
 	s.conns[conn] = true
 	s.running.Add(1)
 	return &trackedConn{conn, s}, nil
-}
-
-func (s *Server) allows(client net.Addr) bool {
-	tcp, ok := client.(*net.TCPAddr)
-	if !ok {
-		return false
-	}
-	address := tcp.AddrPort().Addr().Unmap().WithZone("")
-	return slices.ContainsFunc(s.config.Allow, func(p netip.Prefix) bool { return p.Contains(address) })
 }
 
 type trackedConn struct {

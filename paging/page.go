@@ -2,7 +2,10 @@
 // It knows nothing of mail or of any carrier's protocol.
 package paging
 
-import "context"
+import (
+	"context"
+	"time"
+)
 
 // A PageID names a page on record. It is never used twice.
 type PageID int64
@@ -23,12 +26,13 @@ func (p Pager) String() string {
 	return string(p.Carrier) + "-" + p.ID
 }
 
-// Priority orders the pages that nobody is waiting on.
+// Priority orders pages.
 type Priority int
 
 // The priorities, lowest first.
 const (
-	Normal Priority = iota
+	Low Priority = iota - 1
+	Normal
 	High
 )
 
@@ -70,6 +74,11 @@ type Page struct {
 	Priority  Priority
 	Mode      Mode
 	Options   Options
+	// Release, if set, holds a Queued page until then.
+	Release time.Time
+	// Fallbacks are sent as well if this page, while queued, fails or stays
+	// unsent too long. Pages submitted together page no fallback twice.
+	Fallbacks []Page
 
 	// Sender and Recipient are the names that the door was given.
 	Sender, Recipient string

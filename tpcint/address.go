@@ -88,7 +88,14 @@ func IsAtom(s string) bool {
 }
 
 // Format returns the address under zone, with the number reversed.
-func (a Address) Format(zone string) string {
+func (a Address) Format(zone string) string { return a.localPart() + "@" + a.Number.Domain(zone) }
+
+// FormatPlain returns the address under zone, with the number as NUMBER.iddd.
+func (a Address) FormatPlain(zone string) string {
+	return a.localPart() + "@" + string(a.Number) + ".iddd." + zone
+}
+
+func (a Address) localPart() string {
 	local := string(a.Kind)
 	switch {
 	case a.Carrier != "" && a.PIN != "":
@@ -96,5 +103,5 @@ func (a Address) Format(zone string) string {
 	case a.Carrier != "" || a.PIN != "":
 		local += "." + a.Carrier + a.PIN
 	}
-	return local + "@" + a.Number.Domain(zone)
+	return local
 }

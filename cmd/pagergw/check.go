@@ -11,7 +11,7 @@ import (
 
 func checkCommand(source *configSource) *cobra.Command {
 	return &cobra.Command{
-		Use: "check", Short: "Report every mistake in the config and carriers.csv, and list the routes", Args: cobra.NoArgs,
+		Use: "check", Short: "Report every mistake in the config and the CSV files, and list the routes", Args: cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
 			c, err := source.load()
 			if err != nil {

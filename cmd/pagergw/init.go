@@ -14,7 +14,7 @@ var starter embed.FS
 
 func initCommand() *cobra.Command {
 	return &cobra.Command{
-		Use: "init [DIR]", Short: "Write a commented config and a starter carriers.csv", Args: cobra.MaximumNArgs(1),
+		Use: "init [DIR]", Short: "Write a commented config and starter CSV files", Args: cobra.MaximumNArgs(1),
 		RunE: func(_ *cobra.Command, args []string) error {
 			dir := "."
 			if len(args) > 0 {

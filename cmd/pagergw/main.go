@@ -16,12 +16,14 @@ import (
 
 // Exit codes, from sysexits.h.
 const (
-	exitFailure = 1
-	exitUsage   = 64
-	exitData    = 65
-	exitNoInput = 66
-	exitNoUser  = 67
-	exitConfig  = 78
+	exitFailure  = 1
+	exitUsage    = 64
+	exitData     = 65
+	exitNoInput  = 66
+	exitNoUser   = 67
+	exitRefused  = 69
+	exitTryLater = 75
+	exitConfig   = 78
 )
 
 // An exitError is an error with its exit code.
@@ -45,7 +47,8 @@ func run(ctx context.Context) int {
 	}
 	var source configSource
 	root.PersistentFlags().StringVarP(&source.path, "config", "c", "", "the config `FILE` (default: ./pagergw.toml, then /etc/pagergw/pagergw.toml)")
-	root.AddCommand(demoCommand(), initCommand(), serveCommand(&source), checkCommand(&source), previewCommand(&source), simulateCommand())
+	root.AddCommand(demoCommand(), initCommand(), serveCommand(&source), checkCommand(&source), previewCommand(&source),
+		sendCommand(&source), zoneCommand(&source), simulateCommand())
 
 	command, err := root.ExecuteContextC(ctx)
 	if err == nil {

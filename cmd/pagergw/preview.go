@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"time"
 
 	"github.com/pagergw/pagergw/internal/config"
 	"github.com/pagergw/pagergw/mailgw/distill"
@@ -94,7 +95,7 @@ func (p *preview) targets(c *config.Config) ([]directory.Target, error) {
 	if p.to == "" {
 		return []directory.Target{plain}, nil
 	}
-	targets, err := c.Directory.Resolve(p.to)
+	targets, err := c.Directory.Resolve(p.to, time.Now())
 	if err == nil || p.source.path != "" || errors.Is(err, directory.ErrBadAddress) {
 		return targets, err
 	}

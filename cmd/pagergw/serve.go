@@ -1,11 +1,14 @@
 package main
 
 import (
+	"errors"
 	"log/slog"
+	"os"
 	"os/signal"
 	"runtime"
 	"syscall"
 
+	"github.com/pagergw/pagergw/internal/config"
 	"github.com/pagergw/pagergw/internal/gateway"
 	"github.com/spf13/cobra"
 )
@@ -17,27 +20,51 @@ const heapFloor = 8 << 20
 
 func serveCommand(source *configSource) *cobra.Command {
 	return &cobra.Command{
-		Use: "serve", Short: "Run the gateway", Args: cobra.NoArgs,
+		Use: "serve", Short: "Run the gateway; SIGHUP reloads its files", Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			c, err := source.load()
 			if err != nil {
 				return err
 			}
-			// Neither a closed terminal nor a log reader that has gone is a reason to stop paging.
-			signal.Ignore(syscall.SIGHUP, syscall.SIGPIPE)
+			signal.Ignore(syscall.SIGPIPE) // a log reader that has gone is no reason to stop paging
+			hangUps := make(chan os.Signal, 1)
+			signal.Notify(hangUps, syscall.SIGHUP)
 			defer runtime.KeepAlive(make([]byte, heapFloor))
 			log := newLogger(slog.LevelInfo)
 			if source.path == "" {
 				log.Info("no config file; using the defaults and the built-in carriers")
 			}
-			for _, warning := range c.Warnings {
-				log.Warn(warning.String())
-			}
+			logWarnings(log, c)
 			g, err := gateway.Open(cmd.Context(), c, log)
 			if err != nil {
 				return err
 			}
+			go func() {
+				for range hangUps {
+					reload(g, source.path, log)
+				}
+			}()
 			return g.Run(cmd.Context())
 		},
+	}
+}
+
+func reload(g *gateway.Gateway, path string, log *slog.Logger) {
+	c, err := config.Load(path)
+	if problems, bad := errors.AsType[config.Problems](err); bad {
+		for _, problem := range problems {
+			log.Error(problem.String())
+		}
+		log.Error("not reloaded; the old config stays in force")
+		return
+	}
+	logWarnings(log, c)
+	g.Reload(c)
+	log.Info("reloaded")
+}
+
+func logWarnings(log *slog.Logger, c *config.Config) {
+	for _, warning := range c.Warnings {
+		log.Warn(warning.String())
 	}
 }

@@ -16,11 +16,11 @@ var carrierColumns = []string{
 	"line", "multi_block", "block_size", "service", "fields", "soft_parity", "init", "t1", "t3", "t4", "n1", "n2", "tls_ca",
 }
 
-var nameShape = matching(`[a-z0-9_]*[a-z_][a-z0-9_]*`, "a carrier name: use letters, digits and _, with no hyphen, and not digits alone")
-
 func carrierName(s string) (paging.Carrier, error) {
-	name, err := nameShape(strings.ToLower(s))
-	return paging.Carrier(name), err
+	if !tpcint.IsAtom(s) || strings.Contains(s, "-") || s[0] == '+' || s == onlyDigits(s) {
+		return "", fmt.Errorf("%q is not a carrier name: use one word of plain letters and digits, with no hyphen, and not digits alone", s)
+	}
+	return paging.Carrier(strings.ToLower(s)), nil
 }
 
 // readCarriers fills in the carriers and their routes. dir is where the file's paths start.
@@ -44,6 +44,9 @@ func (c *Config) readCarriers(file, content, dir string, r *report) {
 		if c.Routes[name] = append(c.Routes[name], route); len(c.Routes[name]) == paging.MaxRoutes+1 {
 			row.mistake("name", fmt.Sprintf("a carrier can have at most %d routes", paging.MaxRoutes))
 		}
+	}
+	if len(c.Routes) == 0 {
+		r.warn(place{file: file}, "it lists no carrier")
 	}
 	for i := range c.Directory.Carriers {
 		c.finishCarrier(&c.Directory.Carriers[i], r)
@@ -117,9 +120,11 @@ func (c *Config) finishCarrier(carrier *directory.Carrier, r *report) {
 	if carrier.MaxParts == 0 {
 		carrier.MaxParts = directory.DefaultMaxParts
 	}
+	carrier.Elsewhere = len(c.Modems) == 0
 	for i := range c.Routes[carrier.Name] {
 		route := &c.Routes[carrier.Name][i]
 		if route.Via.Kind != ViaModem {
+			carrier.Elsewhere = false
 			continue
 		}
 		route.Number = carrier.IXO

@@ -1,5 +1,5 @@
-// Package config reads pagergw.toml and carriers.csv, and names every mistake
-// in them by file and line.
+// Package config reads pagergw.toml, carriers.csv and pagers.csv, and names
+// every mistake in them by file and line.
 package config
 
 import (
@@ -10,12 +10,15 @@ import (
 	"os"
 	"path/filepath"
 	"time"
+	_ "time/tzdata" // a small machine may have no zone files
 
 	"github.com/pagergw/pagergw"
 	"github.com/pagergw/pagergw/mailgw/distill"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/directory"
 	"github.com/pagergw/pagergw/paging/queue"
+	"github.com/pagergw/pagergw/paging/snppd"
+	"github.com/pagergw/pagergw/tpcint/zone"
 )
 
 // A Config is everything that the files say, checked, with defaults filled in.
@@ -28,7 +31,10 @@ type Config struct {
 	Allow []netip.Prefix
 	// DialPerHour caps the calls that only access.dial allows.
 	DialPerHour int
-	SMTPListen  []string
+
+	SMTPListen, SNPPListen, DNSListen []string
+	SNPPDialect                       snppd.Dialect
+	Zone                              zone.Config
 
 	Directory directory.Directory
 	Routes    map[paging.Carrier][]Route
@@ -41,15 +47,15 @@ type Config struct {
 }
 
 func defaults(dir string) *Config {
-	const month = 30 * 24 * time.Hour
 	system, _ := os.Hostname()
 	hostname, _ := domainName(system)
 	return &Config{
 		Hostname: cmp.Or(hostname, "localhost"), DataDir: within(dir, "data"), LockDir: "/var/lock",
 		Allow:       []netip.Prefix{netip.MustParsePrefix("127.0.0.0/8"), netip.MustParsePrefix("::1/128")},
 		DialPerHour: 60, SMTPListen: []string{"127.0.0.1:2525"},
-		Directory: directory.Directory{Zones: []string{"tpc.int"}, CountryCode: "1"},
-		Queue:     queue.Limits{SendTimeout: 2 * time.Minute, Expire: time.Hour, Keep: month, RateWindow: 10 * time.Minute},
+		Directory: directory.Directory{Zones: []string{"tpc.int"}, CountryCode: "1", Location: time.Local},
+		Zone:      zone.Config{TTL: 5 * time.Minute},
+		Queue:     queue.Limits{SendTimeout: 2 * time.Minute, Expire: time.Hour, FallbackAfter: 5 * time.Minute, Keep: 30 * day, RateWindow: 10 * time.Minute},
 	}
 }
 
@@ -84,6 +90,8 @@ func (c *Config) read(s *section, dir string) {
 	many(s, "zones", &c.Directory.Zones, domainName)
 	many(s, "domains", &c.Directory.Domains, domainOrAny)
 	one(s, "country_code", &c.Directory.CountryCode, countryCode)
+	one(s, "timezone", &c.Directory.Location, timeZone)
+	c.Directory.Hostname, c.Queue.Location = c.Hostname, c.Directory.Location
 	s.table("access", func(s *section) {
 		many(s, "allow", &c.Allow, network)
 		many(s, "dial", &c.Directory.Dial, numberPrefix)
@@ -95,6 +103,11 @@ func (c *Config) read(s *section, dir string) {
 			s.mistake("listen", "needs at least one address")
 		}
 	})
+	s.table("snpp", func(s *section) {
+		many(s, "listen", &c.SNPPListen, listenAddress)
+		one(s, "dialect", &c.SNPPDialect, snppDialect)
+	})
+	s.table("dns", c.readDNS)
 	s.table("queue", c.readQueue)
 	c.Queue.KeepText = cmp.Or(c.Queue.KeepText, c.Queue.Keep)
 	s.tables("modem", func(s *section) { c.readModem(s, dir) })
@@ -103,40 +116,55 @@ func (c *Config) read(s *section, dir string) {
 		s.report.warn(s.where("access"), "access.dial allows calls, but there is no [[modem]] to make them")
 	}
 
+	c.readDirectory(s, dir)
+	c.finishZone()
+}
+
+// readDirectory reads the CSV files. Each step checks against the last only if that was sound, to spare a flood of follow-on mistakes.
+func (c *Config) readDirectory(s *section, dir string) {
 	before := len(s.report.mistakes)
-	c.loadCarriers(s, dir)
-	carriersRead := len(s.report.mistakes) == before
+	sound := func() bool { return len(s.report.mistakes) == before }
+	if path, content, ok := readNamed(s, "carriers", dir); ok {
+		c.readCarriers(path, content, filepath.Dir(path), s.report)
+	} else if s.keys["carriers"] == nil {
+		c.readCarriers("built-in carriers.csv", pagergw.Carriers(), dir, s.report)
+	}
+	carriersSound := sound()
 	one(s, "default_carrier", &c.Directory.DefaultCarrier, carrierName)
-	if name := c.Directory.DefaultCarrier; name != "" && carriersRead && c.Routes[name] == nil {
+	if name := c.Directory.DefaultCarrier; name != "" && carriersSound && c.Routes[name] == nil {
 		s.mistake("default_carrier", fmt.Sprintf("no carrier is named %q", name))
 	}
+	if path, content, ok := readNamed(s, "pagers", dir); ok {
+		c.readPagers(path, content, carriersSound, s.report)
+	}
+	one(s, "catch_all", &c.Directory.CatchAll, word)
+	if name := c.Directory.CatchAll; name != "" && sound() && c.Directory.NameOf(name) == "" {
+		if _, err := c.Directory.Expand(name, time.Time{}); err != nil {
+			s.mistake("catch_all", fmt.Sprintf("%s: %v", name, err))
+		}
+	}
+}
+
+// readNamed reads the file that a key names, if it does.
+func readNamed(s *section, key, dir string) (path, content string, ok bool) {
+	if one(s, key, &path, pathWithin(dir)); path == "" {
+		return "", "", false
+	}
+	content, err := readText(path)
+	if err != nil {
+		s.mistake(key, fmt.Sprintf("%s: %v", path, err))
+	}
+	return path, content, err == nil
 }
 
 func (c *Config) readQueue(s *section) {
 	one(s, "send_timeout", &c.Queue.SendTimeout, duration)
 	one(s, "expire", &c.Queue.Expire, duration)
+	one(s, "fallback_after", &c.Queue.FallbackAfter, duration)
 	one(s, "keep", &c.Queue.Keep, duration)
 	one(s, "keep_text", &c.Queue.KeepText, duration)
 	one(s, "rate_limit", &c.Queue.RateLimit, between(0, 100000))
 	one(s, "rate_window", &c.Queue.RateWindow, duration)
-	if s.keys["keep"] != nil && c.Queue.Keep < time.Second {
-		s.mistake("keep", "must be at least a second")
-	}
-}
-
-func (c *Config) loadCarriers(s *section, dir string) {
-	var path string
-	one(s, "carriers", &path, pathWithin(dir))
-	if path == "" {
-		c.readCarriers("built-in carriers.csv", pagergw.Carriers(), dir, s.report)
-		return
-	}
-	content, err := readText(path)
-	if err != nil {
-		s.mistake("carriers", fmt.Sprintf("%s: %v", path, err))
-		return
-	}
-	c.readCarriers(path, content, filepath.Dir(path), s.report)
 }
 
 func within(dir, path string) string {

@@ -108,7 +108,7 @@ func readRoute(r row, dir string) Route {
 	cell(r, "t4", &route.T4, duration)
 	cell(r, "n1", &route.TAP.N1, between(1, 100))
 	cell(r, "n2", &route.TAP.N2, between(1, 100))
-	cell(r, "tls_ca", &route.Roots, func(s string) (*x509.CertPool, error) { return readRoots(within(dir, s)) })
+	cell(r, "tls_ca", &route.Roots, func(s string) (*x509.CertPool, error) { return ReadRoots(within(dir, s)) })
 	return route
 }
 
@@ -175,7 +175,8 @@ func secret(s, dir string) (string, error) {
 	return s, nil
 }
 
-func readRoots(path string) (*x509.CertPool, error) {
+// ReadRoots reads a PEM file of certificate authorities.
+func ReadRoots(path string) (*x509.CertPool, error) {
 	pem, err := os.ReadFile(path)
 	if err != nil {
 		return nil, err

@@ -37,7 +37,7 @@ func cell[T any](r row, column string, into *T, parse func(string) (T, error)) b
 }
 
 // noteColumns are for people, and are not read.
-var noteColumns = []string{"notes", "note", "comment", "comments"}
+var noteColumns = []string{"notes", "note", "comment", "comments", "remarks", "description"}
 
 // readSheet reads a CSV file as spreadsheets and people save them. columns are
 // the names allowed; the first is in every header.
@@ -159,6 +159,7 @@ func (r row) fill(header, record []string, delimiter rune) bool {
 
 // cleanCell drops the spaces around a value, and the marks that keep a spreadsheet from taking it for a number.
 func cleanCell(s string) string {
+	s = strings.NewReplacer("\u00a0", " ", "\u202f", " ").Replace(s)
 	s = strings.Trim(strings.TrimSpace(s), "\u200b\u202a\u202c\u202d\ufeff")
 	if inner, ok := strings.CutPrefix(s, `="`); ok && strings.HasSuffix(inner, `"`) {
 		return strings.TrimSuffix(inner, `"`)

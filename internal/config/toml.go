@@ -59,6 +59,8 @@ func syntaxHint(text string, line int) string {
 	}
 	_, value, isKey := strings.Cut(lines[line-1], "=")
 	switch value = strings.TrimSpace(value); {
+	case strings.Contains(lines[line-1], "\u00a0"):
+		return " (the line has a no-break space; retype its spaces)"
 	case strings.ContainsAny(value, "“”‘’"):
 		return ` (use straight quotes: ")`
 	case strings.Contains(value, `\`):
@@ -160,7 +162,7 @@ func (s *section) table(key string, f func(*section)) {
 	case n.keys == nil:
 		s.mistake(key, "must be a table, written ["+key+"]")
 	default:
-		n.read(key+".", s.report, f)
+		n.read(s.prefix+key+".", s.report, f)
 	}
 }
 
@@ -168,10 +170,10 @@ func (s *section) tables(key string, f func(*section)) {
 	switch n := s.get(key); {
 	case n == nil:
 	case !n.array || slices.ContainsFunc(n.items, func(item *node) bool { return item.keys == nil }):
-		s.mistake(key, "must be a list of tables, each written [["+key+"]]")
+		s.mistake(key, "must be a list of tables, each written [["+s.prefix+key+"]]")
 	default:
 		for _, item := range n.items {
-			item.read(key+".", s.report, f)
+			item.read(s.prefix+key+".", s.report, f)
 		}
 	}
 }

@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/pagergw/pagergw/paging/snppd"
 )
 
 // matching returns a parser for text of one shape.
@@ -66,7 +68,7 @@ func yesOrNo(s string) (bool, error) {
 
 // duration also takes days, like "30d".
 func duration(s string) (time.Duration, error) {
-	const day, most = 24 * time.Hour, 3650
+	const most = 3650
 	d, err := time.ParseDuration(strings.ReplaceAll(s, " ", ""))
 	if count, ok := strings.CutSuffix(s, "d"); ok {
 		var days int
@@ -77,6 +79,24 @@ func duration(s string) (time.Duration, error) {
 		return 0, fmt.Errorf(`%q is not a length of time such as "90s", "2m", "1h" or "30d", above zero and up to ten years`, s)
 	}
 	return d, nil
+}
+
+func timeZone(s string) (*time.Location, error) {
+	location, err := time.LoadLocation(s)
+	if err != nil || s == "" {
+		return nil, fmt.Errorf(`%q is not a time zone such as "America/New_York" or "UTC"`, s)
+	}
+	return location, nil
+}
+
+func snppDialect(s string) (snppd.Dialect, error) {
+	switch strings.ToLower(s) {
+	case "rfc1645":
+		return snppd.RFC1645, nil
+	case string(snppd.Draft1993):
+		return snppd.Draft1993, nil
+	}
+	return "", fmt.Errorf(`%q is neither "rfc1645" nor "1993"`, s)
 }
 
 func network(s string) (netip.Prefix, error) {

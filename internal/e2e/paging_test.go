@@ -2,11 +2,9 @@ package e2e
 
 import (
 	"crypto/tls"
-	"encoding/pem"
 	"fmt"
 	"io"
 	"net"
-	"net/http/httptest"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -187,16 +185,14 @@ func TestASendTimesOut(t *testing.T) {
 
 func TestSNPPOverTLSWithALogin(t *testing.T) {
 	t.Parallel()
-	certified := httptest.NewTLSServer(nil) // only for its certificate
-	certified.Close()
+	certificates, ca := testCertificate(t, t.TempDir())
 	carrier := &sim.Carrier{Login: "ward", Password: "s3cret"}
 	address := simtest.Listen(t, func(conn io.ReadWriter) {
 		plain, _ := conn.(net.Conn)
-		carrier.SNPP(tls.Server(plain, &tls.Config{Certificates: certified.TLS.Certificates, MinVersion: tls.VersionTLS12}))
+		carrier.SNPP(tls.Server(plain, certificates))
 	})
 	s := newSite(t, "", "name,via,login,password,tls_ca",
-		"trusted,snpps://"+address+",ward,s3cret,ca.pem", "unverified,snpps://"+address+",ward,s3cret,", "mistyped,snpps://"+address+",ward,s3cre7,ca.pem")
-	writeFile(t, s.dir, "ca.pem", string(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: certified.Certificate().Raw})))
+		"trusted,snpps://"+address+",ward,s3cret,"+ca, "unverified,snpps://"+address+",ward,s3cret,", "mistyped,snpps://"+address+",ward,s3cre7,"+ca)
 	s.start()
 	s.expect("SEND", "pager.unverified-1"+tpc, "x", "451", "certificate")
 	s.expect("SEND", "pager.mistyped-1"+tpc, "x", "451", "login refused", "***")

@@ -13,20 +13,26 @@ import (
 
 // A callCap limits calls in any hour, so that a mail loop cannot run up a telephone bill.
 type callCap struct {
-	perHour int
 	mu      sync.Mutex
+	perHour int
 	calls   []time.Time
 }
 
-func (c *callCap) take() bool {
+func (c *callCap) setLimit(perHour int) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.perHour = perHour
+}
+
+func (c *callCap) take() error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.calls = slices.DeleteFunc(c.calls, func(at time.Time) bool { return time.Since(at) >= time.Hour })
 	if len(c.calls) >= c.perHour {
-		return false
+		return fmt.Errorf("the cap of %d calls an hour (access.dial_per_hour) is reached", c.perHour)
 	}
 	c.calls = append(c.calls, time.Now())
-	return true
+	return nil
 }
 
 // refund takes back a call that was never placed.
@@ -42,8 +48,8 @@ type cappedTransport struct {
 }
 
 func (t cappedTransport) Open(ctx context.Context, line paging.Line) (paging.Call, error) {
-	if !t.cap.take() {
-		return nil, fmt.Errorf("the cap of %d calls an hour (access.dial_per_hour) is reached", t.cap.perHour)
+	if err := t.cap.take(); err != nil {
+		return nil, err
 	}
 	call, err := t.Transport.Open(ctx, line)
 	if errors.Is(err, paging.ErrLine) {

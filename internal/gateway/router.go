@@ -28,8 +28,8 @@ type router struct {
 	cap    *callCap
 }
 
-func newRouter(c *config.Config) *router {
-	r := &router{config: c, listed: map[paging.Carrier][]paging.Route{}, modems: map[paging.Line]modem.Modem{}, cap: &callCap{perHour: c.DialPerHour}}
+func newRouter(c *config.Config, limit *callCap) *router {
+	r := &router{config: c, listed: map[paging.Carrier][]paging.Route{}, modems: map[paging.Line]modem.Modem{}, cap: limit}
 	for _, m := range c.Modems {
 		r.modems[deviceLine(m.Port.Device)] = m.Modem
 	}
@@ -67,7 +67,9 @@ func (r *router) routes(carrier paging.Carrier) []paging.Route {
 	if tones {
 		route.Transport, route.MaxPerCall = toneTransport{r.modems, number}, 1
 	}
-	route.Transport, route.MaxBackoff = cappedTransport{route.Transport, r.cap}, dialledBackoff
+	if !slices.Contains(r.config.Directory.Listed, number) {
+		route.Transport, route.MaxBackoff = cappedTransport{route.Transport, r.cap}, dialledBackoff
+	}
 	return []paging.Route{route}
 }
 

@@ -17,7 +17,7 @@ func dropBoilerplate(pieces []*piece) {
 		talk := mailTalk(p)
 		// A line that names a thing and a place needs more than a phrase to be dropped.
 		concrete := talk == 0 && p.count(name) > 0 && p.count(place) > 0
-		if !concrete && containsAny(p.lower, boilerplate) || talk >= 3 && p.count(trouble)+p.count(caution) == 0 && !hasDigit(p.text) {
+		if !concrete && (containsAny(p.lower, boilerplate) || isDoubtless(p, talk)) || talk >= 4 && p.count(trouble)+p.count(caution) == 0 && !hasDigit(p.text) {
 			p.dropped, tainted[paragraph{p.block, p.paragraph}] = isBoilerplate, true
 		}
 		p.aside = talk >= 2
@@ -28,17 +28,33 @@ func dropBoilerplate(pieces []*piece) {
 		}
 		// Its only number may be one to call, which must not pass for the callback.
 		numbers := p.count(name) + p.count(number) + p.count(reading) + p.count(clock)
-		if talk := mailTalk(p); talk > 0 && numbers == 0 && (p.callEnd == 0 || talk > 1) {
+		if talk := mailTalk(p); (talk > 0 || containsAny(p.lower, doubtful)) && numbers == 0 && (p.callEnd == 0 || talk > 1) {
 			p.dropped = isBoilerplate
 		}
 	}
 }
 
+// isDoubtless reports whether p has a doubtful phrase, and something besides to show that it is boilerplate.
+func isDoubtless(p *piece, talk int) bool {
+	phrases := 0
+	for _, phrase := range doubtful {
+		if before, after, found := strings.Cut(p.lower, phrase); found {
+			rest := facts{tokens: tokenize(before + " " + after)}
+			if phrases++; phrases > 1 || len(rest.tokens) == rest.count(filler) || talk > 0 && slices.ContainsFunc(rest.tokens, isMailWord) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func isMailWord(t token) bool { return mailWords[t.text] }
+
 // mailTalk counts the signs that a sentence is about the mail itself.
 func mailTalk(p *piece) int {
 	signs, self := 0, 0
 	for _, t := range p.values() {
-		if mailWords[t.text] {
+		if isMailWord(t) {
 			signs++
 		} else if selfWords[t.text] {
 			self = 1

@@ -14,6 +14,7 @@ type content struct {
 	inReply         bool
 	bodies          []body
 	files           []string
+	action          action
 }
 
 type body struct {
@@ -31,7 +32,7 @@ type piece struct {
 	dropped reason
 	// paragraph rises at each blank line, and block at each forwarded or quoted mail.
 	paragraph, block int
-	link             bool
+	link, quoted     bool
 	// isSubject marks the subject of the mail, or of one that it forwards.
 	isSubject bool
 	// column, if not 0, is the length of a label that only a wide gap parted from its value.
@@ -66,7 +67,7 @@ const (
 func (m *Mail) content(a action) *content {
 	c := &content{
 		sender:  a.edit(senderName(m.letter.FromName, cmp.Or(m.letter.FromAddress, m.sender), a)),
-		subject: a.edit(fold(m.letter.Subject)), inReply: m.letter.InReply,
+		subject: a.edit(fold(m.letter.Subject)), inReply: m.letter.InReply, action: a,
 	}
 	for _, file := range m.letter.Files {
 		c.files = append(c.files, a.edit(text.Fold(file)))
@@ -84,7 +85,7 @@ func (m *Mail) content(a action) *content {
 				paragraph++
 				continue
 			}
-			all[i] = piece{text: line, paragraph: paragraph, link: t.Lines[i].Link, column: labelColumn(t.Lines[i].Text, line)}
+			all[i] = piece{text: line, paragraph: paragraph, link: t.Lines[i].Link, quoted: t.Lines[i].Quoted, column: labelColumn(t.Lines[i].Text, line)}
 			b.pieces = append(b.pieces, &all[i])
 		}
 		c.bodies = append(c.bodies, b)
@@ -156,10 +157,11 @@ var stateSigns = strings.NewReplacer(
 // fold is [text.Fold], but spells out a state sign on a line that has no word for it.
 func fold(line string) string {
 	folded := text.Fold(line)
-	if len(folded) == len(line) || !strings.ContainsAny(line, "✅✔✓❌✖✗✘⛔🚫🔴🟥🟢🟩🟡🟠⚠") {
+	if folded == line {
 		return folded
 	}
-	if f := study(folded); f.count(trouble)+f.count(caution)+f.count(recovery) > 0 {
+	good, bad := strings.ContainsAny(line, "✅✔✓🟢🟩"), strings.ContainsAny(line, "❌✖✗✘⛔🚫🔴🟥🟡🟠⚠")
+	if f := study(folded); (!good || f.count(recovery) > 0) && (!bad || f.count(trouble)+f.count(caution) > 0) {
 		return folded
 	}
 	return text.Fold(stateSigns.Replace(line))

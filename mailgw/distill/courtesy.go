@@ -3,6 +3,7 @@ package distill
 import (
 	"slices"
 	"strings"
+	"unicode"
 )
 
 // dropCourtesies drops the greeting and the signature of each mail among the lines.
@@ -34,10 +35,10 @@ func dropFromBlock(lines []*piece) {
 		}
 		lower := strings.ToLower(line)
 		switch {
-		case i < greetingWithin && isGreetingLine(lower), !said && i+1 < len(lines) && lines[i+1].paragraph != p.paragraph && isAddress(p):
+		case i < greetingWithin && isGreetingLine(line):
 			p.dropped = isGreeting
 		case slices.ContainsFunc(clientFooters, func(f string) bool { return strings.HasPrefix(lower, f) }) && !strings.Contains(lower, ":"):
-			if f := study(line); !f.urgent() && f.callEnd == 0 && (strings.HasPrefix(lower, "sent from") || i == len(lines)-1 || said && f.count(name) == 0) {
+			if f := study(line); !f.urgent() && f.callEnd == 0 && f.count(place)+f.count(shouted) == 0 && (strings.HasPrefix(lower, "sent from") || said && strings.ContainsFunc(line[1:], unicode.IsUpper)) {
 				p.dropped = isSignature
 			}
 		case p.text == "--" && (said || len(lines) > i+1 && !isSaying(lines[i+1])), said && (isSignOff(p.text) || isClosing(lines[i-1:])):
@@ -50,7 +51,8 @@ func dropFromBlock(lines []*piece) {
 }
 
 // isGreetingLine tells "Hi Dana," from "HI LEVEL".
-func isGreetingLine(lower string) bool {
+func isGreetingLine(line string) bool {
+	lower := strings.ToLower(line)
 	if !greetings[strings.TrimRight(firstWord(lower), ",!.")] {
 		return false
 	}
@@ -59,7 +61,11 @@ func isGreetingLine(lower string) bool {
 	if len(f.tokens) > maxWords || hasDigit(lower) || f.count(trouble)+f.count(caution)+f.count(negation) > 0 {
 		return false
 	}
-	return strings.HasSuffix(lower, ",") || strings.HasSuffix(lower, ":") && lower[:3] != "hi " || greetingEnds[f.tokens[len(f.tokens)-1].text] || f.tokens[0].text == "dear"
+	last := f.tokens[len(f.tokens)-1]
+	if first := f.tokens[0].text; (first == "hi" || first == "good") && !greetingEnds[last.text] {
+		return strings.HasSuffix(line, ",") && isTitled(line, last) && last.kind == plain && labelTopics[last.text] == unlabelled
+	}
+	return strings.HasSuffix(line, ",") || strings.HasSuffix(line, ":") || greetingEnds[last.text] || f.tokens[0].text == "dear"
 }
 
 // isSignOff reports whether a line is like "Kind regards," or "Thanks, Dana".
@@ -77,26 +83,14 @@ func isSignOff(line string) bool {
 		f.count(plain)+f.count(place)+f.count(shouted) == len(f.tokens)
 }
 
-// isClosing reports whether the second of lines, in a paragraph of its own,
-// is a few words and a comma, and all that follows it is a name.
+// isClosing reports whether the second of lines is like "Your faithful servant,", and all that follows it is a name.
 func isClosing(lines []*piece) bool {
-	if len(lines) != 3 || lines[0].paragraph == lines[1].paragraph || !isAddress(lines[1]) {
+	const maxWords = 4
+	if len(lines) != 3 || !strings.HasPrefix(lines[1].text, "Your") || !strings.HasSuffix(lines[1].text, ",") {
 		return false
 	}
-	signed := study(lines[2].text)
-	return len(signed.tokens) <= maxFormula && signed.count(plain)+signed.count(shouted) == len(signed.tokens) && !isSentence(lines[2].text)
-}
-
-// maxFormula is the most words in a greeting or a closing that no table knows.
-const maxFormula = 4
-
-// isAddress reports whether a line is a few idle words and a comma, as opens and closes a letter in most languages.
-func isAddress(p *piece) bool {
-	if !strings.HasSuffix(p.text, ",") {
-		return false
-	}
-	f := study(p.text)
-	return len(f.tokens) <= maxFormula && f.count(plain)+f.count(filler) == len(f.tokens)
+	f := study(lines[1].text + " " + lines[2].text)
+	return len(f.tokens) <= 2*maxWords && f.count(plain)+f.count(filler)+f.count(shouted) == len(f.tokens) && !isLower(lines[2].text[0])
 }
 
 // dropSignature drops a signature, but not what is added after it. If the
@@ -115,23 +109,24 @@ func dropSignature(message, signature []*piece) {
 	for _, p := range signature {
 		if f := study(p.text); needsNumber && f.callEnd > 0 {
 			p.text, needsNumber = p.text[f.callStart:f.callEnd], false
-		} else if !isSaying(p) && (marked || !isSentence(p.text)) {
+		} else if p == signature[0] || !isSaying(p) && (marked || !isSentence(p.text)) {
 			p.dropped = isSignature
 		}
 	}
 }
 
 // isSaying reports whether a line after a sign-off is part of the message all
-// the same. A job title has capitals: "Critical Care" is no alert.
+// the same. A signature has capitals: "Critical Care" is no alert.
 func isSaying(p *piece) bool {
 	f := study(p.text)
 	if len(f.tokens) == 0 || p.text[0] == '"' { // a motto
 		return false
 	}
 	titled := func(t token) bool { return isTitled(p.text, t) && f.label == "" }
-	return f.tokens[0].text == "ps" || f.tokens[0].text == "p.s" || f.topic == who || f.topic == state || f.topic == message || f.topic == measure ||
+	output := isLower(p.text[0]) && len(f.tokens) > 1 && f.callEnd == 0 && !hasLink(p.text) && !strings.Contains(p.text, "@")
+	return output || f.tokens[0].text == "ps" || f.tokens[0].text == "p.s" || f.topic == who || f.topic == state || f.topic == message || f.topic == measure ||
 		slices.ContainsFunc(f.tokens, func(t token) bool {
-			return t.kind == trouble && !titled(t) || t.kind == reading && f.callEnd == 0 && t.text != "24/7" && !hasLink(p.text)
+			return t.kind == trouble && !titled(t) || t.text == "error" && hasDigit(p.text) || t.kind == reading && f.callEnd == 0 && t.text != "24/7" && !hasLink(p.text)
 		})
 }
 

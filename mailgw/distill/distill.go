@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"crypto/sha256"
 	"io"
-	"slices"
 	"strings"
 
 	"github.com/pagergw/pagergw/mailgw/distill/internal/letter"
@@ -87,14 +86,16 @@ func (m *Mail) page(recipient string, target directory.Target, rules []Rule, not
 	if target.Kind == tpcint.Numeric {
 		m.numeric(&p, target)
 	} else {
-		c := m.content(action)
-		render := c.renderer(target, action.template, recipient)
-		p.Parts = render(0, notes)
-		p.LateParts = lateParts(p.Parts, target.MaxChars, render)
+		render, explaining := m.content(action).renderer(target, action.template, recipient), notes
+		p.Parts, p.LateParts = target.Fit(func(spare int) []string {
+			defer func() { explaining = nil }() // only the first fitting is the page
+			return render(spare, explaining)
+		})
 	}
 	if why := cmp.Or(action.dropped, m.automatic()); why != "" {
 		p.Stop, p.StopReason = paging.StateSuppressed, why
 	}
+	target.Finish(&p, func(fallback directory.Target) paging.Page { return m.page(recipient, fallback, rules, nil) })
 	return p
 }
 
@@ -116,15 +117,7 @@ func (m *Mail) numeric(p *paging.Page, target directory.Target) {
 			lines = append(lines, line.Text)
 		}
 	}
-	digits, err := text.Digits(cmp.Or(strings.TrimSpace(strings.Join(lines, "\n")), m.letter.Subject))
-	switch {
-	case err != nil:
-		p.Stop, p.StopReason = paging.StateFailed, err.Error()
-	case len(digits) > target.MaxChars:
-		p.Stop, p.StopReason = paging.StateFailed, "there are more digits than the pager takes"
-	default:
-		p.Parts = []string{digits}
-	}
+	target.FitDigits(p, cmp.Or(strings.TrimSpace(strings.Join(lines, "\n")), m.letter.Subject))
 }
 
 // A renderer makes a page's parts, leaving spare characters unused in the first.
@@ -145,34 +138,6 @@ func (c *content) renderer(target directory.Target, template Template, recipient
 	}
 	d := newDraft(c, true)
 	return func(spare int, notes *[]Note) []string { return []string{d.page(c, target.MaxChars-spare, notes)} }
-}
-
-// lateParts returns the page with room for a time stamp, or nil if a stamp would do harm.
-func lateParts(parts []string, limit int, render renderer) []string {
-	const minText = 2 * paging.StampLen
-	switch {
-	case text.IsNumeric(parts[0]): // the pager may show nothing else
-		return nil
-	case len(parts[0])+paging.StampLen <= limit:
-		return parts
-	case limit < paging.StampLen+minText:
-		return nil
-	}
-	late := render(paging.StampLen, nil)
-	if slices.ContainsFunc(parts, func(part string) bool { return !keepsNumbers(part, late) }) {
-		return nil
-	}
-	return late
-}
-
-// keepsNumbers reports whether every callback number in s is somewhere in parts.
-func keepsNumbers(s string, parts []string) bool {
-	start, end := text.Callback(s)
-	if end == 0 {
-		return true
-	}
-	return slices.ContainsFunc(parts, func(part string) bool { return strings.Contains(part, s[start:end]) }) &&
-		keepsNumbers(s[:start], parts) && keepsNumbers(s[end:], parts)
 }
 
 func note(notes *[]Note, piece string, kept bool, why string) {

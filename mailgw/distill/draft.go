@@ -26,9 +26,9 @@ func newDraft(c *content, withSubject bool) *draft {
 		rel = reply
 	}
 	for _, b := range c.bodies {
-		d.pieces, d.cut = append(d.pieces, clean(b, rel)...), d.cut || b.cut
+		d.pieces, d.cut = append(d.pieces, clean(b, rel, c.action)...), d.cut || b.cut
 	}
-	if withSubject && subject != "" {
+	if subject = c.action.redactLines([]string{subject})[0]; withSubject && subject != "" {
 		d.subject = &piece{text: subject, isSubject: true, facts: study(subject)}
 	}
 	d.dropRepeats()
@@ -49,7 +49,7 @@ func markLetterhead(pieces []*piece, sender string) {
 	}
 }
 
-func clean(b body, rel relation) []*piece {
+func clean(b body, rel relation, a action) []*piece {
 	copies := make([]piece, len(b.pieces), len(b.pieces)+1)
 	lines := make([]*piece, 0, len(b.pieces)+1)
 	if b.subject != "" {
@@ -65,7 +65,10 @@ func clean(b body, rel relation) []*piece {
 	dropHistory(lines, rel)
 	dropCourtesies(lines)
 	tidy(lines)
-	pieces := sentences(joinLines(pairFields(lines), b.wrapped))
+	a.redactAgain(live(lines))
+	lines = joinLines(pairFields(lines), b.wrapped)
+	a.redactAgain(live(lines))
+	pieces := sentences(lines)
 	for _, p := range live(pieces) {
 		dropLink(p)
 		if p.facts = study(p.text); p.dropped == "" && isBareHeading(p) {
@@ -115,7 +118,8 @@ func extends(p, subject *piece) bool {
 	const maxGrowth = 60
 	start := strings.TrimRight(subject.text, ". ")
 	return len(start) > 0 && len(p.text) > len(start) && len(p.text) <= len(start)+maxGrowth &&
-		strings.EqualFold(p.text[:len(start)], start) && !hasLink(p.text)
+		strings.EqualFold(p.text[:len(start)], start) && !hasLink(p.text) &&
+		!slices.ContainsFunc(p.tokens, func(t token) bool { return t.start < len(start) && t.start+len(t.text) > len(start) })
 }
 
 // repeats reports whether p says nothing that the subject does not: its words
@@ -128,9 +132,9 @@ func repeats(p, subject *piece) bool {
 			words = values
 		}
 	}
-	telling := func(t token) bool { return t.kind != filler && labelTopics[t.text] != who || t.text == "a" }
+	telling := func(t token) bool { return !idle[t.text] && labelTopics[t.text] != who }
 	said := keepTokens(subject.tokens, telling)
-	if words = keepTokens(words, telling); len(words) == 0 || strings.Contains(p.text, "?") != strings.Contains(subject.text, "?") {
+	if words = keepTokens(words, telling); len(words) == 0 || signs(p.text[p.value:]) != "" && signs(p.text[p.value:]) != signs(subject.text) {
 		return strings.EqualFold(p.text, subject.text)
 	}
 	for i := 0; i+len(words) <= len(said); i++ {
@@ -139,6 +143,16 @@ func repeats(p, subject *piece) bool {
 		}
 	}
 	return false
+}
+
+// signs returns the symbols of s that carry meaning.
+func signs(s string) string {
+	return strings.Map(func(r rune) rune {
+		if strings.ContainsRune("<>+?", r) {
+			return r
+		}
+		return -1
+	}, s)
 }
 
 func keepTokens(tokens []token, keep func(token) bool) []token {

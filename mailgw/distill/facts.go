@@ -280,7 +280,7 @@ func isDate(word string) bool {
 		if strings.Count(word, separator) == 2 {
 			parts := strings.Split(word, separator)
 			year := len(parts[0]) == 4 || len(parts[2]) == 4 || separator == "/"
-			return year && len(parts[1]) <= 3 && len(parts[0])+len(parts[2]) <= 6 && (isDigit(parts[1][0]) || wordKinds[parts[1]] == calendar)
+			return year && parts[1] != "" && len(parts[1]) <= 3 && len(parts[0])+len(parts[2]) <= 6 && (isDigit(parts[1][0]) || wordKinds[parts[1]] == calendar)
 		}
 	}
 	return false

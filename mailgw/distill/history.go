@@ -65,6 +65,13 @@ type historian struct {
 }
 
 func dropHistory(lines []*piece, rel relation) {
+	// HTML's quotes borrow the mark of plain text's, and give it back: left on, it would read as "more than".
+	for _, p := range lines {
+		if p.quoted {
+			p.text = "> " + p.text
+			defer func() { p.text = strings.TrimPrefix(p.text, "> ") }()
+		}
+	}
 	h := &historian{lines: lines, relation: rel}
 	for i := 0; i < len(lines); i++ {
 		p := lines[i]

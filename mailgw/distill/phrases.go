@@ -81,6 +81,8 @@ var labelTopics = topics(map[topic]string{
 var (
 	emptyLabels = set(`summary description message details output info text transcript transcription`)
 	blanks      = map[string]bool{"n/a": true, "na": true, "not applicable": true, "unknown": true, "null": true, "undefined": true, "-": true}
+	// idle words make no difference to what a line says.
+	idle = set(`the an is are was has been`)
 	// qualifiers end a label without changing its topic, as in "Server name".
 	qualifiers = set(`name info information number no code s`)
 	// pastLabels start the label of what no longer holds.
@@ -96,7 +98,7 @@ var (
 	signOffCores = set(`thanks thank thx regards best wishes cheers sincerely faithfully truly respectfully grussen grusse gruss mfg danke
 		cordialement merci saludo saludos gracias atentamente saluti grazie`)
 	clientFooters = list(`sent from my, sent from outlook, sent from mail for, sent from yahoo, get outlook for, sent via, sent using, sent by,
-		powered by, von meinem, envoye de mon, enviado desde`)
+		von meinem, envoye de mon, enviado desde`)
 
 	// headings introduce the facts, and say nothing themselves.
 	headings = set(`labels annotations details summary description values information info additional alert event message notification`)
@@ -116,20 +118,22 @@ var (
 		silence source panel listen download follow go`)
 
 	// A sentence with one of these is about the mail, not the matter.
-	boilerplate = list(`confidential, privileged, intended recipient, intended only, intended solely, intended for the, named recipient,
-		the addressee, notify the sender, tell the sender, contact the sender, received this, receiving this, received it in error,
-		is prohibited, strictly prohibited, protected health, disclaimer, all rights reserved, copyright, privacy policy, privacy statement,
-		external email, external e-mail, external sender, external message, external source, outside the organi, outside of the organi,
-		outside your organi, outside of your organi, outside our, outside the company, originated from outside, originated outside,
-		click links, click on links, click any link, open attachments, links or attachments, recognize the sender, recognise the sender,
-		often get email, why this is important, for viruses, virus-free, before printing, consider the environment,
-		do not reply, don't reply, not reply to, do not respond to this, not monitored, unmonitored, automatically generated,
-		generated automatically, automated message, automated email, automated e-mail, automated notification, automatic message,
-		automatic notification, auto-generated, this email was sent, this e-mail was sent, this message was sent, this email was generated,
-		this message was generated, unsubscribe, stop receiving, notification settings, notification preferences, email preferences,
-		in your browser, in a browser, page 1 of, above this line, you get this, because you are, any inconvenience, trouble viewing, in mime format,
-		vertraulich, automatisch generiert, automatisch erstellt, automatisch erzeugt, nicht auf diese, confidentiel, ne pas repondre,
-		genere automatiquement, confidencial, no responda, antes de imprimir, generado automaticamente`)
+	boilerplate = list(`intended recipient, intended only for, intended solely, named recipient, the addressee, notify the sender,
+		tell the sender, contact the sender, protected health, all rights reserved, privacy policy, privacy statement,
+		external email, external e-mail, external sender, outside the organi, outside of the organi, outside your organi,
+		outside of your organi, click links, click on links, click any link, open attachments, links or attachments,
+		recognize the sender, recognise the sender, often get email, learn why this is important, virus-free, consider the environment,
+		automated message, automated email, automated e-mail, automated notification, automatic message, automatic notification,
+		this email was sent, this e-mail was sent, this message was sent, this email was generated, this message was generated,
+		unsubscribe, notification settings, notification preferences, email preferences, trouble viewing, above this line,
+		any inconvenience, page 1 of, in mime format, antes de imprimir`)
+	// These have everyday uses too, and count only alone, in pairs, or beside one of mailWords.
+	doubtful = list(`confidential, privileged, intended for the, received this, receiving this, is prohibited, strictly prohibited,
+		disclaimer, copyright, external message, external source, outside our, outside the company, originated from outside,
+		originated outside, for viruses, before printing, do not reply, don't reply, do not respond, not monitored, unmonitored,
+		automatically generated, generated automatically, auto-generated, stop receiving, in your browser, in a browser, you get this,
+		because you are, vertraulich, automatisch generiert, automatisch erstellt, automatisch erzeugt, nicht auf diese, confidentiel,
+		ne pas repondre, genere automatiquement, confidencial, no responda, generado automaticamente`)
 	// So, probably, is one with several of these.
 	mailWords = set(`email emails e-mail e-mails mail message messages notice notification notifications sender recipient recipients addressee
 		reply replies replying respond attachment attachments link links click clicking copies copying disclosure distribution dissemination

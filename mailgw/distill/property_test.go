@@ -100,6 +100,7 @@ func FuzzDistill(f *testing.F) {
 	for _, mail := range samples(f) {
 		f.Add(mail, uint8(160))
 	}
+	f.Add("on 00//\n0", uint8(93))
 	f.Fuzz(func(t *testing.T, mail string, limit uint8) { checkAnyMail(t, mail, 1+int(limit)) })
 }
 

@@ -58,7 +58,7 @@ func loosen(tree *syntax.Regexp) {
 	for i, word := range words {
 		words[i] = regexp.QuoteMeta(text.Fold(strings.ToLower(word)))
 	}
-	if loose, err := syntax.Parse(strings.Join(words, `\s+`), syntax.Perl|tree.Flags&syntax.FoldCase); err == nil {
+	if loose, err := syntax.Parse(strings.Join(words, `(?:\s*\n[> ]*|\s+)`), syntax.Perl|tree.Flags&syntax.FoldCase); err == nil {
 		*tree = *loose
 	}
 }
@@ -79,9 +79,10 @@ func (m *Mail) match(rules []Rule, recipient string, pager paging.Pager, notes *
 	var a action
 	for _, r := range rules {
 		senders := slices.DeleteFunc([]string{m.letter.FromAddress, m.letter.FromName}, func(s string) bool { return s == "" })
+		bare, _ := cleanSubject(text.Fold(m.letter.Subject))
 		// The pager counts too, so that another form of its address cannot get round a rule.
 		if !r.Sender.matchesAny(append(senders, m.sender)...) || !r.Recipient.matchesAny(recipient, pager.String()) ||
-			!r.Subject.matchesAny(m.letter.Subject) {
+			!r.Subject.matchesAny(m.letter.Subject, strings.TrimPrefix(bare, "Re: ")) {
 			continue
 		}
 		note(notes, r.Name, true, "applies")
@@ -104,13 +105,38 @@ func (a action) edit(line string) string { return a.editLines([]string{line})[0]
 // editLines applies the patterns across lines, and returns as many as it got.
 func (a action) editLines(lines []string) []string {
 	// Redacting comes first: a removal could take away what a secret is recognised by.
-	for _, p := range a.redact {
-		lines = replaceAcross(lines, p.re, redacted)
-	}
+	lines = a.redactLines(lines)
 	for _, p := range a.remove {
 		lines = replaceAcross(lines, p.re, " ") // not "", which could join two numbers
 	}
 	return lines
+}
+
+func (a action) redactLines(lines []string) []string {
+	for _, p := range a.redact {
+		lines = replaceAcross(lines, p.re, redacted)
+	}
+	return lines
+}
+
+// redactAgain is for pieces that tidying has rewritten, and so may have made to match.
+func (a action) redactAgain(pieces []*piece) {
+	if len(a.redact) == 0 || len(pieces) == 0 {
+		return
+	}
+	for i, line := range a.redactLines(textsOf(pieces)) {
+		if pieces[i].text = line; line == "" {
+			pieces[i].text, pieces[i].dropped = redacted, isDecoration // it was the rest of the one before
+		}
+	}
+}
+
+func textsOf(pieces []*piece) []string {
+	texts := make([]string, len(pieces))
+	for i, p := range pieces {
+		texts[i] = p.text
+	}
+	return texts
 }
 
 func replaceAcross(lines []string, re *regexp.Regexp, with string) []string {

@@ -68,6 +68,19 @@ func TestRedactingReachesEveryKindOfPage(t *testing.T) {
 	}
 }
 
+func TestRedactingSeesWhatTidyingMakes(t *testing.T) {
+	rule := distill.Rule{Redact: patterns(t, `MRN:? \d+`, `^Patient: .*`)}
+	for _, body := range []string{"MRN : 4411", "MRN......: 4411", "**MRN:** 4411", "MRN:\n\n4411", "Patient     4411", "* Patient: 4411", "> for MRN\n> 4411"} {
+		if got := page(t, "Subject: Fwd: result\n\n"+body, target(tpcint.Alpha, 80), rule).Parts[0]; strings.Contains(got, "4411") {
+			t.Errorf("%q: %s", body, got)
+		}
+	}
+	drop := distill.Rule{Subject: patterns(t, "^lab result")[0], Drop: true}
+	if page(t, "Subject: [EXTERNAL] RE: Lab result\n\nx", target(tpcint.Alpha, 80), drop).Stop == "" {
+		t.Error("a tag on the subject got round the rule")
+	}
+}
+
 func TestTemplates(t *testing.T) {
 	for text, want := range map[string]string{
 		"Call the lab on 555-0177":               "Call the lab on 555-0177",

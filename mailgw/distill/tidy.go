@@ -17,11 +17,7 @@ func dropStyles(lines []*piece) {
 	if !slices.ContainsFunc(lines, func(p *piece) bool { return strings.Contains(p.text, "{") }) {
 		return
 	}
-	texts := make([]string, len(lines))
-	for i, p := range lines {
-		texts[i] = p.text
-	}
-	for i, rest := range replaceAcross(texts, styleSheet, " ") {
+	for i, rest := range replaceAcross(textsOf(lines), styleSheet, " ") {
 		if rest == "" {
 			lines[i].dropped = isStyle
 		} else {
@@ -31,7 +27,7 @@ func dropStyles(lines []*piece) {
 }
 
 var (
-	ruling = regexp.MustCompile(`[*=_#~]{3,}|-{3,}(?:$|[^\d.>-])|\*\*|(?:\+?-{2,}\+)+|\|-{2,}`)
+	ruling = regexp.MustCompile(`[*=_#~]{3,}|-{3,}(?:$|[^\d.>-])|\B\*\*|\*\*\B|(?:\+?-{2,}\+)+|\|-{2,}`)
 	leader = regexp.MustCompile(` ?\.{4,}(?: ?:)? ?| :(?: |$)`)
 )
 
@@ -85,6 +81,7 @@ func tidy(lines []*piece) {
 			bare = bare[:n] + ":" + bare[n:]
 		}
 		switch field := fieldOf(bare); {
+		case bare != "--" && len(bare) <= len("+++") && strings.Trim(bare, "+-") == "" && bare != "---" && bare != "": // a result
 		case !strings.ContainsFunc(bare, func(r rune) bool { return isAlnum(byte(r)) }):
 			p.dropped = isDecoration
 		case checklist && len(bare) > 3 && unticked[bare[:3]]:
@@ -118,6 +115,9 @@ func withoutLinks(s string, keepHost bool) string {
 		end = m[0] + len(strings.TrimRight(s[m[0]:m[1]], ".,;:!?"))
 		bracketed := !isLetter(s[m[0]])
 		if keepHost && m[2] >= 0 && !bracketed && !invitesClick(s[:m[0]]) {
+			if strings.EqualFold(s[m[0]:m[2]], "www.") {
+				m[2] = m[0]
+			}
 			out.WriteString(s[m[2]:m[3]])
 		}
 	}
@@ -140,19 +140,21 @@ func dropLink(p *piece) {
 	invites := slices.ContainsFunc(f.tokens, func(t token) bool { return linkWords[t.text] })
 	identifies := f.count(name)+f.count(number) > 0 || f.callEnd > 0
 	leadsUp := strings.HasSuffix(rest, ":") || len(f.tokens) > 0 && f.tokens[len(f.tokens)-1].kind == filler && !identifies
-	switch {
-	case f.urgent() && (!p.link || !invites) && !strings.HasSuffix(rest, ":"):
+	switch comma := strings.LastIndex(rest, ", "); {
+	case p.link && invites, len(f.tokens) == 0:
+		p.dropped = isLink
+	case comma > 0 && invitesClick(rest[comma:]) && !slices.Contains([]string{"to", "for", "if"}, f.tokens[0].text):
+		p.text = withoutLinks(p.text[:max(strings.LastIndex(p.text, ", "), 0)], true) // as in "Disk full, see ..."
+	case startsWithLink(p.text) && rest != "" && isLower(rest[0]), f.urgent() && (!invites || !leadsUp), f.callEnd > 0,
+		(f.topic == who || f.topic == message) && !invites && strings.Count(f.label, " ") < 2:
 		p.text = withoutLinks(p.text, true)
-		if rest = strings.TrimRight(p.text, "."); invitesClick(rest) && strings.Contains(rest, ", ") {
-			p.text = rest[:strings.LastIndex(rest, ", ")]
-		}
-	case f.urgent() && !invites, f.callEnd > 0:
-		p.text = withoutLinks(p.text, true)
-	case (f.topic == who || f.topic == message) && !invites && !p.link && strings.Count(f.label, " ") < 2:
-		p.text = withoutLinks(p.text, true)
-	case invites && (p.link || !identifies), leadsUp, !identifies && len(f.tokens) <= 2:
+	case invites && !identifies, leadsUp, !identifies && len(f.tokens) <= 2:
 		p.dropped = isLink
 	default:
 		p.text = rest
 	}
+}
+
+func startsWithLink(s string) bool {
+	return strings.HasPrefix(s, "http") || strings.HasPrefix(s, "www.")
 }

@@ -2,10 +2,12 @@
 package directory
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/tpcint"
@@ -30,6 +32,8 @@ type Carrier struct {
 	MaxChars, MaxParts int
 	// MaxWithID, if not 0, limits the text and the pager's ID together.
 	MaxWithID int
+	// Elsewhere is set if this gateway has no means to reach it.
+	Elsewhere bool
 }
 
 // A Directory resolves addresses. It must not change while in use.
@@ -44,13 +48,17 @@ type Directory struct {
 	Carriers []Carrier
 	// DefaultCarrier takes a bare PIN. If empty, the only carrier does.
 	DefaultCarrier paging.Carrier
-}
 
-// A Target is a pager, with what it can be sent.
-type Target struct {
-	Pager              paging.Pager
-	Kind               tpcint.Kind
-	MaxChars, MaxParts int
+	// Names holds the rows of each name, which is in lower case.
+	Names map[string][]Row
+	// Listed holds the numbers that those rows may have dialled, whatever Dial says.
+	Listed []tpcint.Number
+	// CatchAll, if set, gets what would reach nobody.
+	CatchAll string
+	// Location is the time zone of the rows' shifts.
+	Location *time.Location
+	// Hostname is a further domain for the postmaster.
+	Hostname string
 }
 
 // The kinds of refusal. Every error from [Directory.Resolve] is one of them.
@@ -59,50 +67,115 @@ var (
 	ErrUnknown    = errors.New("unknown pager")
 	ErrForeign    = errors.New("foreign domain")
 	ErrNoDial     = errors.New("number not allowed")
+	// ErrOffDuty is the only one that time may mend.
+	ErrOffDuty = errors.New("nobody is on duty")
 )
 
-// Resolve returns the pagers that address stands for.
-func (d *Directory) Resolve(address string) ([]Target, error) {
-	target, err := d.resolve(address)
-	if err != nil {
-		return nil, err
+const (
+	postmaster = "postmaster"
+	// maxName bounds a local part, as RFC 1703 advises.
+	maxName = 80
+)
+
+// Resolve returns the pagers that address stands for at a time, each once.
+// If it has none, or is an unknown name, those of the catch-all stand in.
+func (d *Directory) Resolve(address string, at time.Time) ([]Target, error) {
+	name, targets, err := d.lookUp(address, at)
+	if name == "" || err == nil || errors.Is(err, ErrBadAddress) {
+		return targets, err
 	}
-	if target.MaxChars <= 0 {
-		return nil, fmt.Errorf("%w: the pager ID leaves no room for a message", ErrBadAddress)
+	if d.CatchAll != "" {
+		_, targets, catchErr := d.lookUp(d.CatchAll, at)
+		if catchErr == nil {
+			return meantFor(targets, name), nil
+		}
+		err = ErrOffDuty
 	}
-	return []Target{target}, nil
+	if strings.EqualFold(name, postmaster) {
+		// RFC 5321 has every server take it.
+		return []Target{{Pager: paging.Pager{Carrier: postmaster}, Kind: tpcint.Alpha, MaxChars: DefaultMaxChars, Nobody: true}}, nil
+	}
+	return nil, err
 }
 
-func (d *Directory) resolve(address string) (Target, error) {
-	at := strings.LastIndexByte(address, '@')
-	if at < 0 {
-		return d.byName(address)
+// Expand is like [Directory.Resolve], but nothing stands in.
+func (d *Directory) Expand(address string, at time.Time) ([]Target, error) {
+	_, targets, err := d.lookUp(address, at)
+	return targets, err
+}
+
+// lookUp also returns the local part, if the address is not one of RFC 1703.
+func (d *Directory) lookUp(address string, at time.Time) (name string, targets []Target, err error) {
+	name, target, err := d.parse(address)
+	if !d.lists(name) {
+		return name, only(target, err), err
 	}
-	local, domain := address[:at], strings.TrimSuffix(address[at+1:], ".")
+	if d.Location != nil {
+		at = at.In(d.Location)
+	}
+	if targets = (&expansion{Directory: d, at: at}).all([]string{name}); len(targets) == 0 {
+		return name, nil, ErrOffDuty
+	}
+	return name, targets, nil
+}
+
+func only(t Target, err error) []Target {
+	if err != nil {
+		return nil
+	}
+	return []Target{t}
+}
+
+// parse returns the one pager that address spells out, and its local part if that may be a name.
+func (d *Directory) parse(address string) (name string, t Target, err error) {
+	name, number, err := d.split(address)
+	switch {
+	case err != nil:
+		return "", Target{}, err
+	case name == "":
+		t, err = d.byNumber(number)
+	default:
+		t, err = d.byPIN(name)
+	}
+	if err == nil && t.MaxChars <= 0 {
+		err = fmt.Errorf("%w: the pager ID leaves no room for a message", ErrBadAddress)
+	}
+	return name, t, err
+}
+
+// split returns either the local part of an address at one of our domains, or an address of RFC 1703.
+func (d *Directory) split(address string) (name string, number tpcint.Address, err error) {
+	local, domain := address, ""
+	if at := strings.LastIndexByte(address, '@'); at >= 0 {
+		local, domain = address[:at], strings.TrimSuffix(address[at+1:], ".")
+	}
+	if local == "" {
+		return "", number, fmt.Errorf("%w: it names nobody", ErrUnknown)
+	}
 	if domain == "" || slices.ContainsFunc(d.Domains, func(ours string) bool { return strings.EqualFold(ours, domain) }) {
-		return d.byName(local)
+		return local, number, nil
 	}
-	parsed, err := tpcint.Parse(address, d.Zones)
+	number, err = tpcint.Parse(address, d.Zones)
+	foreign := errors.Is(err, tpcint.ErrForeign)
 	switch {
 	case err == nil:
-		return d.byNumber(parsed)
-	case !errors.Is(err, tpcint.ErrForeign):
-		return Target{}, fmt.Errorf("%w: %w", ErrBadAddress, err)
-	case slices.Contains(d.Domains, "*"):
-		return d.byName(local)
+		return "", number, nil
+	case foreign && slices.Contains(d.Domains, "*"), strings.EqualFold(local, postmaster) && (!foreign || strings.EqualFold(domain, d.Hostname)):
+		return local, number, nil
+	case foreign:
+		return "", number, fmt.Errorf("%w: this gateway does not relay, and %s is not in its zones or domains", ErrForeign, domain)
 	}
-	return Target{}, fmt.Errorf("%w: this gateway does not relay, and %s is not in its zones or domains", ErrForeign, domain)
+	return "", number, fmt.Errorf("%w: %w", ErrBadAddress, err)
 }
 
-// byName resolves CARRIER-PIN, or a bare PIN.
-func (d *Directory) byName(local string) (Target, error) {
-	const maxName = 80
+// byPIN resolves CARRIER-PIN, or a bare PIN.
+func (d *Directory) byPIN(local string) (Target, error) {
 	name, pin, hyphen := strings.Cut(local, "-")
 	if c := d.named(name); hyphen && c != nil && tpcint.IsAtom(pin) && len(local) <= maxName {
-		return c.target(pin, tpcint.Alpha), nil
+		return d.pinTarget(c, pin), nil
 	}
-	if local == "" || strings.Trim(local, "0123456789") != "" || len(local) > maxName {
-		return Target{}, fmt.Errorf("%w: this is neither CARRIER-PIN, for a known carrier, nor a PIN", ErrUnknown)
+	if strings.Trim(local, "0123456789") != "" || len(local) > maxName {
+		return Target{}, fmt.Errorf("%w: this is no name in the pagers file, no CARRIER-PIN of a known carrier, and no PIN", ErrUnknown)
 	}
 	c := d.named(string(d.DefaultCarrier))
 	if c == nil && len(d.Carriers) == 1 {
@@ -111,7 +184,21 @@ func (d *Directory) byName(local string) (Target, error) {
 	if c == nil {
 		return Target{}, fmt.Errorf("%w: a bare PIN needs default_carrier to be set; write CARRIER-PIN", ErrUnknown)
 	}
-	return c.target(local, tpcint.Alpha), nil
+	return d.pinTarget(c, local), nil
+}
+
+// pinTarget returns a pager with the shortest address of RFC 1703 that leads back to it.
+func (d *Directory) pinTarget(c *Carrier, pin string) Target {
+	// Where the address names carrier and PIN, its number only routes the mail.
+	a := tpcint.Address{Kind: tpcint.Alpha, Carrier: string(c.Name), PIN: pin, Number: cmp.Or(c.IXO, d.CountryCode)}
+	if c.IXO != "" && c == d.withIXO(c.IXO) && strings.Trim(pin, "0123456789") == "" {
+		a.Carrier = ""
+	}
+	return c.target(pin, a)
+}
+
+func (d *Directory) withIXO(n tpcint.Number) *Carrier {
+	return d.find(func(c Carrier) bool { return c.IXO == n })
 }
 
 func (d *Directory) named(name string) *Carrier {
@@ -125,8 +212,10 @@ func (d *Directory) find(match func(Carrier) bool) *Carrier {
 	return nil
 }
 
-func (c *Carrier) target(id string, kind tpcint.Kind) Target {
-	t := Target{Pager: paging.Pager{Carrier: c.Name, ID: id}, Kind: kind, MaxChars: c.MaxChars, MaxParts: c.MaxParts}
+func (c *Carrier) target(id string, a tpcint.Address) Target {
+	t := Target{
+		Pager: paging.Pager{Carrier: c.Name, ID: id}, Kind: a.Kind, MaxChars: c.MaxChars, MaxParts: c.MaxParts, Address: a, Elsewhere: c.Elsewhere,
+	}
 	if c.MaxWithID > 0 {
 		t.MaxChars = min(t.MaxChars, c.MaxWithID-len(id))
 	}

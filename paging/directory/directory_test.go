@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"testing"
+	"time"
 
 	"github.com/pagergw/pagergw/paging/directory"
 	"github.com/pagergw/pagergw/tpcint"
@@ -36,7 +37,7 @@ func TestResolve(t *testing.T) {
 		"PIGEON-7@Pager.Example.com":                 "pigeon-7 pager-alpha 240",
 		"5550100":                                    "dove-5550100 pager-alpha 80",
 	} {
-		targets, err := site().Resolve(address)
+		targets, err := site().Resolve(address, time.Now())
 		if err != nil {
 			t.Errorf("%s: %v", address, err)
 		} else if got := fmt.Sprint(targets[0].Pager, " ", targets[0].Kind, " ", targets[0].MaxChars); got != want {
@@ -60,7 +61,7 @@ func TestRefusals(t *testing.T) {
 		"":                                       directory.ErrUnknown,
 		"5550100@example.org":                    directory.ErrForeign,
 	} {
-		if _, err := site().Resolve(address); !errors.Is(err, want) {
+		if _, err := site().Resolve(address, time.Now()); !errors.Is(err, want) {
 			t.Errorf("%s: %v, want %v", address, err, want)
 		}
 	}
@@ -69,11 +70,11 @@ func TestRefusals(t *testing.T) {
 func TestBarePINAndAnyDomain(t *testing.T) {
 	d := site()
 	d.Domains, d.DefaultCarrier = []string{"*"}, ""
-	if _, err := d.Resolve("7@example.org"); !errors.Is(err, directory.ErrUnknown) {
+	if _, err := d.Resolve("7@example.org", time.Now()); !errors.Is(err, directory.ErrUnknown) {
 		t.Errorf("with two carriers: %v", err)
 	}
 	d.Carriers = d.Carriers[:1]
-	if targets, err := d.Resolve("7@example.org"); err != nil || targets[0].Pager.String() != "pigeon-7" {
+	if targets, err := d.Resolve("7@example.org", time.Now()); err != nil || targets[0].Pager.String() != "pigeon-7" {
 		t.Errorf("with one carrier: %v, %v", targets, err)
 	}
 }

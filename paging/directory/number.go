@@ -35,36 +35,36 @@ func (d *Directory) byNumber(a tpcint.Address) (Target, error) {
 		}
 	}
 	if a.PIN != "" {
-		return c.target(a.PIN, a.Kind), nil
+		return c.target(a.PIN, a), nil
 	}
 	if err := a.Number.Check(); err != nil {
 		return Target{}, fmt.Errorf("%w: %w", ErrBadAddress, err)
 	}
 	switch {
 	case c != nil:
-		return c.target(d.pagerID(c, a.Number), a.Kind), nil
+		return c.target(d.pagerID(c, a.Number), a), nil
 	case a.Kind != tpcint.Numeric:
 		return Target{}, fmt.Errorf("%w: no carrier lists %s in its prefixes", ErrUnknown, a.Number)
 	}
 	dialled := Carrier{Name: paging.Carrier(tonesPrefix + string(a.Number)), MaxChars: maxToneDigits, MaxParts: 1}
-	return dialled.target("", a.Kind), d.mayDial(a.Number)
+	return dialled.target("", a), d.mayDial(a.Number)
 }
 
 func (d *Directory) byAccessNumber(a tpcint.Address) (Target, error) {
-	if c := d.find(func(c Carrier) bool { return c.IXO == a.Number }); c != nil {
-		return c.target(a.PIN, a.Kind), nil
+	if c := d.withIXO(a.Number); c != nil {
+		return c.target(a.PIN, a), nil
 	}
 	dialled := Carrier{
 		Name: paging.Carrier(terminalPrefix + string(a.Number)), MaxChars: DefaultMaxChars, MaxParts: DefaultMaxParts, MaxWithID: oneTAPBlock,
 	}
-	return dialled.target(a.PIN, a.Kind), d.mayDial(a.Number)
+	return dialled.target(a.PIN, a), d.mayDial(a.Number)
 }
 
 func (d *Directory) mayDial(n tpcint.Number) error {
 	if err := n.Check(); err != nil {
 		return fmt.Errorf("%w: %w", ErrBadAddress, err)
 	}
-	if !slices.ContainsFunc(d.Dial, n.HasPrefix) {
+	if !slices.ContainsFunc(d.Dial, n.HasPrefix) && !slices.Contains(d.Listed, n) {
 		return fmt.Errorf("%w: no carrier has %s, and access.dial does not allow dialling it", ErrNoDial, n)
 	}
 	return nil
@@ -91,7 +91,7 @@ func (d *Directory) pagerID(c *Carrier, n tpcint.Number) string {
 	return strings.TrimPrefix(string(n), string(d.CountryCode))
 }
 
-// Dialled returns the number behind a carrier that only Dial allowed, and
+// Dialled returns the number behind a carrier that is only a number, and
 // whether it is a touch-tone pager rather than a TAP terminal. It fails for any
 // other name, and for a number that is no longer allowed.
 func (d *Directory) Dialled(carrier paging.Carrier) (number tpcint.Number, tones bool, err error) {

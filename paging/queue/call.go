@@ -57,6 +57,8 @@ type event struct {
 	// err is what ended the call, and unopened whether no page had a chance.
 	err      error
 	unopened bool
+	// poisoned is set if the call ended on a page that has failed before, and may be the cause.
+	poisoned bool
 }
 
 // A caller does the slow work of one call, so that the dispatcher never waits on a carrier.
@@ -69,9 +71,9 @@ type caller struct {
 	log    *slog.Logger
 	events chan<- event
 
-	made     int
-	answered bool
-	sent     []paging.PageID
+	made               int
+	answered, poisoned bool
+	sent               []paging.PageID
 }
 
 // run opens the call unless dialling ends first, and sends until told to stop.
@@ -93,7 +95,7 @@ func (c *caller) run(dialling, wire context.Context, orders <-chan store.Group) 
 		}
 		err = c.sendNext(wire, session, group)
 	}
-	c.events <- event{call: c.handle, phase: closing, answered: c.answered, err: err}
+	c.events <- event{call: c.handle, phase: closing, answered: c.answered, poisoned: c.poisoned, err: err}
 	if err := session.Close(); errors.Is(err, paging.ErrLateRejection) {
 		c.log.Error("late rejection: one of these pages was not sent, and none is sent again", "ids", c.sent, "route", c.Name, "error", err)
 		c.persist(wire, func() error { return c.store.Doubt(c.sent, c.Name+": "+err.Error()) })
@@ -111,7 +113,7 @@ func (c *caller) sendNext(wire context.Context, session paging.Call, group store
 		return nil
 	}
 	ctx := wire
-	if group.Class == store.RealTime {
+	if group.Class.RealTime() {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithDeadlineCause(wire, start.Add(claim.Left+wireGrace), errNoAnswerInTime)
 		defer cancel()
@@ -128,6 +130,7 @@ func (c *caller) sendNext(wire context.Context, session paging.Call, group store
 	if err != nil && (c.answered || errors.Is(err, paging.ErrBusy) || errors.Is(err, paging.ErrLine)) {
 		tried = 0
 	}
+	c.poisoned = tried != 0 && claim.Failures > 0
 	c.answered = c.answered || err == nil || result.Outcome == paging.Sent || result.Outcome == paging.Refused
 	switch result.Outcome {
 	case paging.Sent:

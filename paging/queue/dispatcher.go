@@ -44,7 +44,7 @@ func newDispatcher(s *store.Store, router paging.Router, log *slog.Logger) *disp
 }
 
 // run plans afresh after every event, until ctx ends.
-func (d *dispatcher) run(ctx context.Context) {
+func (d *dispatcher) run(ctx context.Context, reroute <-chan struct{}) {
 	wire, cut := context.WithCancelCause(context.WithoutCancel(ctx))
 	defer cut(nil)
 	d.wire = wire
@@ -63,6 +63,10 @@ func (d *dispatcher) run(ctx context.Context) {
 			d.handle(e)
 		case <-d.store.Changed():
 		case <-timer.C:
+		case <-reroute:
+			for _, r := range d.routes {
+				r.retryAt, r.badLines = time.Time{}, nil
+			}
 		case <-ctx.Done():
 		}
 	}
@@ -168,7 +172,7 @@ func (d *dispatcher) callFailed(e event, now time.Time) {
 	if trouble != r.trouble {
 		d.log.Warn("route is down", "route", r.Name, "error", e.err)
 	}
-	r.fail(now, trouble)
+	r.fail(now, trouble, e.poisoned)
 	if !everyPage {
 		return
 	}

@@ -25,7 +25,7 @@ func TestExpiry(t *testing.T) {
 func TestALatePageSaysWhenItCame(t *testing.T) {
 	inWorld(t, func(w *world) {
 		w.add("a", &peer{opening: w.downUntil(6*time.Minute, errDown), answering: answers(answer{})})
-		stamp := time.Now().Format("[15:04] ")
+		stamp := time.Now().UTC().Format("[15:04] ")
 		refitted, numeric := newPage("a-1", "long text", "more"), newPage("a-1", "5550100")
 		refitted.LateParts, numeric.LateParts = []string{"long", "text more"}, nil
 		w.submit(refitted, numeric, newPage("a-1", "short"))
@@ -51,6 +51,72 @@ func TestTheClockStepping(t *testing.T) {
 			expect(w, "before its hour", w.record(doomed).State, paging.StateWaiting)
 			w.wait(time.Minute)
 			expect(w, "after it", w.record(doomed).State, paging.StateExpired)
+		})
+	}
+}
+
+func TestAHeldPage(t *testing.T) {
+	inWorld(t, func(w *world) {
+		w.add("a", &peer{})
+		held := newPage("a-1", "held")
+		held.Release = time.Now().Add(3 * time.Hour)
+		expect(w, "state", w.submit(held)[0].State, paging.StateHeld)
+		w.mail("a-1", "now")
+		w.wait(time.Hour)
+		w.q.Stop()
+		w.start()
+		w.stepped.Store(int64(time.Hour)) // it is for a time of day
+		w.mail("a-2", "tick")
+		w.wait(59 * time.Minute)
+		expect(w, "before", w.taken(), "now tick")
+		w.wait(2 * time.Minute)
+		expect(w, "after", w.taken(), "now tick held")
+	})
+}
+
+func backed(to, text string, fallbacks ...paging.Page) paging.Page {
+	p := newPage(to, text)
+	p.Fallbacks, p.LateParts = fallbacks, nil
+	return p
+}
+
+func TestFallbacks(t *testing.T) {
+	boss := backed("up-boss", "boss")
+	withMode := func(p paging.Page, mode paging.Mode) paging.Page {
+		p.Mode = mode
+		return p
+	}
+	for name, c := range map[string]struct {
+		pages []paging.Page
+		// What has been taken after 4, 6 and 11 minutes, and in the end.
+		want string
+	}{
+		"not needed":        {[]paging.Page{backed("up-1", "x", boss)}, "x|x|x|x"},
+		"refused":           {[]paging.Page{backed("up-bad", "x", boss)}, "boss|boss|boss|boss"},
+		"unsent":            {[]paging.Page{backed("down-1", "x", boss)}, "|boss|boss|boss x"},
+		"behind another":    {[]paging.Page{backed("down-1", "w"), backed("down-1", "x", boss)}, "|boss|boss|boss w x"},
+		"a chain":           {[]paging.Page{backed("down-1", "x", backed("never-1", "y", boss))}, "||boss|boss x"},
+		"once for a group":  {[]paging.Page{backed("up-bad", "x", boss), backed("never-1", "x", boss)}, "boss|boss|boss|boss"},
+		"already paged":     {[]paging.Page{backed("up-boss", "direct"), backed("up-bad", "x", boss)}, "direct|direct|direct|direct"},
+		"a SEND was told":   {[]paging.Page{withMode(backed("up-bad", "x", boss), paging.RealTime)}, "|||"},
+		"a SOML was queued": {[]paging.Page{withMode(backed("never-1", "x", boss), paging.RealTimeOrQueued)}, "|boss|boss|boss"},
+	} {
+		inWorld(t, func(w *world) {
+			w.add("up", &peer{answering: func(_ int, t paging.Transmission) answer {
+				if t.PagerID == "bad" {
+					return answer{outcome: paging.Refused}
+				}
+				return answer{outcome: paging.Sent}
+			}})
+			w.add("down", &peer{opening: w.downUntil(20*time.Minute, errDown)})
+			w.add("never", &peer{opening: w.downUntil(100*time.Hour, errDown)})
+			w.submit(c.pages...)
+			var story []string
+			for _, minutes := range []time.Duration{4, 2, 5, 120} {
+				w.wait(minutes * time.Minute)
+				story = append(story, w.taken())
+			}
+			expect(w, name, strings.Join(story, "|"), c.want)
 		})
 	}
 }

@@ -12,6 +12,8 @@ import (
 const (
 	// headStart is how long a route that was down has to answer before the next is tried too.
 	headStart = time.Second
+	// stuckAfter is how long a page may be on the wire before those behind it try the next route.
+	stuckAfter = 15 * time.Second
 	// slice is how long a call keeps a line from equally urgent pages of another carrier.
 	slice = 30 * time.Second
 )
@@ -88,13 +90,13 @@ func (p *plan) route(f store.Front) bool {
 		}
 		p.want(f, r)
 		found = true
-		if r.trouble == "" {
+		if r.failures == 0 && !p.stuck(r) {
 			break
 		}
-		// The route is being retried, and must not delay a page that another could take.
+		// The route has yet to show that it works, and must not delay a page that another could take.
 		waiting = waiting || p.inHeadStart(r)
 	}
-	if found || f.Class != store.RealTime {
+	if found || !f.Class.RealTime() {
 		return found || f.Tried == 0
 	}
 	// Someone is waiting, so a route gets its try even while it is backing off.
@@ -104,9 +106,13 @@ func (p *plan) route(f store.Front) bool {
 	return len(untried) > 0
 }
 
+func (p *plan) stuck(r *route) bool {
+	return r.call != nil && r.call.phase == sending && !p.before(r.call.since.Add(stuckAfter))
+}
+
 func (p *plan) inHeadStart(r *route) bool {
 	if r.call != nil {
-		return r.call.phase == opening && p.before(r.call.since.Add(headStart))
+		return r.call.phase == idle || r.call.phase != closing && p.before(r.call.since.Add(headStart))
 	}
 	_, free := p.freeLine(r)
 	return free && p.before(p.now.Add(headStart))
@@ -114,7 +120,7 @@ func (p *plan) inHeadStart(r *route) bool {
 
 func (p *plan) want(f store.Front, r *route) {
 	w := want{Front: f, route: r, rank: rank(f.Class)}
-	if f.Class != store.RealTime && r.suspect(p.now) && p.before(r.failedAt.Add(suspectFor)) {
+	if !f.Class.RealTime() && r.suspect(p.now) && p.before(r.failedAt.Add(suspectFor)) {
 		w.rank += suspectRank
 	}
 	if old, ok := p.wants[r]; !ok || cmp.Or(cmp.Compare(w.Class, old.Class), cmp.Compare(w.Wait, old.Wait)) < 0 {
@@ -144,7 +150,8 @@ func (p *plan) byUrgency() []want {
 func (p *plan) serve(w want) {
 	if c := w.route.call; c != nil {
 		if c.phase == idle {
-			c.phase = sending
+			c.phase, c.since = sending, p.now
+			p.again = min(p.again, headStart) // by when those behind it may want another route
 			c.orders <- w.Group
 		}
 		p.promised[c.line] = true

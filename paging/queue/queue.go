@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"sync"
+	"sync/atomic"
 	"syscall"
 	"time"
 
@@ -32,6 +33,10 @@ type Limits struct {
 	SendTimeout time.Duration
 	// Expire is the age at which a page is no longer sent.
 	Expire time.Duration
+	// FallbackAfter is how long a queued page may stay unsent before its fallbacks are paged.
+	FallbackAfter time.Duration
+	// Location is the time zone of a late page's stamp.
+	Location *time.Location
 	// Keep is how long a finished page stays on record, and KeepText its text.
 	Keep, KeepText time.Duration
 	// RateLimit, if not 0, is the most ordinary pages for a pager in a RateWindow.
@@ -42,7 +47,7 @@ type Limits struct {
 // A Queue is a running dispatcher with its store. It is a [paging.Submitter].
 type Queue struct {
 	store  *store.Store
-	limits Limits
+	limits atomic.Pointer[Limits]
 	log    *slog.Logger
 	lock   *os.File
 
@@ -51,6 +56,8 @@ type Queue struct {
 	stop    context.CancelFunc
 	stopped chan struct{}
 	workers sync.WaitGroup
+	// Each receives after a reload.
+	reroute, reprune chan struct{}
 }
 
 // Open takes the data folder, recovers what the last run left, and starts sending.
@@ -94,11 +101,13 @@ func openStore(path string, wall func() time.Time, log *slog.Logger) (*store.Sto
 	host, _ := os.Hostname() // only a label
 	return store.Open(store.Options{
 		Path: path, Owner: fmt.Sprint(host, ":", os.Getpid()), Wall: wall,
-		Ended: func(r store.Record) { logRecord(log, r) },
+		News: func(r store.Record) { logRecord(log, r) },
 	})
 }
 
 func start(s *store.Store, c Config) (*Queue, error) {
+	q := &Queue{store: s, log: c.Log, stopped: make(chan struct{}), reroute: make(chan struct{}, 1), reprune: make(chan struct{}, 1)}
+	q.setLimits(c.Limits)
 	pending, err := s.Recover()
 	if err != nil {
 		return nil, fmt.Errorf("recovering the queue: %w", err)
@@ -106,14 +115,33 @@ func start(s *store.Store, c Config) (*Queue, error) {
 	if pending > 0 {
 		c.Log.Info("queue recovered", "pending", pending)
 	}
-	q := &Queue{store: s, limits: c.Limits, log: c.Log, stopped: make(chan struct{})}
 	q.running, q.stop = context.WithCancel(context.Background())
 	q.workers.Go(func() {
 		defer close(q.stopped)
-		newDispatcher(s, c.Routes, c.Log).run(q.running)
+		newDispatcher(s, c.Routes, c.Log).run(q.running, q.reroute)
 	})
 	q.workers.Go(q.prune)
 	return q, nil
+}
+
+func (q *Queue) setLimits(l Limits) {
+	q.store.SetPolicy(store.Policy{
+		SendTimeout: l.SendTimeout, Expire: l.Expire, FallbackAfter: l.FallbackAfter,
+		RateLimit: l.RateLimit, RateWindow: l.RateWindow, Location: l.Location,
+	})
+	q.limits.Store(&l)
+}
+
+// Reload sets the limits for pages from now on, and has routes that were down
+// tried again at once, since the router may have new ones.
+func (q *Queue) Reload(l Limits) {
+	q.setLimits(l)
+	for _, worker := range []chan struct{}{q.reroute, q.reprune} {
+		select {
+		case worker <- struct{}{}:
+		default:
+		}
+	}
 }
 
 // Stop withdraws the real-time pages that are waiting, lets those on the wire
@@ -131,7 +159,8 @@ func (q *Queue) Close() error {
 
 func (q *Queue) prune() {
 	for {
-		again, err := q.store.Prune(q.limits.Keep, q.limits.KeepText)
+		limits := q.limits.Load()
+		again, err := q.store.Prune(limits.Keep, limits.KeepText)
 		if err != nil {
 			q.log.Error("cannot prune old pages", "error", err)
 			again = time.Minute
@@ -141,13 +170,14 @@ func (q *Queue) prune() {
 		}
 		select {
 		case <-time.After(again):
+		case <-q.reprune:
 		case <-q.running.Done():
 			return
 		}
 	}
 }
 
-// logRecord reports a page that has ended. It never logs the text.
+// logRecord reports a change in a page's standing. It never logs the text.
 func logRecord(log *slog.Logger, r store.Record) {
 	level := slog.LevelWarn
 	if r.Outcome == paging.Sent || r.State == paging.StateSuppressed {

@@ -45,9 +45,15 @@ type route struct {
 	lastUsed, wanted time.Time
 }
 
-func (r *route) fail(now time.Time, trouble string) {
-	r.failures++
+// fail backs the route off. If the page may be at fault it does so only
+// briefly: the page has its own pause, and other pagers must not share it.
+func (r *route) fail(now time.Time, trouble string, poisoned bool) {
 	r.trouble, r.failedAt, r.badLines = trouble, now, nil
+	if poisoned {
+		r.failures, r.retryAt = max(r.failures, 1), now.Add(firstBackoff)
+		return
+	}
+	r.failures++
 	r.retryAt = now.Add(backoff(r.failures, cmp.Or(r.MaxBackoff, maxBackoff)))
 }
 

@@ -32,6 +32,17 @@ func TestOrder(t *testing.T) {
 	})
 }
 
+func TestLevelsOfRealTimePages(t *testing.T) {
+	inWorld(t, func(w *world) {
+		w.add("a", modemPeer())
+		pages := []paging.Page{newPage("a-1", "slow"), newPage("a-2", "mail"), newPage("a-3", "normal"), newPage("a-4", "urgent")}
+		pages[0].Priority, pages[3].Priority = paging.Low, paging.High
+		pages[0].Mode, pages[2].Mode, pages[3].Mode = paging.RealTime, paging.RealTime, paging.RealTime
+		w.submit(pages...)
+		expect(w, "order", w.taken(), "urgent normal mail slow")
+	})
+}
+
 func TestASendIsNextBehindABacklog(t *testing.T) {
 	inWorld(t, func(w *world) {
 		w.add("a", modemPeer())
@@ -193,6 +204,40 @@ func TestARouteThatHangsDelaysOnlyTheFirstPage(t *testing.T) {
 		w.mail("a-1", "y")
 		w.wait(headStart)
 		expect(w, "taken", w.taken(), "x y")
+	})
+}
+
+func TestARouteThatTakesNoPageYieldsToOneThatDoes(t *testing.T) {
+	inWorld(t, func(w *world) {
+		hang := func(int, paging.Transmission) answer {
+			return answer{outcome: paging.Unknown, err: errDown, delay: 2 * time.Minute}
+		}
+		w.add("a", &peer{answering: hang})
+		w.add("a", &peer{})
+		w.mail("a-1", "stuck")
+		w.wait(time.Second)
+		expect(w, "a SEND behind it", w.send(paging.RealTime, "a-2", "now").Outcome, paging.Sent)
+		expect(w, "time", w.now(), stuckAfter)
+		w.wait(5 * time.Minute)
+		w.submit(newPage("a-1", "probe"), newPage("a-2", "behind"))
+		w.wait(2 * headStart)
+		expect(w, "taken", w.taken(), "now stuck behind")
+	})
+}
+
+func TestPagesThatEndEveryCallHoldUpNoOthers(t *testing.T) {
+	inWorld(t, func(w *world) {
+		w.add("a", &peer{answering: func(_ int, t paging.Transmission) answer {
+			if t.Text == "poison" {
+				return answer{err: errDown}
+			}
+			return answer{outcome: paging.Sent}
+		}})
+		w.submit(newPage("a-1", "poison"), newPage("a-2", "poison"), newPage("a-3", "poison"))
+		w.wait(3 * time.Minute)
+		w.mail("a-4", "good")
+		w.wait(4 * firstBackoff)
+		expect(w, "taken", w.taken(), "good")
 	})
 }
 

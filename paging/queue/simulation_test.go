@@ -98,7 +98,7 @@ func (w *world) storm(random *rand.Rand) []*submission {
 		for part := range 1 + random.IntN(3)/2 {
 			s.Parts = append(s.Parts, fmt.Sprintf("p%d.%d", n, part))
 		}
-		s.Priority = paging.Priority(random.IntN(3) / 2)
+		s.Priority = []paging.Priority{paging.Low, paging.Normal, paging.Normal, paging.High}[random.IntN(4)]
 		s.Mode = []paging.Mode{paging.Queued, paging.Queued, paging.RealTime, paging.RealTimeOrQueued}[random.IntN(4)]
 		patience, q := time.Duration(1+random.IntN(200))*time.Second, w.q
 		all = append(all, s)

@@ -18,9 +18,7 @@ func (q *Queue) Submit(ctx context.Context, pages []paging.Page) ([]paging.Recei
 	if slices.ContainsFunc(pages, unprintable) {
 		return nil, errors.New("a page must have text, in printable ASCII")
 	}
-	records, err := q.store.Add(pages, store.Policy{
-		SendTimeout: q.limits.SendTimeout, Expire: q.limits.Expire, RateLimit: q.limits.RateLimit, RateWindow: q.limits.RateWindow,
-	})
+	records, err := q.store.Add(pages)
 	if err != nil {
 		q.log.Error("cannot store a page", "error", err)
 		return nil, fmt.Errorf("storing the page: %w", err)
@@ -46,7 +44,8 @@ func (q *Queue) Submit(ctx context.Context, pages []paging.Page) ([]paging.Recei
 
 func unprintable(p paging.Page) bool {
 	bad := func(s string) bool { return strings.ContainsFunc(s, func(r rune) bool { return r < ' ' || r > '~' }) }
-	return len(p.Parts) == 0 && p.Stop == "" || slices.ContainsFunc(p.Parts, bad) || slices.ContainsFunc(p.LateParts, bad)
+	return len(p.Parts) == 0 && p.Stop == "" || slices.ContainsFunc(p.Parts, bad) || slices.ContainsFunc(p.LateParts, bad) ||
+		slices.ContainsFunc(p.Fallbacks, unprintable)
 }
 
 // A wait is a sender's interest in one real-time page.
@@ -64,7 +63,7 @@ func (w *wait) await(ctx context.Context, s *store.Store) {
 		id = w.original
 	}
 	r, err := s.Await(ctx, id, func(r store.Record) bool {
-		return !r.State.Pending() || w.mode == paging.RealTimeOrQueued && r.Class != store.RealTime
+		return !r.State.Pending() || w.mode == paging.RealTimeOrQueued && !r.Class.RealTime()
 	})
 	w.done = err == nil || w.original != 0
 	switch {
@@ -82,7 +81,7 @@ func (w *wait) await(ctx context.Context, s *store.Store) {
 // can start as a real-time page.
 func (q *Queue) awaitResults(ctx context.Context, waits []*wait) {
 	// This ends no sooner than the deadline in the store, which was set first.
-	deadline := time.Now().Add(q.limits.SendTimeout)
+	deadline := time.Now().Add(q.limits.Load().SendTimeout)
 	waiting, cancel := context.WithDeadline(ctx, deadline)
 	defer cancel()
 	defer context.AfterFunc(q.running, cancel)()

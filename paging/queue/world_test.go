@@ -69,7 +69,7 @@ func inWorld(t *testing.T, f func(*world)) {
 		const month = 30 * 24 * time.Hour
 		w := &world{
 			t: t, routes: map[paging.Carrier][]paging.Route{}, began: time.Now(), inUse: map[paging.Line]bool{},
-			limits: Limits{SendTimeout: 2 * time.Minute, Expire: time.Hour, Keep: month, KeepText: month},
+			limits: Limits{SendTimeout: 2 * time.Minute, Expire: time.Hour, FallbackAfter: 5 * time.Minute, Location: time.UTC, Keep: month, KeepText: month},
 		}
 		wall := func() time.Time { return time.Now().Add(time.Duration(w.stepped.Load())) }
 		var err error

@@ -11,8 +11,9 @@ import (
 func FuzzReadReply(f *testing.F) {
 	f.Add("214 help\r\n250-more\r\n250 ok\r\n")
 	f.Add("550\n")
+	f.Add("Gateway\r\n-----\r\n+READY\r\n")
 	f.Fuzz(func(t *testing.T, answer string) {
-		got, err := readReply(bufio.NewReader(strings.NewReader(answer)))
+		got, err := (&replyReader{Reader: bufio.NewReader(strings.NewReader(answer))}).next()
 		if err != nil {
 			return
 		}

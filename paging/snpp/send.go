@@ -31,6 +31,9 @@ func (c *call) send(ctx context.Context, t paging.Transmission) (paging.Result, 
 	if err != nil {
 		return paging.Result{}, err
 	}
+	if c.replies.draft {
+		t.Options.Password = ""
+	}
 	got, err := c.command(ctx, "PAGE", t.PagerID, t.Options.Password)
 	if err == nil && got.ok() && t.Text != "" {
 		got, err = c.setMessage(ctx, t.Text)
@@ -72,6 +75,10 @@ func (c *call) setOptions(ctx context.Context, o paging.Options) (ignored []stri
 		{"LEVE", o.Level}, {"ALER", o.Alert}, {"COVE", o.Coverage}, {"CALL", o.CallerID}, {"SUBJ", o.Subject},
 	} {
 		if option[1] == "" {
+			continue
+		}
+		if c.replies.draft { // it would hang up
+			ignored = append(ignored, option[0])
 			continue
 		}
 		got, err := c.command(ctx, option[:]...)

@@ -1,5 +1,5 @@
 // Package snpp is a client for levels 1 and 2 of the Simple Network Paging
-// Protocol (RFC 1645). It needs only PAGE, MESS and SEND of a carrier.
+// Protocol (RFC 1645), and for its 1993 draft. It needs only PAGE, MESS and SEND of a carrier.
 package snpp
 
 import (
@@ -32,7 +32,7 @@ const (
 type call struct {
 	Config
 	conn    net.Conn
-	replies *bufio.Reader
+	replies replyReader
 	// used is set once the server may hold part of a transaction.
 	used bool
 	over bool
@@ -42,7 +42,7 @@ type call struct {
 
 // Open greets the server on conn and logs in. The call owns conn; it is closed if Open fails.
 func Open(ctx context.Context, conn net.Conn, config Config) (paging.Call, error) {
-	c := &call{Config: config, conn: conn, replies: bufio.NewReader(conn)}
+	c := &call{Config: config, conn: conn, replies: replyReader{Reader: bufio.NewReader(conn)}}
 	got, err := c.exchange(ctx, replyTimeout, "")
 	if err == nil && !got.ok() {
 		err = fmt.Errorf("the carrier's greeting: %s", got)
@@ -58,7 +58,7 @@ func Open(ctx context.Context, conn net.Conn, config Config) (paging.Call, error
 }
 
 func (c *call) logIn(ctx context.Context) error {
-	if c.Login == "" {
+	if c.Login == "" || c.replies.draft {
 		return nil
 	}
 	got, err := c.command(ctx, "LOGI", c.Login, c.Password)
@@ -90,7 +90,7 @@ func (c *call) exchange(ctx context.Context, limit time.Duration, request string
 		_, err = io.WriteString(c.conn, request)
 	}
 	if err == nil {
-		got, err = readReply(c.replies)
+		got, err = c.replies.next()
 	}
 	switch {
 	case err == nil:

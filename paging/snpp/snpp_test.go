@@ -121,6 +121,28 @@ func answeringSend(answer string) func(io.ReadWriter) {
 	}
 }
 
+// draftServer is of the 1993 draft: it hangs up on anything but level 1.
+func draftServer(answer string) func(io.ReadWriter) {
+	return func(conn io.ReadWriter) {
+		_, _ = fmt.Fprint(conn, "SNPP Gateway (Version Foo.Bar)\r\n------\r\n1993 Example Paging\r\n+READY\r\n")
+		replies := map[string]string{"PAGE 1": "+OK", "MESS a": "+OK", "SEND": answer, "RESE": "+RESET OK", "QUIT": "+OK, Goodbye"}
+		for lines := bufio.NewScanner(conn); lines.Scan() && replies[lines.Text()] != ""; {
+			_, _ = fmt.Fprint(conn, replies[lines.Text()]+"\r\n")
+		}
+	}
+}
+
+func TestTheDraftIsKnownByItsGreeting(t *testing.T) {
+	for answer, want := range map[string]string{
+		"+Page Sent": "sent sent", "!Error, no such pager": "refused refused", "-Error, no such pager": "refused refused",
+		"!Error, Incomplete Info": "deferred deferred", "-SERVER DOWN, Goodbye": "deferred over", "250 OK": "unknown over",
+	} {
+		if got := converse(t, draftServer(answer), snpp.Config{Login: "ward"}, first, first); got != want {
+			t.Errorf("%q: %s, want %s", answer, got, want)
+		}
+	}
+}
+
 func TestAnswersToSend(t *testing.T) {
 	for answer, want := range map[string]string{
 		"250 ok\r\n":              "sent",

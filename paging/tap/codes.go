@@ -34,13 +34,16 @@ var failures = map[code]paging.Outcome{
 	517: paging.Refused,  // over the stated length
 }
 
+// endsCall reports whether the terminal will take no more on this call, whether or not it hangs up.
+func (c code) endsCall() bool { return c == 112 || c == 113 || c == 506 }
+
 // outcome says what a reply to a page's last block means. The signal decides,
 // and the code refines it.
 func (r reply) outcome() paging.Outcome {
 	byCode, known := failures[r.code]
 	switch r.signal {
 	case accepted:
-		if r.code < 500 {
+		if !known || r.code < 500 {
 			return paging.Sent
 		}
 	case abandoned:

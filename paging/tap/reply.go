@@ -54,8 +54,9 @@ type replyReader struct {
 	// loggingOn makes "ID=" a prompt. Later it is only text.
 	loggingOn bool
 	line      []byte
-	echo      bool // within an echo of our own block
-	pending   reply
+	// echo is set within an echo of our own block, and checksum for its last line, which may look like a code.
+	echo, checksum bool
+	pending        reply
 }
 
 // next waits for a reply.
@@ -117,7 +118,7 @@ func (r *replyReader) scan(ctx context.Context) (reply, error) {
 		case isJunk(c):
 			r.pending.junk++
 			r.echo = c == stx || r.echo && c != etx && c != etb && c != us
-			r.line = nil
+			r.line, r.checksum = nil, c == etx || c == etb || c == us
 		case c >= ' ' && c <= '~' || c == esc || c == eot:
 			found = r.extendLine(c)
 		}
@@ -156,8 +157,8 @@ func (r *replyReader) extendLine(c byte) signal {
 // endLine moves the line into the pending reply, and returns it.
 func (r *replyReader) endLine() string {
 	line := strings.TrimRight(strings.Map(dropControl, string(r.line)), " ")
-	r.line = nil
-	if line == "" || r.echo {
+	checksum := r.checksum && len(line) == len("sum")
+	if r.line, r.checksum = nil, false; line == "" || r.echo || checksum {
 		return line
 	}
 	// A greeting or farewell says less than a code beside it.

@@ -58,7 +58,7 @@ func (c *call) sendBlock(ctx context.Context, block []byte, last, only bool) (pa
 			err = explain(err, got)
 			return paging.Result{Outcome: unanswered, Detail: err.Error()}, err
 		}
-		if got.signal == damaged && resends < c.N2 {
+		if got.signal == damaged && resends < c.N2 && !got.code.endsCall() {
 			continue
 		}
 		return conclude(got, last, unanswered)
@@ -82,7 +82,10 @@ func conclude(got reply, last bool, unanswered paging.Outcome) (paging.Result, e
 		result.Outcome = unanswered
 	}
 	switch {
-	case got.signal == disconnect:
+	case got.signal == disconnect || got.code.endsCall():
+		if !last && result.Outcome == paging.Sent {
+			result.Outcome = unanswered
+		}
 		return result, disconnected(got)
 	case got.signal == damaged:
 		return result, fmt.Errorf("too many resends: %s", got.detail())

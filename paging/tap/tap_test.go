@@ -190,6 +190,8 @@ func TestReplies(t *testing.T) {
 		"\r\n\x06Page accepted\r\n":               "sent",
 		"111 wait\r\t111 wait\r\t211 ok\r\x06\r":  "sent",
 		"211 ok\r 511 is a fine number\r\x06\r":   "sent",
+		"543 accepted\r\x06\r":                    "sent",
+		"\x027\ra\r\x03506\r\x06\r":               "sent",
 		"511 no\r\x06\r":                          "refused",
 		"\x1e\r":                                  "refused",
 		"\x1e512 later\r":                         "deferred",
@@ -209,6 +211,9 @@ func TestReplies(t *testing.T) {
 			stories[fmt.Sprintf("%d words\r\x1e\r", code)] = story
 			stories[fmt.Sprintf("%d words\r\x1b\x04\r", code)] = story + " over"
 		}
+	}
+	for _, code := range []int{112, 113, 506} {
+		stories[fmt.Sprintf("%d words\r\x1e\r", code)] = "deferred over"
 	}
 	for _, code := range []int{110, 114, 115, 211, 212, 213, 214} {
 		stories[fmt.Sprintf("%d words\r\x06\r", code)] = "sent"

@@ -14,7 +14,7 @@ func (c *Conn) auth(argument string) error {
 		challenges = []string{"VXNlcm5hbWU6", "UGFzc3dvcmQ6"} // "Username:" and "Password:"
 	}
 	switch {
-	case !c.trusted:
+	case !c.host.Trusts(c.RemoteAddr()):
 		c.refuse("554 5.7.1 Your address is not in access.allow")
 		return nil
 	case challenges == nil:

@@ -6,6 +6,8 @@ import (
 	"errors"
 	"io"
 	"strings"
+
+	"github.com/pagergw/pagergw/internal/door"
 )
 
 // A Verb begins a transaction.
@@ -64,11 +66,16 @@ func (c *Conn) nextCommand() error {
 		c.pass(otherVerb, word)
 	case "AUTH":
 		err = c.auth(argument)
-	case "GET", "POST", "PUT", "HEAD", "OPTIONS", "CONNECT":
-		// A web page can make a browser post commands to this port.
-		c.reply("421 4.7.0 This is a mail server")
-		return io.EOF
+	case "VRFY", "EXPN":
+		address, _, _ := parsePath(argument, "")
+		for _, line := range c.host.Verify(c.RemoteAddr(), address) {
+			c.reply(line)
+		}
 	default:
+		if door.IsWebRequest(word) {
+			c.reply("421 4.7.0 This is a mail server")
+			return io.EOF
+		}
 		c.answer(word)
 	}
 	if c.errors > maxErrors {
@@ -154,9 +161,7 @@ func (c *Conn) answer(word string) {
 	case "HELP":
 		c.reply("214-2.0.0 Mail to pager-alpha.PIN@NUMBER.iddd.tpc.int is paged (RFC 1703).")
 		c.reply("214 2.0.0 MAIL queues the page. SEND and SAML wait for the carrier. SOML waits, and queues it if need be.")
-	case "VRFY":
-		c.reply("252 2.5.0 Try RCPT, which checks the address")
-	case "EXPN", "BDAT", "STARTTLS", "TURN", "ETRN":
+	case "BDAT", "STARTTLS", "TURN", "ETRN":
 		c.refuse("502 5.5.1 " + word + " is not offered")
 	default:
 		c.refuse("500 5.5.2 Unknown command")

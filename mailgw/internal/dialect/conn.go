@@ -13,6 +13,8 @@ import (
 	"os"
 	"sync/atomic"
 	"time"
+
+	"github.com/pagergw/pagergw/internal/door"
 )
 
 const (
@@ -38,8 +40,7 @@ type Conn struct {
 	held []byte
 	data dataState
 
-	hostname  string
-	trusted   bool
+	host      Host
 	greeted   bool
 	inMail    bool
 	errors    int
@@ -48,9 +49,18 @@ type Conn struct {
 	finishing atomic.Bool
 }
 
-// New wraps a client's connection. Any login passes for a trusted client, and none is offered to others.
-func New(conn net.Conn, hostname string, trusted bool) *Conn {
-	return &Conn{Conn: conn, in: bufio.NewReaderSize(conn, bufferSize), hostname: hostname, trusted: trusted}
+// A Host answers what the layer cannot.
+type Host interface {
+	Name() string
+	// Trusts reports whether a client may page. Any login passes for one that may, and none is offered to others.
+	Trusts(client net.Addr) bool
+	// Verify returns the lines of the reply to VRFY or EXPN, with their codes.
+	Verify(client net.Addr, address string) []string
+}
+
+// New wraps a client's connection.
+func New(conn net.Conn, host Host) *Conn {
+	return &Conn{Conn: conn, in: bufio.NewReaderSize(conn, bufferSize), host: host}
 }
 
 // Verb returns the command that began the current transaction.
@@ -59,9 +69,6 @@ func (c *Conn) Verb() Verb { return c.mailVerb }
 // Path returns the address in the MAIL or RCPT being answered, as the client
 // meant it. go-smtp gets a stand-in, since it would refuse many.
 func (c *Conn) Path() string { return c.path }
-
-// Trusted reports what New was told.
-func (c *Conn) Trusted() bool { return c.trusted }
 
 func (c *Conn) Read(p []byte) (int, error) {
 	for len(c.ready) == 0 {
@@ -131,29 +138,8 @@ func (c *Conn) Finish() {
 	_ = c.SetReadDeadline(time.Now())
 }
 
-// Watch returns a context that ends if the connection is reset. A half-close
-// does not count: scripts send all that they have, and then wait for the replies.
-// The caller must call stop before it returns to go-smtp.
-func (c *Conn) Watch(parent context.Context) (ctx context.Context, stop func()) {
-	ctx, cancel := context.WithCancel(parent)
-	if c.flush() != nil {
-		cancel()
-	}
-	_ = c.SetReadDeadline(time.Time{})
-	done := make(chan struct{})
-	go func() {
-		defer close(done)
-		var err error
-		for err == nil {
-			_, err = c.in.Peek(c.in.Buffered() + 1)
-		}
-		if !errors.Is(err, io.EOF) && !errors.Is(err, os.ErrDeadlineExceeded) && !errors.Is(err, bufio.ErrBufferFull) {
-			cancel()
-		}
-	}()
-	return ctx, func() {
-		_ = c.SetReadDeadline(time.Now())
-		<-done
-		cancel()
-	}
+// Watch is [door.WatchForReset]. The caller must call stop before it returns to go-smtp.
+func (c *Conn) Watch() (ctx context.Context, stop func()) {
+	_ = c.flush() // if the client has gone, the watch sees that
+	return door.WatchForReset(c.Conn, c.in)
 }

@@ -5,7 +5,7 @@ import (
 	"strings"
 )
 
-// maxPath is RFC 5321's limit. A sender that is longer is cut; a recipient will be unknown.
+// maxPath is RFC 5321's limit. A sender that is longer is cut.
 const maxPath = 256
 
 // parsePath reads "FROM:<address> parameters" with any spacing, and with the
@@ -18,6 +18,11 @@ func parsePath(argument, keyword string) (path, parameters string, ok bool) {
 	if end := strings.IndexByte(path, '>'); end >= 0 && !startsParameters(path[:end]) {
 		path, parameters = path[:end], path[end+1:]
 		path = path[strings.LastIndexByte(path, '<')+1:]
+		// Some devices put their whole list in one command.
+		if rest := strings.TrimLeft(parameters, ",; "); keyword == "TO" && strings.HasPrefix(rest, "<") {
+			more, after, _ := parsePath(keyword+rest, keyword)
+			path, parameters = path+","+more, after
+		}
 	} else {
 		path, parameters = cutParameters(strings.TrimLeft(path, "<"))
 	}
@@ -31,7 +36,10 @@ func parsePath(argument, keyword string) (path, parameters string, ok bool) {
 		}
 		return r
 	}, strings.Trim(path, "',;"))
-	return path[:min(len(path), maxPath)], parameters, true
+	if keyword == "FROM" {
+		path = path[:min(len(path), maxPath)]
+	}
+	return path, parameters, true
 }
 
 // startsParameters reports whether the first bracket is in a parameter, as in "ups AUTH=<>".
@@ -41,7 +49,7 @@ func startsParameters(beforeBracket string) bool { return strings.Contains(befor
 func cutParameters(s string) (path, parameters string) {
 	words := strings.Fields(s)
 	for i, word := range words {
-		if i > 0 && (strings.Contains(word, "=") || strings.Contains(words[i-1], "@")) {
+		if i > 0 && (strings.Contains(word, "=") || strings.Contains(words[i-1], "@") && !strings.Contains(word, "@")) {
 			return strings.Join(words[:i], " "), strings.Join(words[i:], " ")
 		}
 	}

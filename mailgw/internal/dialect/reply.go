@@ -21,7 +21,7 @@ func (c *Conn) relay(line []byte) {
 	switch {
 	case c.answering == silentHelo && ok:
 	case c.answering == hello && ok && bytes.Contains(line, []byte("Hello")):
-		c.reply(string(line[:len("250-")]) + c.hostname)
+		c.reply(string(line[:len("250-")]) + c.host.Name())
 		if line[len("250")] == '-' {
 			c.announce()
 		}
@@ -47,8 +47,10 @@ func (c *Conn) announce() {
 	for _, v := range []Verb{Send, Saml, Soml} {
 		c.reply("250-" + string(v))
 	}
-	if c.trusted {
+	if c.host.Trusts(c.RemoteAddr()) {
 		c.reply("250-AUTH PLAIN LOGIN")
+		c.reply("250-VRFY")
+		c.reply("250-EXPN")
 	}
 	c.reply("250-HELP")
 }

@@ -11,41 +11,56 @@ import (
 	"github.com/pagergw/pagergw/paging"
 )
 
-// A Policy says what becomes of new pages.
+// A Policy says what becomes of pages.
 type Policy struct {
 	// SendTimeout is how long a real-time page may wait, and Expire any page.
 	SendTimeout, Expire time.Duration
+	// FallbackAfter is how long a queued page may stay unsent before its fallbacks are paged.
+	FallbackAfter time.Duration
 	// RateLimit, if not 0, is the most ordinary pages for a pager in a RateWindow.
 	RateLimit  int
 	RateWindow time.Duration
+	// Location is the time zone of a late page's stamp.
+	Location *time.Location
 }
 
 // repeatWindow is how long after a page was sent a copy is taken for a repeat.
 const repeatWindow = 10 * time.Minute
 
+// SetPolicy must be called before the first page is added or recovered.
+func (s *Store) SetPolicy(p Policy) { s.policy.Store(&p) }
+
 // Add stores all of the pages or none.
-func (s *Store) Add(pages []paging.Page, policy Policy) ([]Record, error) {
+func (s *Store) Add(pages []paging.Page) ([]Record, error) {
 	records := make([]Record, len(pages))
 	err := s.do(func(t *tx) {
 		for i, p := range pages {
-			records[i] = t.add(p, policy)
+			records[i] = t.add(p, records[0].ID)
 		}
 	})
 	return records, err
 }
 
-func (t *tx) add(p paging.Page, policy Policy) Record {
-	r := Record{To: p.To, Class: queuedClass(p.Priority), released: t.now, expires: t.now.add(policy.Expire)}
+// add stores a page. batch is the first page that came with it, or 0.
+func (t *tx) add(p paging.Page, batch paging.PageID) Record {
+	policy := t.policy
+	r := Record{To: p.To, Class: classOf(p.Priority, p.Mode != paging.Queued), batch: batch, received: t.now, released: t.now}
 	r.State = paging.StateWaiting
-	alarm := r.expires
-	if p.Mode != paging.Queued {
-		r.Class, alarm = RealTime, min(alarm, t.now.add(policy.SendTimeout))
+	if release := instant(p.Release.UnixNano()); p.Mode == paging.Queued && !p.Release.IsZero() && release > t.now {
+		r.State, r.released = paging.StateHeld, release
+	}
+	r.setLifetime(r.released, policy, p)
+	alarm := r.queuedAlarm()
+	if r.State == paging.StateHeld {
+		alarm = r.released
+	} else if r.Class.RealTime() {
+		alarm = min(r.expires, t.now.add(policy.SendTimeout))
 	}
 	if p.Stop != "" {
 		r.State, r.Outcome, r.Reason = p.Stop, paging.Refused, p.StopReason
 	} else if r.RepeatOf = t.original(p); r.RepeatOf != 0 {
 		r.State, r.Reason = paging.StateSuppressed, fmt.Sprintf("a repeat of page %d", r.RepeatOf)
-	} else if t.overRate(p, policy) {
+	} else if t.overRate(p) {
 		r.State = paging.StateSuppressed
 		r.Reason = fmt.Sprintf("held back by the rate limit of %d pages in %s", policy.RateLimit, policy.RateWindow)
 	}
@@ -53,6 +68,12 @@ func (t *tx) add(p paging.Page, policy Policy) Record {
 		t.latest[origin{p.To, p.Sender}] = latestMail{r.ID, p.Fingerprint}
 	}
 	return r
+}
+
+func (r *Record) setLifetime(start instant, policy *Policy, p paging.Page) {
+	if r.expires = start.add(policy.Expire); len(p.Fallbacks) > 0 {
+		r.fallbackAt = start.add(policy.FallbackAfter)
+	}
 }
 
 // original returns the page that p repeats, or 0.
@@ -91,11 +112,13 @@ func (t *tx) insert(p paging.Page, r Record, alarm instant) paging.PageID {
 	var due, finished instant
 	switch {
 	case !r.State.Pending():
-		alarm, finished = 0, t.now
+		alarm, finished, r.fallbackAt = 0, t.now, 0
 	case r.State == paging.StateHeld:
 		t.changed = true
 	case t.enter(lane{p.To, r.Class}):
 		due, t.changed = t.now, true
+	case r.fallbackAt != 0:
+		t.changed = true // its alarm may be the next
 	}
 	late := sql.NullString{Valid: p.LateParts != nil}
 	if !slices.Equal(p.LateParts, p.Parts) {
@@ -105,9 +128,16 @@ func (t *tx) insert(p paging.Page, r Record, alarm instant) paging.PageID {
 	if p.Options != (paging.Options{}) {
 		options, _ = json.Marshal(p.Options) // strings cannot fail
 	}
+	var fallbacks sql.NullString
+	if r.fallbackAt != 0 {
+		fallbacks = encodeFallbacks(p.Fallbacks)
+	}
 	return paging.PageID(t.exec(`INSERT INTO pages (carrier, pager, sender, recipient, text, late_text, options, mode, priority,
-			fingerprint, repeat_of, state, outcome, reason, received, released, expires, finished, class, due, alarm)
-		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, nullif(?, 0), ?, ?, ?, ?, ?, ?, nullif(?, 0), ?, nullif(?, 0), nullif(?, 0))`,
+			fingerprint, repeat_of, state, outcome, reason, received, released, expires, finished, class, due, alarm,
+			batch, fallbacks, fallback_at)
+		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, nullif(?, 0), ?, ?, ?, ?, ?, ?, nullif(?, 0), ?, nullif(?, 0), nullif(?, 0),
+			nullif(?, 0), ?, nullif(?, 0))`,
 		p.To.Carrier, p.To.ID, p.Sender, p.Recipient, strings.Join(p.Parts, "\n"), late, string(options), p.Mode, p.Priority,
-		[]byte(p.Fingerprint), r.RepeatOf, r.State, r.Outcome, r.Reason, t.now, r.released, r.expires, finished, r.Class, due, alarm))
+		[]byte(p.Fingerprint), r.RepeatOf, r.State, r.Outcome, r.Reason, r.received, r.released, r.expires, finished, r.Class, due, alarm,
+		r.batch, fallbacks, r.fallbackAt))
 }

@@ -56,7 +56,7 @@ func (s *Store) Withdraw(ids []paging.PageID, why string) error {
 	return s.do(func(t *tx) {
 		for _, id := range ids {
 			switch r := t.load(id); {
-			case r.Class != RealTime:
+			case !r.Class.RealTime():
 			case r.State == paging.StateWaiting:
 				t.giveUp(r.because(why), paging.StateCancelled)
 			case r.State == paging.StateSending:

@@ -18,8 +18,10 @@ type Claim struct {
 	ID paging.PageID
 	paging.Transmission
 	// Left is how long the page had until its deadline or expiry.
-	Left  time.Duration
-	token int64
+	Left time.Duration
+	// Failures counts the page's earlier attempts that were held against it.
+	Failures int
+	token    int64
 }
 
 // Claim takes the front page of a group, and records the attempt before it is
@@ -47,10 +49,10 @@ func (t *tx) claim(r Record, route string, line paging.Line) *Claim {
 		if late.String != "" {
 			text = late.String
 		}
-		text = time.Unix(0, int64(received)).Format("[15:04] ") + text
+		text = time.Unix(0, int64(received)).In(t.policy.Location).Format("[15:04] ") + text
 		t.exec(`UPDATE pages SET text = ?, late_text = NULL WHERE id = ?`, text, r.ID)
 	}
-	c := &Claim{ID: r.ID, Left: t.until(alarm), token: r.token + 1}
+	c := &Claim{ID: r.ID, Left: t.until(alarm), Failures: r.failures, token: r.token + 1}
 	c.PagerID, c.Text = r.To.ID, strings.Split(text, "\n")[r.part]
 	if options != "" {
 		t.fail(json.Unmarshal([]byte(options), &c.Options))
@@ -81,10 +83,10 @@ func (t *tx) settle(r Record, result paging.Result, tried Routes) {
 		t.partSent(r, result.Unconfirmed)
 	case r.Outcome == paging.Refused:
 		t.finish(r, paging.StateFailed)
-	case r.Outcome == paging.Unknown && r.Class == RealTime:
+	case r.Outcome == paging.Unknown && r.Class.RealTime():
 		t.giveUp(r, paging.StateUnconfirmed)
 	default:
-		if r.Class == RealTime {
+		if r.Class.RealTime() {
 			r.Reason = joinReasons(earlier.Reason, r.Reason)
 		}
 		if earlier.Outcome == paging.Unknown {

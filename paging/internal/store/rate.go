@@ -10,9 +10,10 @@ import (
 // overRate counts p against its pager's allowance, and reports whether it must
 // be held back. If so, a summary is due when the window ends.
 //
-// Urgent pages always pass. So do numeric ones: their pager may be unable to show a summary.
-func (t *tx) overRate(p paging.Page, policy Policy) bool {
-	if policy.RateLimit == 0 || p.Mode != paging.Queued || p.Priority >= paging.High || text.IsNumeric(p.Parts[0]) {
+// Urgent and held pages always pass. So do numeric ones: their pager may be unable to show a summary.
+func (t *tx) overRate(p paging.Page) bool {
+	policy := t.policy
+	if policy.RateLimit == 0 || p.Mode != paging.Queued || p.Priority >= paging.High || !p.Release.IsZero() || text.IsNumeric(p.Parts[0]) {
 		return false
 	}
 	until := t.now.add(policy.RateWindow)
@@ -23,7 +24,7 @@ func (t *tx) overRate(p paging.Page, policy Policy) bool {
 	over := pages >= policy.RateLimit
 	if over {
 		held++
-		summary = t.summarize(summary, p.To, held, until, policy)
+		summary = t.summarize(summary, p.To, held, until)
 	} else {
 		pages++
 	}
@@ -32,13 +33,13 @@ func (t *tx) overRate(p paging.Page, policy Policy) bool {
 }
 
 // summarize writes the summary page, or brings its count up to date.
-func (t *tx) summarize(id paging.PageID, to paging.Pager, held int, release instant, policy Policy) paging.PageID {
+func (t *tx) summarize(id paging.PageID, to paging.Pager, held int, release instant) paging.PageID {
 	if id != 0 {
 		t.exec(`UPDATE pages SET text = ? WHERE id = ?`, fmt.Sprintf("%d pages held back by the rate limit", held), id)
 		return id
 	}
 	parts := []string{"1 page held back by the rate limit"}
-	r := Record{Class: queuedClass(paging.Normal), released: release, expires: release.add(policy.Expire)}
+	r := Record{Class: queuedNormal, received: t.now, released: release, expires: release.add(t.policy.Expire)}
 	r.State = paging.StateHeld
 	return t.insert(paging.Page{To: to, Parts: parts, LateParts: parts, Sender: "rate limit"}, r, release)
 }

@@ -1,7 +1,9 @@
 package store
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/pagergw/pagergw/paging"
@@ -10,12 +12,27 @@ import (
 // A Class is how urgent a page is. Lower goes first.
 type Class int
 
-// RealTime is the class of pages that someone is waiting on. The queued
-// classes follow, by priority.
-const RealTime Class = 0
+// The classes. A low priority yields to ordinary pages even if someone is waiting on it.
+const (
+	realTimeHigh Class = iota
+	realTimeNormal
+	queuedHigh
+	queuedNormal
+	realTimeLow
+	queuedLow
+)
 
-func queuedClass(p paging.Priority) Class {
-	return RealTime + 1 + Class(paging.High-min(p, paging.High))
+var realTimeClasses = []Class{realTimeHigh, realTimeNormal, realTimeLow}
+
+// RealTime reports whether someone is waiting on pages of this class.
+func (c Class) RealTime() bool { return slices.Contains(realTimeClasses, c) }
+
+func classOf(p paging.Priority, realTime bool) Class {
+	classes := [...]Class{queuedLow, queuedNormal, queuedHigh}
+	if realTime {
+		classes = [...]Class{realTimeLow, realTimeNormal, realTimeHigh}
+	}
+	return classes[cmp.Compare(p, paging.Normal)+1]
 }
 
 // A Record is a page's standing.
@@ -26,21 +43,24 @@ type Record struct {
 	// RepeatOf is the page that this one was suppressed as a copy of.
 	RepeatOf paging.PageID
 
-	mode              paging.Mode
-	priority          paging.Priority
-	part, parts       int
-	failures          int
-	token             int64
-	released, expires instant
+	mode                        paging.Mode
+	priority                    paging.Priority
+	part, parts                 int
+	failures                    int
+	token                       int64
+	batch                       paging.PageID
+	received, released, expires instant
+	// fallbackAt is 0 if the page has no fallbacks left to page.
+	fallbackAt instant
 }
 
 // load returns a zero Record if there is no such page.
 func (t *tx) load(id paging.PageID) Record {
 	var r Record
 	var text string
-	t.row(`SELECT id, state, outcome, reason, carrier, pager, class, mode, priority, part, text, failures, token, released, expires
-		FROM pages WHERE id = ?`, id).scan(&r.ID, &r.State, &r.Outcome, &r.Reason, &r.To.Carrier, &r.To.ID, &r.Class,
-		&r.mode, &r.priority, &r.part, &text, &r.failures, &r.token, &r.released, &r.expires)
+	t.row(`SELECT id, state, outcome, reason, carrier, pager, class, mode, priority, part, text, failures, token, released, expires,
+		coalesce(fallback_at, 0) FROM pages WHERE id = ?`, id).scan(&r.ID, &r.State, &r.Outcome, &r.Reason, &r.To.Carrier, &r.To.ID, &r.Class,
+		&r.mode, &r.priority, &r.part, &text, &r.failures, &r.token, &r.released, &r.expires, &r.fallbackAt)
 	r.parts = strings.Count(text, "\n") + 1
 	return r
 }
@@ -60,7 +80,12 @@ func (t *tx) finish(r Record, state paging.State) {
 	if r.part > 0 && r.Outcome != paging.Sent {
 		r.Reason += fmt.Sprintf(" (%d of %d parts had been sent)", r.part, r.parts)
 	}
-	t.exec(`UPDATE pages SET state = ?, outcome = ?, reason = ?, part = ?, finished = ?, due = NULL, alarm = NULL WHERE id = ?`,
+	// A sender who was waiting has been told, and can page someone else.
+	if r.fallbackAt != 0 && r.Outcome != paging.Sent && !r.Class.RealTime() {
+		t.pageFallbacks(r)
+	}
+	t.exec(`UPDATE pages SET state = ?, outcome = ?, reason = ?, part = ?, finished = ?, due = NULL, alarm = NULL,
+		fallbacks = NULL, fallback_at = NULL WHERE id = ?`,
 		state, r.Outcome, r.Reason, r.part, t.now, r.ID)
 	t.advance(r.To, r.Class)
 	t.settled = append(t.settled, r)
@@ -72,13 +97,17 @@ func (t *tx) giveUp(r Record, state paging.State) {
 		t.finish(r, state)
 		return
 	}
-	r.State, r.Class = paging.StateWaiting, queuedClass(r.priority)
-	t.exec(`UPDATE pages SET state = 'waiting', outcome = ?, reason = ?, class = ?, tried = 0, due = NULL, alarm = expires WHERE id = ?`,
-		r.Outcome, r.Reason, r.Class, r.ID)
-	t.advance(r.To, RealTime)
+	was := r.Class
+	r.State, r.Class = paging.StateWaiting, classOf(r.priority, false)
+	t.exec(`UPDATE pages SET state = 'waiting', outcome = ?, reason = ?, class = ?, tried = 0, due = NULL, alarm = ? WHERE id = ?`,
+		r.Outcome, r.Reason, r.Class, r.queuedAlarm(), r.ID)
+	t.advance(r.To, was)
 	t.join(r, t.now)
 	t.settled = append(t.settled, r)
 }
+
+// queuedAlarm is when a waiting page that is not real-time next needs attention.
+func (r Record) queuedAlarm() instant { return min(r.expires, cmp.Or(r.fallbackAt, r.expires)) }
 
 // because puts why before the reason so far.
 func (r Record) because(why string) Record {

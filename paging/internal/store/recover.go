@@ -21,8 +21,10 @@ func (s *Store) Recover() (pending int, err error) {
 		}
 		var carrier paging.Carrier
 		for t.row(`SELECT carrier FROM pages INDEXED BY pages_lane WHERE finished IS NULL AND carrier > ? ORDER BY carrier LIMIT 1`, carrier).scan(&carrier) {
-			t.each(math.MaxInt, func(r Record) { t.giveUp(r.because("the gateway restarted"), paging.StateCancelled) },
-				`SELECT id FROM pages INDEXED BY pages_lane WHERE finished IS NULL AND carrier = ? AND class = ? LIMIT 1`, carrier, RealTime)
+			for _, class := range realTimeClasses {
+				t.each(math.MaxInt, func(r Record) { t.giveUp(r.because("the gateway restarted"), paging.StateCancelled) },
+					`SELECT id FROM pages INDEXED BY pages_lane WHERE finished IS NULL AND carrier = ? AND class = ? LIMIT 1`, carrier, class)
+			}
 		}
 		// The routes may have been changed or mended.
 		t.exec(`UPDATE pages SET tried = 0, due = min(due, ?1) WHERE due IS NOT NULL AND (tried <> 0 OR due > ?1)`, t.now)

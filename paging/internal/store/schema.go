@@ -18,6 +18,8 @@ CREATE TABLE pages (
 	priority    INTEGER NOT NULL,
 	fingerprint BLOB,
 	repeat_of   INTEGER,
+	batch       INTEGER,                    -- the first page that was submitted with it, if not itself
+	fallbacks   TEXT,                       -- JSON, until they are paged or not needed
 
 	state       TEXT NOT NULL,
 	outcome     TEXT NOT NULL,
@@ -26,11 +28,12 @@ CREATE TABLE pages (
 	received    INTEGER NOT NULL,
 	released    INTEGER NOT NULL,
 	expires     INTEGER NOT NULL,
+	fallback_at INTEGER,
 	finished    INTEGER,
 
 	class       INTEGER NOT NULL,           -- lower goes first
 	due         INTEGER,                    -- only on the waiting head of a lane: its turn
-	alarm       INTEGER,                    -- when it is to be released or given up
+	alarm       INTEGER,                    -- when it is to be released, backed up or given up
 	tried       INTEGER NOT NULL DEFAULT 0, -- a bit for each route that has failed it this round
 	failures    INTEGER NOT NULL DEFAULT 0,
 	owner       TEXT NOT NULL DEFAULT '',

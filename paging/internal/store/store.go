@@ -14,6 +14,7 @@ import (
 	"fmt"
 	"net/url"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/pagergw/pagergw/paging"
@@ -30,14 +31,15 @@ type Options struct {
 	Owner string
 	// Wall reads the clock that may be stepped.
 	Wall func() time.Time
-	// Ended is told of each pending page that ends, once that is on disk.
-	Ended func(Record)
+	// News is told, once it is on disk, of each page that ends, ceases to be real-time, or is added as a fallback.
+	News func(Record)
 }
 
 // A Store is safe for concurrent use.
 type Store struct {
 	Options
 	db      *sql.DB
+	policy  atomic.Pointer[Policy]
 	work    chan *job
 	closing chan struct{}
 	closed  chan struct{}

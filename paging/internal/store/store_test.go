@@ -11,9 +11,7 @@ import (
 	"github.com/pagergw/pagergw/paging"
 )
 
-var policy = Policy{SendTimeout: time.Minute, Expire: time.Hour}
-
-func options(path string) Options { return Options{Path: path, Wall: time.Now, Ended: func(Record) {}} }
+func options(path string) Options { return Options{Path: path, Wall: time.Now, News: func(Record) {}} }
 
 func open(t *testing.T, o Options) *Store {
 	t.Helper()
@@ -21,12 +19,13 @@ func open(t *testing.T, o Options) *Store {
 	if err != nil {
 		t.Fatal(err)
 	}
+	s.SetPolicy(Policy{SendTimeout: time.Minute, Expire: time.Hour, Location: time.UTC})
 	return s
 }
 
 func add(t *testing.T, s *Store, pager string, mode paging.Mode) Record {
 	t.Helper()
-	records, err := s.Add([]paging.Page{{To: paging.Pager{Carrier: "a", ID: pager}, Parts: []string{"patient " + pager}, Mode: mode}}, policy)
+	records, err := s.Add([]paging.Page{{To: paging.Pager{Carrier: "a", ID: pager}, Parts: []string{"patient " + pager}, Mode: mode}})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -80,7 +79,7 @@ func TestRecovery(t *testing.T) {
 			t.Errorf("page %d is %s, want %s", id, got, state)
 		}
 	}
-	if fresh := claim(t, s, Record{Receipt: paging.Receipt{ID: stale.ID}, Class: queuedClass(paging.Normal)}); fresh.Left > time.Hour {
+	if fresh := claim(t, s, Record{Receipt: paging.Receipt{ID: stale.ID}, Class: queuedNormal}); fresh.Left > time.Hour {
 		t.Errorf("it has %s left", fresh.Left)
 	}
 	must(t, s.Settle(stale, paging.Result{Outcome: paging.Sent}, 0))
@@ -103,7 +102,7 @@ func TestAReadOnlyDatabaseRecovers(t *testing.T) {
 	s := open(t, options(filepath.Join(t.TempDir(), "pages.db")))
 	defer func() { must(t, s.Close()) }()
 	must(t, s.do(func(t *tx) { t.script(`PRAGMA query_only = ON`) }))
-	if _, err := s.Add([]paging.Page{{Parts: []string{"x"}}}, policy); err == nil {
+	if _, err := s.Add([]paging.Page{{Parts: []string{"x"}}}); err == nil {
 		t.Error("a page was taken")
 	}
 	must(t, s.do(func(t *tx) { t.script(`PRAGMA query_only = OFF`) }))

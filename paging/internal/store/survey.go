@@ -53,10 +53,13 @@ func (t *tx) ring(r Record, trouble string) {
 	r.Reason = joinReasons(r.Reason, trouble)
 	switch {
 	case r.State == paging.StateHeld:
-		t.exec(`UPDATE pages SET state = 'waiting', alarm = expires WHERE id = ?`, r.ID)
+		t.exec(`UPDATE pages SET state = 'waiting', alarm = ? WHERE id = ?`, r.queuedAlarm(), r.ID)
 		t.join(r, t.now)
-	case r.Class == RealTime:
+	case r.Class.RealTime():
 		t.giveUp(r.because("not sent in time"), paging.StateCancelled)
+	case r.expires > t.now:
+		t.pageFallbacks(r)
+		t.exec(`UPDATE pages SET alarm = expires WHERE id = ?`, r.ID)
 	case r.Outcome == paging.Unknown:
 		t.finish(r.because("never acknowledged before it expired, but it may have arrived"), paging.StateExpired)
 	default:
@@ -86,7 +89,7 @@ const groupFront = `SELECT id FROM pages INDEXED BY pages_due
 func (s *Store) Exhaust(g Group, pause func(failures int) time.Duration) error {
 	return s.do(func(t *tx) {
 		t.each(maxSweep, func(r Record) {
-			if r.Class != RealTime {
+			if !r.Class.RealTime() {
 				t.exec(`UPDATE pages SET tried = 0, due = ? WHERE id = ?`, t.now.add(pause(r.failures)), r.ID)
 				return
 			}
@@ -103,9 +106,11 @@ func (s *Store) Exhaust(g Group, pause func(failures int) time.Duration) error {
 // be made, and counts tried, which may be empty, against them.
 func (s *Store) RouteFailed(carrier paging.Carrier, tried Routes, why string) error {
 	return s.do(func(t *tx) {
-		t.exec(`UPDATE pages INDEXED BY pages_lane SET tried = tried | ?1,
+		for _, class := range realTimeClasses {
+			t.exec(`UPDATE pages INDEXED BY pages_lane SET tried = tried | ?1,
 				reason = CASE WHEN instr(reason, ?2) THEN reason WHEN reason = '' THEN ?2 ELSE reason || '; ' || ?2 END
 			WHERE carrier = ?3 AND class = ?4 AND finished IS NULL AND state = 'waiting' AND tried & ?1 = 0`,
-			tried, why, carrier, RealTime)
+				tried, why, carrier, class)
+		}
 	})
 }

@@ -19,14 +19,15 @@ type job struct {
 // A tx is one transaction, shared by every job that was waiting when it began.
 type tx struct {
 	*session
-	now   instant
-	owner string
+	now    instant
+	owner  string
+	policy *Policy
 	// What it has learnt, which in a storm spares most pages two look-ups.
 	occupied map[lane]bool
 	latest   map[origin]latestMail
 	// What to announce once it has committed.
 	changed bool
-	settled []Record // pages that ended, or ceased to be real-time
+	settled []Record // for Options.News
 	erased  bool
 }
 
@@ -59,7 +60,7 @@ func (s *Store) write(db *session) {
 
 func (s *Store) commit(db *session, clock *clock, first *job) {
 	now, step := clock.read()
-	t := &tx{session: db, now: now, owner: s.Owner, occupied: map[lane]bool{}, latest: map[origin]latestMail{}}
+	t := &tx{session: db, now: now, owner: s.Owner, policy: s.policy.Load(), occupied: map[lane]bool{}, latest: map[origin]latestMail{}}
 	t.exec(`BEGIN`)
 	if step != 0 {
 		t.shift(step)
@@ -104,9 +105,7 @@ func (s *Store) waiting() *job {
 
 func (s *Store) announce(t *tx) {
 	for _, r := range t.settled {
-		if !r.State.Pending() {
-			s.Ended(r)
-		}
+		s.News(r)
 		s.tellWatchers(r)
 	}
 	if t.changed {

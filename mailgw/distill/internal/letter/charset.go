@@ -9,11 +9,11 @@ import (
 	"unicode/utf8"
 
 	"github.com/emersion/go-message/charset"
-	"golang.org/x/text/encoding/charmap"
+	"github.com/pagergw/pagergw/paging/text"
 )
 
 // trueCharset returns what bytes that start like sample are in, given what was
-// declared. It is "" for UTF-8, ASCII and Western text, which toUTF8 tells apart.
+// declared. It is "" for UTF-8, ASCII and Western text, which text.ToUTF8 tells apart.
 func trueCharset(sample []byte, declared string) string {
 	if utf16 := utf16Order(sample); utf16 != "" {
 		return utf16
@@ -87,28 +87,11 @@ func converted(r io.Reader, name string) io.Reader {
 	return r
 }
 
-// toUTF8 keeps what is UTF-8, and reads any other byte as Windows-1252.
-func toUTF8(b []byte) string {
-	if utf8.Valid(b) {
-		return string(b)
-	}
-	var out strings.Builder
-	for len(b) > 0 {
-		r, size := utf8.DecodeRune(b)
-		if size == 1 {
-			r = charmap.Windows1252.DecodeByte(b[0])
-		}
-		out.WriteRune(r)
-		b = b[size:]
-	}
-	return out.String()
-}
-
 func decodeBytes(b []byte, declared string) string {
 	if name := trueCharset(b, declared); name != "" {
 		b, _ = io.ReadAll(converted(bytes.NewReader(b), name)) // keep what was read
 	}
-	return toUTF8(b)
+	return text.ToUTF8(b)
 }
 
 // encodedWord is RFC 2047's, but may touch other text, hold spaces, or lack its end.

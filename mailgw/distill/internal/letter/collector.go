@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"slices"
 	"strings"
+
+	"github.com/pagergw/pagergw/paging/text"
 )
 
 // A collector keeps the start and the end of a text, and a few notable lines between.
@@ -17,7 +19,7 @@ const (
 )
 
 // gap stands where lines were left out.
-var gap = Line{Text: "..."}
+var gap = Line{Text: text.Mark}
 
 // A collector turns bytes into lines, and holds a bounded number of them.
 type collector struct {
@@ -37,8 +39,8 @@ type collector struct {
 
 // A tailLine stays in bytes that are reused, since most are soon dropped.
 type tailLine struct {
-	text []byte
-	link bool
+	content []byte
+	form    Line // all but its text
 }
 
 func (c *collector) Write(p []byte) (int, error) {
@@ -68,15 +70,15 @@ func (c *collector) Write(p []byte) (int, error) {
 
 func (c *collector) endLines() {
 	for ; c.returns > 0; c.returns-- {
-		c.endLine(false)
+		c.endLine(Line{})
 	}
 }
 
 // extend adds to the current line, and breaks it between words if it grows too long.
-func (c *collector) extend(text []byte) {
-	for len(c.partial)+len(text) > maxLine {
+func (c *collector) extend(content []byte) {
+	for len(c.partial)+len(content) > maxLine {
 		n := maxLine - len(c.partial)
-		c.partial, text = append(c.partial, text[:n]...), text[n:]
+		c.partial, content = append(c.partial, content[:n]...), content[n:]
 		end := bytes.LastIndex(c.partial, []byte(". ")) + 1
 		if end < maxLine/2 {
 			end = bytes.LastIndexByte(c.partial, ' ')
@@ -84,61 +86,66 @@ func (c *collector) extend(text []byte) {
 		if end < maxLine/2 {
 			end = maxLine - partialRune(c.partial)
 		}
-		c.add(c.partial[:end], false)
+		c.add(c.partial[:end], Line{})
 		c.partial = append(c.partial[:0], c.partial[end:]...)
 	}
-	c.partial = append(c.partial, text...)
+	c.partial = append(c.partial, content...)
 }
 
-func (c *collector) endLine(link bool) {
-	c.add(c.partial, link)
+func (c *collector) endLine(form Line) {
+	c.add(c.partial, form)
 	c.partial = c.partial[:0]
 }
 
-func (c *collector) add(text []byte, link bool) {
-	blank := len(bytes.TrimSpace(text)) == 0
+func (c *collector) add(content []byte, form Line) {
+	blank := len(bytes.TrimSpace(content)) == 0
 	if blank && (c.blank || len(c.head) == 0) {
 		return
 	}
 	c.blank = blank
 	switch {
 	case c.headBytes < maxHeadBytes && len(c.head) < maxHeadLines:
-		c.head, c.headBytes = append(c.head, Line{toUTF8(text), link}), c.headBytes+len(text)
+		c.head, c.headBytes = append(c.head, form.with(content)), c.headBytes+len(content)
 	case len(c.tail) < maxTailLines:
-		c.tail = append(c.tail, tailLine{bytes.Clone(text), link})
+		c.tail = append(c.tail, tailLine{bytes.Clone(content), form})
 	default:
 		oldest := &c.tail[c.next]
-		c.drop(oldest.text)
-		oldest.text, oldest.link = append(oldest.text[:0], text...), link
+		c.drop(oldest.content)
+		oldest.content, oldest.form = append(oldest.content[:0], content...), form
 		c.next = (c.next + 1) % len(c.tail)
 	}
 }
 
-func (c *collector) drop(text []byte) {
+func (l Line) with(content []byte) Line {
+	l.Text = text.ToUTF8(content)
+	return l
+}
+
+func (c *collector) drop(content []byte) {
 	c.cut = true
-	if len(c.middle) < 2*maxNotable && c.notable(text) {
-		c.middle = append(c.middle, gap, Line{Text: toUTF8(text)})
+	if len(c.middle) < 2*maxNotable && c.notable(content) {
+		c.middle = append(c.middle, gap, Line{}.with(content))
 	}
 }
 
 // text returns what has been collected. It has no lines if all were blank.
 func (c *collector) text() Text {
-	c.endLine(false)
+	c.endLine(Line{})
 	tail := slices.Concat(c.tail[c.next:], c.tail[:c.next])
 	size := 0
 	for _, line := range tail {
-		size += len(line.text)
+		size += len(line.content)
 	}
 	for ; size > maxTailBytes; tail = tail[1:] {
-		size -= len(tail[0].text)
-		c.drop(tail[0].text)
+		size -= len(tail[0].content)
+		c.drop(tail[0].content)
 	}
 	lines := append(c.head, c.middle...) //nolint:gocritic // the collector is finished
 	if c.cut {
 		lines = append(lines, gap)
 	}
 	for _, line := range tail {
-		lines = append(lines, Line{toUTF8(line.text), line.link})
+		lines = append(lines, line.form.with(line.content))
 	}
 	for len(lines) > 0 && strings.Trim(lines[len(lines)-1].Text, " \t\x00\u00a0\ufeff") == "" {
 		lines = lines[:len(lines)-1]

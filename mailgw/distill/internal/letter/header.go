@@ -24,9 +24,10 @@ var wanted = [...]string{
 // rest may be an alert, such as "CRITICAL: disk full", that only looks like one.
 var (
 	otherFields = strings.Fields(`to cc bcc sender reply-to received references return-path delivered-to user-agent organization
-		precedence sensitivity comments keywords autocrypt errors-to encoding lines mailer face msip_labels newsgroups`)
-	fieldPrefixes = strings.Fields(`x- content- list- resent- arc- dkim- domainkey- thread- received- authentication- accept-
-		disposition- return- envelope- original- feedback- delivery- mail- ironport- bimi- archived- tls- apparently-`)
+		precedence sensitivity autocrypt errors-to msip_labels accept-language thread-topic thread-index received-spf feedback-id
+		authentication-results return-receipt-to disposition-notification-to envelope-to envelope-from delivery-date original-recipient
+		mail-followup-to apparently-to domainkey-signature`)
+	fieldPrefixes = strings.Fields(`x- content- list- resent- arc- dkim- ironport-`)
 )
 
 // A header is the fields of a message or a part, with the text that was among them.
@@ -148,15 +149,14 @@ func fieldName(line []byte) (name string, value []byte) {
 	return "", nil
 }
 
-// strayText returns the strays that belong to the message. With a subject and
-// a body in their places, lines of a field's form are fields that we do not know.
+// strayText returns the strays that belong to the message. In a mail that is
+// otherwise in order, one with a hyphen in its name is a field that we do not know.
 func (h *header) strayText(hasBody bool) []string {
-	composed := hasBody && (h.get("subject") != "" || h.get("mime-version") != "") && h.closed &&
-		!slices.ContainsFunc(h.strays, func(s stray) bool { return !s.fieldLike })
+	subject, mime := h.get("subject") != "", h.get("mime-version") != ""
+	composed := h.closed && (subject && mime || hasBody && (subject || mime))
 	var lines []string
 	for _, s := range h.strays {
-		unknownField := s.fieldLike && s.hyphenated && h.get("mime-version") != "" && h.get("subject") != "" && h.closed
-		if !unknownField && (!composed || !s.hyphenated && h.get("mime-version") == "") {
+		if !composed || !s.fieldLike || !s.hyphenated {
 			lines = append(lines, s.text)
 		}
 	}

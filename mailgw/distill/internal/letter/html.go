@@ -32,7 +32,7 @@ type renderer struct {
 	open          []element
 	hiddenClasses map[string]bool
 	// The current line.
-	started, linkOnly, space bool
+	started, linkOnly, quoted, space bool
 	// cells counts those with text in the current row, and newCell is set until this one has some.
 	cells   int
 	newCell bool
@@ -170,7 +170,7 @@ func (r *renderer) enter(e *element) {
 		e.header, r.newCell = e.tag == atom.Th, true
 	case atom.Br:
 		if !r.started && !e.hidden {
-			r.out.endLine(false)
+			r.out.endLine(Line{})
 		}
 	case atom.Img, atom.Input:
 		r.space = true
@@ -206,14 +206,14 @@ func (r *renderer) boundary(tag atom.Atom, start bool) {
 	default:
 		r.endLine()
 		if tag == atom.P && !start {
-			r.out.endLine(false)
+			r.out.endLine(Line{})
 		}
 	}
 }
 
 func (r *renderer) endLine() {
 	if r.started {
-		r.out.endLine(r.linkOnly)
+		r.out.endLine(Line{Link: r.linkOnly, Quoted: r.quoted})
 	}
 	r.started, r.space, r.lineEnded = false, false, false
 }
@@ -229,7 +229,7 @@ func (r *renderer) text(text []byte) {
 			break
 		}
 		r.words(line, e)
-		r.out.endLine(false)
+		r.out.endLine(Line{Quoted: e.quoted})
 		r.started, text = false, rest
 	}
 	r.words(text, e)
@@ -253,10 +253,7 @@ func (r *renderer) words(text []byte, e element) {
 		lead = "^"
 	}
 	if !r.started {
-		r.started, r.linkOnly = true, true
-		if e.quoted {
-			lead = "> " + lead
-		}
+		r.started, r.linkOnly, r.quoted = true, true, e.quoted
 	}
 	r.out.extend([]byte(lead))
 	start := 0

@@ -43,6 +43,8 @@ type Line struct {
 	Text string
 	// Link is set if all of it was the label of a link.
 	Link bool
+	// Quoted is set for HTML's blockquote, which has no ">" to show it.
+	Quoted bool
 }
 
 const bufferSize = 4096

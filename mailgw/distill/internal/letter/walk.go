@@ -204,7 +204,7 @@ func better(later, earlier content) bool {
 	return !isPlaceholder(later.body[0], earlier.body[0])
 }
 
-// isPlaceholder reports whether plain is short, and mostly of words that are not in rich.
+// isPlaceholder reports whether plain is next to nothing, or is short, speaks of viewing the mail, and differs from rich.
 func isPlaceholder(plain, rich Text) bool {
 	const maxPlaceholder = 60
 	words := strings.Fields(flatten(plain))
@@ -223,7 +223,8 @@ func isPlaceholder(plain, rich Text) bool {
 	}
 	const muchMore = 4
 	terse := !strings.ContainsAny(flatten(plain), "0123456789") && len(strings.Fields(richText)) > muchMore*len(words)
-	return shared*2 <= counted || terse || mentions(plain, "html") && !mentions(rich, "html") && shared*4 < counted*3
+	aboutViewing := slices.ContainsFunc([]string{"html", "mail", "message", "browser", "text", "view"}, func(w string) bool { return mentions(plain, w) })
+	return terse || aboutViewing && shared*4 < counted*3
 }
 
 func mentions(t Text, word string) bool { return strings.Contains(flatten(t), word) }

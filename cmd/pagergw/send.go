@@ -1,0 +1,99 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"os"
+	"strings"
+
+	"github.com/pagergw/pagergw/internal/config"
+	"github.com/pagergw/pagergw/internal/send"
+	"github.com/spf13/cobra"
+)
+
+const passwordVariable = "PAGERGW_PASSWORD"
+
+func sendCommand(source *configSource) *cobra.Command {
+	r := &send.Request{Progress: os.Stderr}
+	var authorities string
+	cmd := &cobra.Command{
+		Use: "send ADDRESS [TEXT...]", Short: "Send a page now, and print the carrier's answer", Args: cobra.MinimumNArgs(1),
+		Long: "Send a page now, and print the carrier's answer. With no TEXT, it is read from standard input.\n\n" +
+			"The gateway is found by the MX records of the address. For a name with no domain, it is the one in the config.\n" +
+			"The exit code is 0 if the page went, 75 to try later, 67 for an unknown pager and 69 for any other refusal.",
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if err := complete(r, args, authorities); err != nil {
+				return exitError{err, exitUsage}
+			}
+			if r.Server == "" && !strings.Contains(r.To, "@") {
+				c, err := source.load()
+				if err != nil {
+					return err
+				}
+				r.Server = reachable(c.SMTPListen[0])
+			}
+			answer, err := r.Do(cmd.Context())
+			if failure, ok := errors.AsType[*send.Error](err); ok {
+				return exitError{err, map[send.Verdict]int{send.TryLater: exitTryLater, send.NoSuchPager: exitNoUser, send.Refused: exitRefused}[failure.Verdict]}
+			}
+			fmt.Println(answer)
+			return err
+		},
+	}
+	flags := cmd.Flags()
+	flags.StringVar(&r.Server, "server", "", "the gateway's `HOST:PORT`, in place of the DNS")
+	flags.StringVar(&r.NameServer, "resolver", "", "the name server's `HOST[:PORT]` (default: the system's)")
+	flags.IntVar(&r.Port, "port", 25, "the `PORT` of the gateways that the DNS names")
+	flags.BoolVar(&r.Queue, "queue", false, "use MAIL: the gateway queues the page, and does not wait for the carrier")
+	flags.StringVar(&r.From, "from", "", "the sender's `ADDRESS` (default: none)")
+	flags.StringVar(&r.Subject, "subject", "", "the mail's subject")
+	flags.StringVar(&r.User, "user", "", "log in as `NAME`, with the password in $"+passwordVariable)
+	flags.StringVar(&authorities, "tls-ca", "", "trust the authorities in this PEM `FILE`, in place of the system's")
+	flags.BoolVar(&r.RequireTLS, "require-tls", false, "fail unless the gateway offers STARTTLS")
+	flags.BoolVar(&r.NoTLS, "no-tls", false, "do not use STARTTLS, even if it is offered")
+	cmd.MarkFlagsMutuallyExclusive("require-tls", "no-tls")
+	return cmd
+}
+
+// complete fills in what the flags do not hold directly.
+func complete(r *send.Request, args []string, authorities string) (err error) {
+	r.To, r.Text, r.Password = args[0], strings.Join(args[1:], " "), os.Getenv(passwordVariable)
+	r.Server, r.NameServer = withPort(r.Server, fmt.Sprint(r.Port)), withPort(r.NameServer, "53")
+	if len(args) == 1 {
+		text, err := io.ReadAll(os.Stdin)
+		if err != nil {
+			return err
+		}
+		r.Text = string(text)
+	}
+	switch {
+	case r.To == "" || strings.ContainsAny(r.To+r.From, "\r\n<>"):
+		return errors.New("write an address bare, on one line")
+	case strings.TrimSpace(r.Text+r.Subject) == "":
+		return errors.New("there is no text to send")
+	case r.User != "" && r.Password == "":
+		return errors.New("--user needs the password in $" + passwordVariable)
+	case authorities != "":
+		r.Roots, err = config.ReadRoots(authorities)
+	}
+	return err
+}
+
+func withPort(address, port string) string {
+	if _, _, err := net.SplitHostPort(address); address == "" || err == nil {
+		return address
+	}
+	return net.JoinHostPort(strings.Trim(address, "[]"), port)
+}
+
+// reachable turns an address to listen on into one to connect to.
+func reachable(listen string) string {
+	host, port, _ := net.SplitHostPort(listen) // the config has checked it
+	if ip := net.ParseIP(host); ip != nil && ip.IsUnspecified() {
+		host = ""
+	}
+	return net.JoinHostPort(cmp.Or(host, "127.0.0.1"), port)
+}

@@ -1,0 +1,30 @@
+package main
+
+import (
+	"os"
+
+	"github.com/pagergw/pagergw/tpcint/zone"
+	"github.com/spf13/cobra"
+)
+
+func zoneCommand(source *configSource) *cobra.Command {
+	return &cobra.Command{
+		Use: "zone [ZONE...]", Short: "Print the DNS records for BIND, NSD or Unbound (default: of every zone)",
+		RunE: func(_ *cobra.Command, origins []string) error {
+			c, err := source.load()
+			if err != nil {
+				return err
+			}
+			if len(origins) == 0 {
+				origins = c.Zone.Origins
+			}
+			z := zone.New(c.Zone)
+			for _, origin := range origins {
+				if err := z.Print(os.Stdout, origin); err != nil {
+					return err
+				}
+			}
+			return nil
+		},
+	}
+}

@@ -1,0 +1,190 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"net/mail"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/pagergw/pagergw/paging/directory"
+	"github.com/pagergw/pagergw/paging/text"
+	"github.com/pagergw/pagergw/tpcint"
+)
+
+var pagerColumns = []string{"name", "to", "when", "fallback", "email"}
+
+var pagerNameShape = matching(`[a-z0-9][\w.'+-]{0,63}`, "a name: use one word of letters, digits, dots and hyphens")
+
+func pagerName(s string) (string, error) { return pagerNameShape(strings.ToLower(s)) }
+
+// entries reads a list of addresses, CARRIER-PINs and names.
+func entries(cell string) ([]string, error) {
+	if exponent.MatchString(cell) {
+		return nil, fmt.Errorf("%q has lost its digits: a spreadsheet rounded it; format the column as text and type it again", cell)
+	}
+	if thousands.MatchString(cell) {
+		return nil, fmt.Errorf("%q could be one PIN or several: write it without commas", cell)
+	}
+	list := strings.FieldsFunc(text.Fold(zeroDecimals.ReplaceAllString(cell, "$1")), func(r rune) bool { return r == ' ' || r == ';' || r == ',' })
+	// "555 0100" would page two strangers.
+	if len(list) > 1 && !slices.ContainsFunc(list, func(entry string) bool { return entry != onlyDigits(entry) || len(entry) > 4 }) {
+		return nil, fmt.Errorf("%q could be one PIN or several: write one without spaces, or several as CARRIER-PIN", cell)
+	}
+	return list, nil
+}
+
+// A pagerRow is a row of pagers.csv with where it is.
+type pagerRow struct {
+	row
+	directory.Row
+	name string
+}
+
+// readPagers fills in the names, and checks them against the carriers if those are sound.
+func (c *Config) readPagers(file, content string, carriersSound bool, r *report) {
+	d := &c.Directory
+	d.Names = map[string][]directory.Row{}
+	var rows []pagerRow
+	for _, next := range readSheet(file, content, pagerColumns, r) {
+		p := pagerRow{row: next}
+		named := cell(next, "name", &p.name, pagerName)
+		cell(next, "to", &p.To, entries)
+		cell(next, "when", &p.When, shifts)
+		cell(next, "fallback", &p.Fallback, entries)
+		cell(next, "email", new(*mail.Address), mailbox)
+		for _, column := range []string{"name", "to"} {
+			if next.cells[column] == "" {
+				next.mistake(column, "is empty")
+			}
+		}
+		if named {
+			rows, d.Names[p.name] = append(rows, p), append(d.Names[p.name], p.Row)
+		}
+	}
+	c.findLoops(rows)
+	if !carriersSound {
+		return
+	}
+	for _, p := range rows {
+		c.checkEntries(p.row, "to", p.To)
+		c.checkEntries(p.row, "fallback", p.Fallback)
+	}
+	if len(r.mistakes) == 0 {
+		c.findGaps(rows)
+	}
+}
+
+func mailbox(s string) (*mail.Address, error) {
+	address, err := mail.ParseAddress(s)
+	if err != nil {
+		return nil, fmt.Errorf("%q is not a mail address", s)
+	}
+	return address, nil
+}
+
+// checkEntries reports those that lead nowhere. A number that is listed may be dialled.
+func (c *Config) checkEntries(r row, column string, entries []string) {
+	d := &c.Directory
+	for _, entry := range entries {
+		if d.NameOf(entry) != "" {
+			continue
+		}
+		_, err := d.Expand(entry, time.Time{})
+		if address, parseErr := tpcint.Parse(entry, d.Zones); parseErr == nil && (errors.Is(err, directory.ErrNoDial) || err == nil && c.isDialled(entry)) {
+			if err = nil; !slices.Contains(d.Listed, address.Number) {
+				d.Listed = append(d.Listed, address.Number)
+			}
+			if len(c.Modems) == 0 {
+				r.report.warn(r.at, fmt.Sprintf("%s must be dialled, but there is no [[modem]]", address.Number))
+			}
+		}
+		if err != nil {
+			r.mistake(column, fmt.Sprintf("%s: %v", entry, err))
+		}
+	}
+}
+
+// isDialled reports whether an address that resolves is of no listed carrier.
+func (c *Config) isDialled(address string) bool {
+	targets, _ := c.Directory.Expand(address, time.Time{})
+	return c.Routes[targets[0].Pager.Carrier] == nil
+}
+
+// findLoops reports each group that contains itself.
+func (c *Config) findLoops(rows []pagerRow) {
+	byName := map[string][]pagerRow{}
+	for _, p := range rows {
+		byName[p.name] = append(byName[p.name], p)
+	}
+	done := map[string]bool{}
+	var visit func(path []string)
+	visit = func(path []string) {
+		name := path[len(path)-1]
+		for _, p := range byName[name] {
+			for _, entry := range p.To {
+				member := c.Directory.NameOf(entry)
+				if start := slices.Index(path, member); start >= 0 {
+					p.mistake("to", "a loop: "+strings.Join(path[start:], " -> ")+" -> "+member)
+				} else if member != "" && !done[member] {
+					visit(append(path, member))
+				}
+			}
+		}
+		done[name] = true
+	}
+	for _, p := range rows {
+		if !done[p.name] {
+			visit([]string{p.name})
+		}
+	}
+}
+
+// findGaps warns of each name that at some time of the week reaches nobody.
+func (c *Config) findGaps(rows []pagerRow) {
+	// Who is on duty can change only when a shift starts or ends.
+	changes := map[time.Duration]bool{0: true}
+	for _, p := range rows {
+		for _, shift := range p.When {
+			changes[shift.Start], changes[shift.End%day] = true, true
+		}
+	}
+	monday := time.Date(2001, time.January, 1, 0, 0, 0, 0, time.UTC)
+	var week []time.Time
+	for n := range 7 {
+		for _, change := range slices.Sorted(maps.Keys(changes)) {
+			week = append(week, monday.AddDate(0, 0, n).Add(change))
+		}
+	}
+	d := c.Directory
+	d.Location = time.UTC
+	seen := map[string]bool{}
+	for _, p := range rows {
+		if seen[p.name] {
+			continue
+		}
+		seen[p.name] = true
+		if gaps := gapsOf(&d, p.name, week); gaps != nil {
+			p.report.warn(p.at, fmt.Sprintf("nobody is on duty for %s: %s", p.name, strings.Join(gaps, ", ")))
+		}
+	}
+}
+
+func gapsOf(d *directory.Directory, name string, week []time.Time) (gaps []string) {
+	const layout = "Mon 15:04"
+	var since time.Time
+	for _, at := range week {
+		_, err := d.Expand(name, at)
+		if err != nil && since.IsZero() {
+			since = at
+		} else if err == nil && !since.IsZero() {
+			gaps, since = append(gaps, since.Format(layout)+" to "+at.Format(layout)), time.Time{}
+		}
+	}
+	if !since.IsZero() {
+		gaps = append(gaps, since.Format(layout)+" to Sun 24:00")
+	}
+	return gaps
+}

@@ -1,0 +1,103 @@
+package directory
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/pagergw/pagergw/paging"
+	"github.com/pagergw/pagergw/paging/text"
+	"github.com/pagergw/pagergw/tpcint"
+)
+
+// A Target is a pager, with what it can be sent.
+type Target struct {
+	Pager              paging.Pager
+	Kind               tpcint.Kind
+	MaxChars, MaxParts int
+	// Address is one of RFC 1703 that reaches it.
+	Address tpcint.Address
+	// Elsewhere is set if this gateway has no means to reach its carrier.
+	Elsewhere bool
+	// Nobody is set for the postmaster, if no pager stands for that.
+	Nobody    bool
+	Fallbacks []Target
+
+	// meantFor is the name that it stands in for, as the catch-all.
+	meantFor string
+}
+
+func meantFor(targets []Target, name string) []Target {
+	for i := range targets {
+		targets[i].meantFor = name
+		meantFor(targets[i].Fallbacks, name)
+	}
+	return targets
+}
+
+// Fit returns a page's Parts and LateParts. render makes the parts within the
+// target's limits, leaving spare characters unused in the first.
+func (t Target) Fit(render func(spare int) []string) (parts, late []string) {
+	lead := ""
+	if name := text.Fold(t.meantFor); name != "" {
+		lead = "For " + text.Cut(name, t.MaxChars/4) + ": "
+	}
+	if len(lead) > t.MaxChars/2 {
+		lead = ""
+	}
+	led := func(spare int) []string {
+		parts := render(spare + len(lead))
+		parts[0] = strings.TrimSpace(lead + parts[0])
+		return parts
+	}
+	parts = led(0)
+	const minText = 2 * paging.StampLen
+	switch {
+	case text.IsNumeric(parts[0]): // the pager may show nothing else
+		return parts, nil
+	case len(parts[0])+paging.StampLen <= t.MaxChars:
+		return parts, parts
+	case t.MaxChars < len(lead)+paging.StampLen+minText:
+		return parts, nil
+	}
+	late = led(paging.StampLen)
+	if slices.ContainsFunc(parts, func(part string) bool { return !keepsNumbers(part, late) }) {
+		return parts, nil
+	}
+	return parts, late
+}
+
+// keepsNumbers reports whether every callback number in s is somewhere in parts.
+func keepsNumbers(s string, parts []string) bool {
+	start, end := text.Callback(s)
+	if end == 0 {
+		return true
+	}
+	return slices.ContainsFunc(parts, func(part string) bool { return strings.Contains(part, s[start:end]) }) &&
+		keepsNumbers(s[:start], parts) && keepsNumbers(s[end:], parts)
+}
+
+// FitDigits sets the text of a page for a numeric pager, or stops the page if message is not fit for one.
+func (t Target) FitDigits(p *paging.Page, message string) {
+	switch digits, err := text.Digits(message); {
+	case err != nil:
+		p.Stop, p.StopReason = paging.StateFailed, err.Error()
+	case len(digits) > t.MaxChars:
+		p.Stop, p.StopReason = paging.StateFailed, "there are more digits than the pager takes"
+	default:
+		p.Parts = []string{digits}
+	}
+}
+
+// Finish gives a page the target's fallbacks, each made by compose, less those that cannot be sent.
+func (t Target) Finish(p *paging.Page, compose func(Target) paging.Page) {
+	if t.Nobody && p.Stop == "" {
+		p.Stop, p.StopReason = paging.StateSuppressed, "no pager is named postmaster"
+	}
+	for _, fallback := range t.Fallbacks {
+		if page := compose(fallback); page.Stop == "" {
+			p.Fallbacks = append(p.Fallbacks, page)
+		} else {
+			p.Fallbacks = append(p.Fallbacks, page.Fallbacks...)
+		}
+	}
+}

@@ -1,0 +1,181 @@
+package snppd
+
+import (
+	"bufio"
+	"errors"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/pagergw/pagergw/paging/text"
+)
+
+const (
+	// maxMessage is far more than any pager is sent; the rest of a longer one is cut.
+	maxMessage = 64 << 10
+	maxOption  = 200
+	maxLevel   = 11
+)
+
+type command struct {
+	usage   string
+	inDraft bool
+	run     func(s *session, argument string) reply
+}
+
+var commands = map[string]command{
+	"PAGE": {"PAGEr <pager ID> [password]", true, (*session).addPager},
+	"MESS": {"MESSage <text>", true, (*session).setMessage},
+	"RESE": {"RESEt", true, (*session).reset},
+	"SEND": {"SEND", true, (*session).send},
+	"QUIT": {"QUIT", true, func(*session, string) reply { return goodbye }},
+	"DATA": {usage: "DATA, then lines of text, then a line with only a dot"},
+	"LOGI": {"LOGIn <name> [password]", false, (*session).logIn},
+	"LEVE": {"LEVEl <0 to 11>, for the next PAGEr", false, (*session).setLevel},
+	"ALER": {"ALERt <0 or 1>, for the next PAGEr", false, (*session).setAlert},
+	"HOLD": {"HOLDuntil <YYMMDDHHMMSS> [+/-HHMM], for the next PAGEr", false, (*session).setHold},
+	"COVE": {"COVErage <area>, for the next PAGEr", false, func(s *session, a string) reply { return setText(&s.next.Coverage, a, "Alternate Coverage") }},
+	"CALL": {"CALLerid <text>", false, func(s *session, a string) reply { return setText(&s.callerID, a, "Caller ID") }},
+	"SUBJ": {"SUBJect <text>", false, func(s *session, a string) reply { return setText(&s.subject, a, "Message Subject") }},
+}
+
+func (s *session) help(topic string) reply {
+	if c, known := commands[topic[:min(len(topic), len("PAGE"))]]; known && s.dialect != Draft1993 {
+		return reply{code: 218, text: c.usage}
+	}
+	r := okay("End of Help Information")
+	for _, name := range slices.Sorted(maps.Keys(commands)) {
+		if c := commands[name]; c.inDraft || s.dialect != Draft1993 {
+			r.help = append(r.help, c.usage)
+		}
+	}
+	return r
+}
+
+func (s *session) reset(string) reply {
+	s.transaction = transaction{}
+	return reply{code: 250, text: "RESET OK", draft: "+RESET OK"}
+}
+
+// logIn believes nothing: a client that may page needs no login, but some always send one.
+func (s *session) logIn(argument string) reply {
+	name, _, _ := strings.Cut(text.Fold(argument), " ")
+	return setText(&s.login, name, "Login")
+}
+
+func setText(into *string, argument, what string) reply {
+	if argument = text.Fold(argument); argument == "" || len(argument) > maxOption {
+		return refusal(550, "Error, Invalid "+what)
+	}
+	*into = argument
+	return okay(what + " Accepted")
+}
+
+func (s *session) setLevel(argument string) reply {
+	level, err := strconv.Atoi(argument)
+	if err != nil || level < 0 || level > maxLevel {
+		return refusal(550, "Error, Invalid Service Level Specified")
+	}
+	s.next.Level = strconv.Itoa(level)
+	return okay("OK, Alternate Service Level Accepted")
+}
+
+func (s *session) setAlert(argument string) reply {
+	if argument != "0" && argument != "1" {
+		return refusal(550, "Error, Invalid Alert Parameter")
+	}
+	s.next.Alert = argument
+	return okay("OK, Alert Override Accepted")
+}
+
+func (s *session) setHold(argument string) reply {
+	release, ok := parseHold(argument, s.Directory.Location)
+	if !ok || release.After(time.Now().AddDate(1, 0, 0)) {
+		return refusal(550, "Error, Invalid Delivery Date/Time: give YYMMDDHHMMSS [+/-HHMM], within a year")
+	}
+	s.next.release = release
+	return okay("Delayed Messaging Selected")
+}
+
+// parseHold reads a time. With no offset, ten digits are HylaFAX's, in UTC, and more are local.
+func parseHold(argument string, local *time.Location) (time.Time, bool) {
+	stamp, offset := argument, ""
+	if i := strings.IndexAny(argument, " \t+-"); i >= 0 {
+		stamp, offset = argument[:i], strings.TrimSpace(argument[i:])
+	}
+	layout := map[int]string{10: "0601021504", 12: "060102150405", 14: "20060102150405"}[len(stamp)]
+	if len(stamp) == 10 || local == nil {
+		local = time.UTC
+	}
+	if offset != "" {
+		n, err := strconv.Atoi(strings.Replace(offset, ":", "", 1))
+		if len(strings.TrimLeft(offset, "+-")) <= 2 {
+			n *= 100 // whole hours
+		}
+		if err != nil || max(n, -n) > 1400 || max(n, -n)%100 >= 60 {
+			return time.Time{}, false
+		}
+		local = time.FixedZone("", n/100*3600+n%100*60)
+	}
+	t, err := time.ParseInLocation(layout, stamp, local)
+	return t, layout != "" && err == nil
+}
+
+func (s *session) setMessage(message string) reply {
+	switch {
+	case s.message != "":
+		return alreadyEntered
+	case text.Fold(message) == "":
+		return refusal(550, "Error, Invalid Message: it is empty")
+	}
+	s.message = text.ToUTF8([]byte(message))
+	return okay("Message OK")
+}
+
+func (s *session) data() (reply, error) {
+	if s.message != "" {
+		return alreadyEntered, nil
+	}
+	s.say(reply{code: 354, text: "Begin Input; End with <CRLF>'.'<CRLF>"})
+	var message strings.Builder
+	for lineStart, cut := true, false; ; {
+		line, err := s.readLine(idleTimeout)
+		if err != nil && !errors.Is(err, bufio.ErrBufferFull) {
+			return reply{}, err
+		}
+		// A client that ends its commands with CRLF may have a lone dot in text with bare LFs.
+		if lineStart && (line == ".\r\n" || s.bareLF && line == ".\n") {
+			break
+		}
+		if lineStart && strings.HasPrefix(line, "..") {
+			line = line[1:]
+		}
+		line, last := s.cutStrayDot(line)
+		if lineStart = err == nil; message.Len() < maxMessage {
+			message.WriteString(line)
+		} else if !cut {
+			message.WriteString(text.Mark)
+			cut = true
+		}
+		if last {
+			break
+		}
+	}
+	return s.setMessage(message.String()), nil
+}
+
+// cutStrayDot finds the final dot that HylaFAX puts straight after text that
+// lacks a last line end. Its text has bare LFs, and nothing follows the dot.
+func (s *session) cutStrayDot(line string) (string, bool) {
+	const pause = 300 * time.Millisecond
+	rest, dotted := strings.CutSuffix(line, ".\r\n")
+	if !s.hylaFAX || !dotted || s.arm(pause) != nil {
+		return line, false
+	}
+	if _, err := s.in.Peek(1); err == nil {
+		return line, false
+	}
+	return rest, true
+}

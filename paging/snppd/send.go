@@ -1,0 +1,170 @@
+package snppd
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/pagergw/pagergw/internal/door"
+	"github.com/pagergw/pagergw/paging"
+	"github.com/pagergw/pagergw/paging/directory"
+	"github.com/pagergw/pagergw/paging/text"
+	"github.com/pagergw/pagergw/tpcint"
+)
+
+const maxPagers = 1000
+
+// A transaction is what has been entered for the next SEND.
+type transaction struct {
+	recipients                 []recipient
+	message, callerID, subject string
+	// next holds the options for the next PAGE.
+	next options
+}
+
+type options struct {
+	paging.Options
+	release time.Time
+}
+
+type recipient struct {
+	id string
+	options
+}
+
+func (s *session) addPager(argument string) reply {
+	words := strings.Fields(text.Fold(argument))
+	to := recipient{options: s.next}
+	s.next = options{}
+	switch {
+	case s.dialect == Draft1993 && len(s.recipients) > 0:
+		return alreadyEntered
+	case len(s.recipients) == maxPagers:
+		return refusal(552, "Maximum Entries Exceeded")
+	case len(words) == 0 || len(words) > 2:
+		return refusal(550, "Error, Invalid Pager ID: give one, and perhaps its password")
+	case len(words) == 2:
+		to.Password = words[1]
+	}
+	to.id = words[0]
+	if _, err := s.resolve(to); err != nil {
+		s.Log.Warn("recipient refused", "client", door.Host(s.conn.RemoteAddr()), "recipient", to.id, "reason", err)
+		return pagerRefusal(to, err)
+	}
+	s.recipients = append(s.recipients, to)
+	return okay("Pager ID Accepted")
+}
+
+// resolve finds who is on duty when the page is to go.
+func (s *session) resolve(to recipient) ([]directory.Target, error) {
+	at := time.Now()
+	if to.release.After(at) {
+		at = to.release
+	}
+	return s.Directory.Resolve(to.id, at)
+}
+
+func pagerRefusal(to recipient, err error) reply {
+	if errors.Is(err, directory.ErrOffDuty) {
+		return refusal(554, fmt.Sprintf("Error, %s: %v", to.id, err))
+	}
+	return refusal(550, fmt.Sprintf("Error, Invalid Pager ID %s: %v", to.id, err))
+}
+
+func (s *session) send(string) reply {
+	// HylaFAX asks for a tone-only page by leaving the message out.
+	if len(s.recipients) == 0 || s.message == "" && !s.hylaFAX {
+		return incomplete
+	}
+	defer func() { s.transaction, s.errors = transaction{}, 0 }()
+	var pages []paging.Page
+	for _, to := range s.recipients {
+		// Net::SNPP sends its options after the pagers that they are for.
+		to.Level, to.Alert, to.Coverage = cmp.Or(to.Level, s.next.Level), cmp.Or(to.Alert, s.next.Alert), cmp.Or(to.Coverage, s.next.Coverage)
+		to.release, to.CallerID, to.Subject = cmp.Or(to.release, s.next.release), s.callerID, s.subject
+		targets, err := s.resolve(to)
+		if err != nil {
+			return pagerRefusal(to, err)
+		}
+		for _, target := range targets {
+			page := s.compose(to, target)
+			if !slices.ContainsFunc(pages, func(p paging.Page) bool { return p.To == page.To && p.Release.Equal(page.Release) }) {
+				pages = append(pages, page)
+			}
+		}
+	}
+	ctx, stop := door.WatchForReset(s.conn, s.in)
+	defer stop()
+	receipts, err := s.Pages.Submit(ctx, pages)
+	if err != nil {
+		return reply{code: 554, text: "Message Failed: it could not be stored, and will not be sent", draft: stopping.draft}
+	}
+	return verdict(pages, receipts)
+}
+
+func (s *session) compose(to recipient, target directory.Target) paging.Page {
+	p := paging.Page{
+		To: target.Pager, Options: to.Options, Priority: priorityOf(to.Level), Mode: paging.RealTime, Recipient: to.id,
+		Sender: strings.TrimPrefix(s.login+"@"+door.Host(s.conn.RemoteAddr()), "@"),
+	}
+	if to.release.After(time.Now()) {
+		p.Mode, p.Release = paging.Queued, to.release
+	}
+	if target.Kind == tpcint.Numeric {
+		target.FitDigits(&p, s.message)
+	} else {
+		message := text.Fold(s.message)
+		p.Parts, p.LateParts = target.Fit(func(spare int) []string { return text.Split(message, target.MaxChars, target.MaxParts, spare) })
+	}
+	to.Password = "" // it is for this pager alone
+	target.Finish(&p, func(fallback directory.Target) paging.Page { return s.compose(to, fallback) })
+	return p
+}
+
+// priorityOf reads a service level. Those above the slow ones mean what a carrier likes.
+func priorityOf(level string) paging.Priority {
+	const firstSlow, lastSlow = 2, 7
+	switch n, err := strconv.Atoi(level); {
+	case err == nil && n == 0:
+		return paging.High
+	case err == nil && n >= firstSlow && n <= lastSlow:
+		return paging.Low
+	}
+	return paging.Normal
+}
+
+// verdict is the one place where pages' fates become SNPP. It succeeds only if
+// all do, and fails for good only if every failure does. Failures are told first.
+func verdict(pages []paging.Page, receipts []paging.Receipt) reply {
+	var failures, successes []string
+	code := 550
+	for i, r := range receipts {
+		state := string(r.State)
+		switch {
+		case r.State == paging.StateHeld:
+			state = "held until " + pages[i].Release.Format("2006-01-02 15:04:05 -0700")
+		case r.Outcome == paging.Unknown:
+			state = "may have arrived, but was not acknowledged"
+		}
+		line := strings.TrimSuffix(fmt.Sprintf("%s page %d %s: %s", pages[i].Recipient, r.ID, state, r.Reason), ": ")
+		if r.Outcome == paging.Sent || pages[i].Mode == paging.Queued && r.State.Pending() {
+			successes = append(successes, line)
+			continue
+		}
+		if failures = append(failures, line); r.Outcome != paging.Refused {
+			code = 554
+		}
+	}
+	told := strings.Join(append(failures, successes...), "; ")
+	switch {
+	case failures == nil:
+		return reply{code: 250, text: "OK, " + told, draft: "+Page Sent"}
+	case code == 554:
+		return reply{code: code, text: "Message Failed: " + told, draft: stopping.draft + ": " + told}
+	}
+	return reply{code: code, text: "Failed: " + told, draft: "!Error, " + told}
+}

@@ -1,0 +1,101 @@
+// Package snppd is the SNPP door: a server for levels 1 and 2 of RFC 1645, and
+// for the 1993 draft that came before it.
+package snppd
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"log/slog"
+	"net"
+	"net/netip"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/pagergw/pagergw/paging"
+	"github.com/pagergw/pagergw/paging/directory"
+)
+
+// A Dialect is a version of the protocol.
+type Dialect string
+
+// The dialects. The zero Dialect is RFC1645.
+const (
+	RFC1645   Dialect = ""
+	Draft1993 Dialect = "1993"
+)
+
+// A Config sets up a [Server].
+type Config struct {
+	Hostname string
+	Dialect  Dialect
+	// Allow holds the networks that may page.
+	Allow     []netip.Prefix
+	Directory *directory.Directory
+	Pages     paging.Submitter
+	Log       *slog.Logger
+}
+
+// A Server speaks SNPP.
+type Server struct {
+	config atomic.Pointer[Config]
+	open   context.Context
+	close  context.CancelFunc
+
+	// mu orders a new session before or after Close.
+	mu       sync.Mutex
+	sessions sync.WaitGroup
+}
+
+// NewServer returns a server that is not yet listening.
+func NewServer(c Config) *Server {
+	s := &Server{}
+	s.open, s.close = context.WithCancel(context.Background())
+	s.Reload(c)
+	return s
+}
+
+// Reload applies a new config from each session's next command. A session keeps its dialect.
+func (s *Server) Reload(c Config) { s.config.Store(&c) }
+
+// Serve takes clients from l until the server is closed, and then returns nil.
+func (s *Server) Serve(l net.Listener) error {
+	defer context.AfterFunc(s.open, func() { _ = l.Close() })()
+	for {
+		conn, err := l.Accept()
+		if errors.Is(err, net.ErrClosed) {
+			return nil
+		}
+		if err != nil { // such as too many open files, which passes
+			s.config.Load().Log.Error("cannot accept an SNPP client", "error", err)
+			time.Sleep(time.Second)
+			continue
+		}
+		s.start(conn)
+	}
+}
+
+func (s *Server) start(conn net.Conn) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.open.Err() != nil {
+		_ = conn.Close()
+		return
+	}
+	s.sessions.Go(func() {
+		defer func() { _ = conn.Close() }()
+		defer context.AfterFunc(s.open, func() { _ = conn.SetReadDeadline(time.Now()) })()
+		c := s.config.Load()
+		(&session{Config: c, server: s, dialect: c.Dialect, conn: conn, in: bufio.NewReaderSize(conn, maxLine)}).run()
+	})
+}
+
+// Close stops listening, and waits for each session to get its answer and a
+// 421. A SEND holds it up until the page has a result, so stop the queue too.
+func (s *Server) Close() {
+	s.mu.Lock()
+	s.close()
+	s.mu.Unlock()
+	s.sessions.Wait()
+}

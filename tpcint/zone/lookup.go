@@ -1,0 +1,111 @@
+package zone
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"net/netip"
+	"slices"
+	"strings"
+
+	"github.com/miekg/dns"
+)
+
+// ErrNoGateway means that the DNS says that a domain takes no mail.
+var ErrNoGateway = errors.New("the DNS names no gateway")
+
+// LookUp returns the gateways for a mail domain, in the order to try them. It
+// asks nameServer, a HOST:PORT, or the system's if that is empty. A gateway
+// has no addresses if that server gave none.
+func LookUp(ctx context.Context, nameServer, domain string) ([]Gateway, error) {
+	r := resolver{nameServer}
+	if nameServer == "" {
+		system, err := dns.ClientConfigFromFile("/etc/resolv.conf")
+		if err != nil {
+			return nil, err
+		}
+		r = nil
+		for _, host := range system.Servers {
+			r = append(r, net.JoinHostPort(host, system.Port))
+		}
+	}
+	reply, err := r.ask(ctx, domain, dns.TypeMX)
+	if err != nil {
+		return nil, err
+	}
+	var gateways []Gateway
+	for _, record := range reply.Answer {
+		if mx, ok := record.(*dns.MX); ok {
+			if mx.Mx == "." { // RFC 7505
+				return nil, fmt.Errorf("%w for %s", ErrNoGateway, domain)
+			}
+			gateways = append(gateways, Gateway{strings.TrimSuffix(mx.Mx, "."), mx.Preference, addressesIn(reply.Extra, mx.Mx)})
+		}
+	}
+	implicit := gateways == nil && reply.Rcode == dns.RcodeSuccess // the domain itself, as RFC 5321 has it
+	if implicit {
+		gateways = []Gateway{{Name: domain}}
+	}
+	for i, g := range gateways {
+		if g.Addresses == nil {
+			gateways[i].Addresses = r.addresses(ctx, g.Name)
+		}
+	}
+	if gateways == nil || implicit && gateways[0].Addresses == nil {
+		return nil, fmt.Errorf("%w for %s", ErrNoGateway, domain)
+	}
+	slices.SortStableFunc(gateways, func(a, b Gateway) int { return cmp.Compare(a.Preference, b.Preference) })
+	return gateways, nil
+}
+
+// A resolver is name servers to ask in turn.
+type resolver []string
+
+// ask returns an answer, which may be that there is no such name.
+func (r resolver) ask(ctx context.Context, name string, kind uint16) (*dns.Msg, error) {
+	question := new(dns.Msg).SetQuestion(dns.Fqdn(name), kind).SetEdns0(udpSize, false)
+	err := errors.New("no name server is configured")
+	for _, server := range r {
+		// TCP is for an answer that was cut short, and for a datagram that was lost.
+		for _, network := range []string{"udp", "tcp"} {
+			var reply *dns.Msg
+			if reply, _, err = (&dns.Client{Net: network}).ExchangeContext(ctx, question, server); err != nil || reply.Truncated {
+				continue
+			}
+			if reply.Rcode == dns.RcodeSuccess || reply.Rcode == dns.RcodeNameError {
+				return reply, nil
+			}
+			err = fmt.Errorf("%s answered %s", server, dns.RcodeToString[reply.Rcode])
+			break
+		}
+	}
+	return nil, fmt.Errorf("looking up %s: %w", name, cmp.Or(err, errors.New("the answer was cut short")))
+}
+
+func (r resolver) addresses(ctx context.Context, name string) (all []netip.Addr) {
+	for _, kind := range []uint16{dns.TypeA, dns.TypeAAAA} {
+		if reply, err := r.ask(ctx, name, kind); err == nil {
+			all = append(all, addressesIn(reply.Answer, "")...)
+		}
+	}
+	return all
+}
+
+// addressesIn returns those among records that belong to name, or to any if it is empty.
+func addressesIn(records []dns.RR, name string) (all []netip.Addr) {
+	for _, record := range records {
+		var ip net.IP
+		switch r := record.(type) {
+		case *dns.A:
+			ip = r.A
+		case *dns.AAAA:
+			ip = r.AAAA
+		}
+		if address, ok := netip.AddrFromSlice(ip); ok && (name == "" || strings.EqualFold(record.Header().Name, name)) {
+			all = append(all, address.Unmap())
+		}
+	}
+	return all
+}
