@@ -78,6 +78,8 @@ func verdict(pages []paging.Page, receipts []paging.Receipt) error {
 // judge is the one place where a page's fate becomes SMTP.
 func judge(page paging.Page, r paging.Receipt) (status, string) {
 	switch {
+	case page.Stop == paging.StateFailed && page.Mode == paging.Queued && len(page.Fallbacks) > 0:
+		return accepted, "refused, so its fallback is queued"
 	case page.Stop == paging.StateFailed:
 		return unsendable, "refused"
 	case page.Mode == paging.Queued && r.State == paging.StateSuppressed:

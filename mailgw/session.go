@@ -5,7 +5,6 @@ import (
 	"errors"
 	"io"
 	"runtime/debug"
-	"slices"
 	"strings"
 	"time"
 
@@ -27,18 +26,13 @@ var modes = map[dialect.Verb]paging.Mode{
 type session struct {
 	// Config is the one in force when the transaction began.
 	*Config
-	server     *Server
-	conn       *dialect.Conn
-	sender     string
-	recipients []recipient
+	server  *Server
+	conn    *dialect.Conn
+	sender  string
+	targets []directory.Target
 }
 
-type recipient struct {
-	address string
-	target  directory.Target
-}
-
-func (s *session) Reset()        { s.sender, s.recipients = "", nil }
+func (s *session) Reset()        { s.sender, s.targets = "", nil }
 func (s *session) Logout() error { return nil }
 
 func (s *session) client() string { return door.Host(s.conn.RemoteAddr()) }
@@ -54,7 +48,7 @@ func (s *session) Mail(string, *smtp.MailOptions) error {
 
 // Rcpt takes one address, or all or none of a list.
 func (s *session) Rcpt(string, *smtp.RcptOptions) error {
-	var found []recipient
+	var found []directory.Target
 	for address := range strings.SplitSeq(strings.ReplaceAll(s.conn.Path(), ";", ","), ",") {
 		address = strings.TrimSpace(address)
 		targets, err := s.Directory.Resolve(address, time.Now())
@@ -62,33 +56,23 @@ func (s *session) Rcpt(string, *smtp.RcptOptions) error {
 			s.Log.Warn("recipient refused", "client", s.client(), "from", s.sender, "recipient", address, "reason", err)
 			return refusal(address, err)
 		}
-		for _, target := range targets {
-			found = append(found, recipient{address, target})
-		}
+		found = append(found, targets...)
 	}
-	for _, next := range found {
-		// One mail pages a pager once, however many of its addresses it lists.
-		if i := slices.IndexFunc(s.recipients, func(r recipient) bool { return r.target.Pager == next.target.Pager }); i >= 0 {
-			known := &s.recipients[i].target
-			known.Fallbacks = slices.Concat(known.Fallbacks, next.target.Fallbacks)
-		} else {
-			s.recipients = append(s.recipients, next)
-		}
-	}
+	s.targets = append(s.targets, found...)
 	return nil
 }
 
 // page makes the page for one recipient. A fault in the distiller must not
 // cost a page, so it then falls back on the text as written.
-func (s *session) page(mail *distill.Mail, to recipient) (page paging.Page) {
+func (s *session) page(mail *distill.Mail, to directory.Target) (page paging.Page) {
 	defer func() {
 		if fault := recover(); fault != nil {
 			s.Log.Error("the distiller failed; sending the text as written", "fault", fault, "stack", string(debug.Stack()))
-			to.target.Kind, to.target.Fallbacks = tpcint.Verbatim, nil
-			page = mail.Page(to.address, to.target, s.Rules)
+			to.Kind = tpcint.Verbatim
+			page = mail.Page(to, s.Rules)
 		}
 	}()
-	return mail.Page(to.address, to.target, s.Rules)
+	return mail.Page(to, s.Rules)
 }
 
 // Data always returns a reply as its error, since go-smtp has no other way to take our words for a 250.
@@ -103,11 +87,11 @@ func (s *session) Data(r io.Reader) error {
 		return newReply(451, smtp.EnhancedCode{4, 4, 2}, "The message did not arrive whole")
 	}
 	mode := modes[s.conn.Verb()]
-	pages := make([]paging.Page, len(s.recipients))
-	for i, to := range s.recipients {
-		pages[i] = s.page(mail, to)
-		pages[i].Mode = mode
-	}
+	pages := directory.Pages(s.targets, func(to directory.Target) paging.Page {
+		page := s.page(mail, to)
+		page.Mode = mode
+		return page
+	})
 	ctx := context.Background()
 	if mode != paging.Queued {
 		var stop func()

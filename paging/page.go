@@ -77,8 +77,9 @@ type Page struct {
 	// Release, if set, holds a Queued page until then.
 	Release time.Time
 	// Fallbacks are sent as well if this page, while queued, fails or stays
-	// unsent too long. Pages submitted together page no fallback twice.
-	Fallbacks []Page
+	// unsent too long. They may be shared, and may lead back to one another:
+	// pages submitted together page no pager twice.
+	Fallbacks []*Page
 
 	// Sender and Recipient are the names that the door was given.
 	Sender, Recipient string

@@ -50,6 +50,7 @@ func run(ctx context.Context) int {
 	root.AddCommand(demoCommand(), initCommand(), serveCommand(&source), checkCommand(&source), previewCommand(&source),
 		sendCommand(&source), zoneCommand(&source), simulateCommand())
 
+	root.SetArgs(guardReadings(os.Args[1:]))
 	command, err := root.ExecuteContextC(ctx)
 	if err == nil {
 		return 0

@@ -65,7 +65,7 @@ func (p *preview) run(input io.Reader) error {
 	if p.maxChars > 0 {
 		target.MaxChars = p.maxChars
 	}
-	page, notes := mail.Explain(p.to, target, c.Rules)
+	page, notes := mail.Explain(target, c.Rules)
 	switch page.Stop {
 	case "":
 		for _, part := range page.Parts {
@@ -91,7 +91,7 @@ func (p *preview) run(input io.Reader) error {
 
 // targets resolves --to. With no config to know the carrier, the address's form is enough.
 func (p *preview) targets(c *config.Config) ([]directory.Target, error) {
-	plain := directory.Target{Kind: tpcint.Alpha, MaxChars: directory.DefaultMaxChars, MaxParts: directory.DefaultMaxParts}
+	plain := directory.Target{Recipient: p.to, Kind: tpcint.Alpha, MaxChars: directory.DefaultMaxChars, MaxParts: directory.DefaultMaxParts}
 	if p.to == "" {
 		return []directory.Target{plain}, nil
 	}

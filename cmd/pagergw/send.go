@@ -7,6 +7,7 @@ import (
 	"io"
 	"net"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/pagergw/pagergw/internal/config"
@@ -96,4 +97,18 @@ func reachable(listen string) string {
 		host = ""
 	}
 	return net.JoinHostPort(cmp.Or(host, "127.0.0.1"), port)
+}
+
+// guardReadings keeps the "-5" of "send dana Temp is -5" from being taken for a flag. Page text loses the space again.
+func guardReadings(args []string) []string {
+	if !slices.Contains(args, "send") {
+		return args
+	}
+	args = slices.Clone(args)
+	for i, arg := range args {
+		if len(arg) > 1 && arg[0] == '-' && (arg[1] == '.' || arg[1] >= '0' && arg[1] <= '9') {
+			args[i] = " " + arg
+		}
+	}
+	return args
 }

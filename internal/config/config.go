@@ -117,7 +117,7 @@ func (c *Config) read(s *section, dir string) {
 	}
 
 	c.readDirectory(s, dir)
-	c.finishZone()
+	c.finishZone(s)
 }
 
 // readDirectory reads the CSV files. Each step checks against the last only if that was sound, to spare a flood of follow-on mistakes.

@@ -50,7 +50,7 @@ func ipAddress(s string) (netip.Addr, error) {
 }
 
 // finishZone adds what the other files say. With no gateway listed, this one is the only one.
-func (c *Config) finishZone() {
+func (c *Config) finishZone(s *section) {
 	z := &c.Zone
 	z.Origins, z.Numbers, z.Serial = c.Directory.Zones, slices.Clone(c.Directory.Listed), uint32(time.Now().Unix())
 	for _, carrier := range c.Directory.Carriers {
@@ -64,6 +64,9 @@ func (c *Config) finishZone() {
 			if at, err := netip.ParseAddrPort(listen); err == nil && !at.Addr().IsUnspecified() {
 				self.Addresses = append(self.Addresses, at.Addr())
 			}
+		}
+		if self.Addresses == nil && c.inZone(self.Name) {
+			s.report.warn(s.where("hostname"), "hostname is inside a zone, which has no address for it: add a [[dns.gateway]] with addresses")
 		}
 		z.Gateways = []zone.Gateway{self}
 	}

@@ -2,12 +2,15 @@ package config_test
 
 import (
 	"errors"
+	"fmt"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/pagergw/pagergw/internal/config"
+	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/directory"
 )
 
@@ -32,13 +35,56 @@ func loadPagers(t *testing.T, toml, csv string) (*config.Config, error) {
 	return load(t, "pagers = '"+path+"'\ntimezone = 'America/New_York'\ndomains = 'pager.example.com'\n"+toml, "name,ixo,via\npigeon,18005551234,snpp://h")
 }
 
-// reach describes the pagers that an address reaches, with fallbacks in brackets.
+// reach describes the pagers that an address reaches, with the first fallbacks of each in brackets.
 func reach(targets []directory.Target) string {
+	short := func(t *directory.Target) string { return strings.TrimPrefix(t.Pager.String(), "pigeon-") }
 	var all []string
 	for _, t := range targets {
-		all = append(all, strings.TrimSuffix(strings.TrimPrefix(t.Pager.String(), "pigeon-")+"("+reach(t.Fallbacks)+")", "()"))
+		var fallbacks []string
+		for _, fallback := range t.Fallbacks {
+			fallbacks = append(fallbacks, short(fallback))
+		}
+		slices.Sort(fallbacks)
+		all = append(all, strings.TrimSuffix(short(&t)+"("+strings.Join(fallbacks, " ")+")", "()"))
 	}
 	return strings.Join(all, " ")
+}
+
+func TestEscalationThroughAPagerThatIsMetTwice(t *testing.T) {
+	c, err := loadPagers(t, "", "name,to,fallback\nfirst,1,second\nsecond,1,9\nother,2,third\nthird,3,9\nteam,other pigeon-3,")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for name, want := range map[string]string{"first": "1(9)", "team": "2(3) 3(9)"} {
+		if targets, _ := c.Directory.Resolve(name, time.Now()); reach(targets) != want {
+			t.Errorf("%s: %s, want %s", name, reach(targets), want)
+		}
+	}
+}
+
+func TestATeamThatAllCoverForEachOther(t *testing.T) {
+	const people = 40
+	rows, team := "name,to,when,fallback\n", ""
+	for i := range people {
+		rows, team = rows+fmt.Sprintf("n%d,pigeon-%d,Mon-Fri 08:00-18:00,team\n", i, i), team+fmt.Sprint(" n", i)
+	}
+	c, err := loadPagers(t, "", rows+"team,"+team)
+	if err != nil {
+		t.Fatal(err)
+	}
+	monday := time.Date(2026, 3, 2, 17, 0, 0, 0, time.UTC)
+	targets, _ := c.Directory.Resolve("team", monday)
+	composed := 0
+	pages := directory.Pages(targets, func(t directory.Target) paging.Page {
+		composed++
+		return paging.Page{To: t.Pager}
+	})
+	if composed != people || len(pages) != people || len(pages[people-1].Fallbacks) != people-1 {
+		t.Errorf("%d pages from %d compositions", len(pages), composed)
+	}
+	if _, err := c.Directory.Resolve("n1", monday.AddDate(0, 0, -1)); !errors.Is(err, directory.ErrOffDuty) {
+		t.Errorf("on Sunday: %v", err)
+	}
 }
 
 func TestWhoIsOnDuty(t *testing.T) {
@@ -57,7 +103,7 @@ func TestWhoIsOnDuty(t *testing.T) {
 		{"friday", "2026-03-07 11:00", "off duty"},
 		{"friday", "2026-03-06 10:00", "off duty"}, // Friday, 05:00, belongs to Thursday
 		{"early", "2026-03-08 06:59", "5(3)"},
-		{"early", "2026-03-08 07:00", "3"}, // 02:00 is 03:00
+		{"early", "2026-03-08 07:00", "3"},    // 02:00 is 03:00
 		{"early", "2026-11-01 05:30", "5(3)"}, // 01:30, twice
 		{"early", "2026-11-01 06:30", "5(3)"},
 		{"early", "2026-11-01 08:00", "3"},

@@ -34,10 +34,11 @@ func expectSend(t *testing.T, want string, args ...string) {
 func TestSend(t *testing.T) {
 	s, carrier := tapSite(t, "")
 	server := "--server=" + s.smtp()
-	expectSend(t, "0|Waiting for the paging terminal|211 Page sent", server, "pager.1"+tpc, "5", "µg", "now")
+	expectSend(t, "0|Waiting for the paging terminal|211 Page sent", server, "pager.1"+tpc, "-5", "µg", "now")
 	expectSend(t, "0|sent", server, "--user=any", "--subject=Ward 2", "pigeon-2")
 	expectSend(t, "67|511 No such subscriber", server, "pigeon-404", "x")
 	expectSend(t, "67|unknown pager", server, "nobody", "x")
+	expectSend(t, "69|number not allowed", server, "pager.1@12125550100.iddd.tpc.int", "x")
 	expectSend(t, "69|STARTTLS", server, "--require-tls", "pigeon-1", "x")
 	expectSend(t, "75|refused", "--server="+freeAddress(t), "pigeon-1", "x")
 	expectSend(t, "64|no text", server, "pigeon-1", " ")
@@ -45,7 +46,7 @@ func TestSend(t *testing.T) {
 	expectSend(t, "75|512 Cannot reach", server, "pigeon-3", "x")
 	local := writeFile(t, t.TempDir(), "pagergw.toml", fmt.Sprintf("smtp.listen = %q", s.smtp()))
 	expectSend(t, "0|queued", "--config="+local, "--queue", "pigeon-4", "later")
-	expectPages(t, carrier, "1 5 mcg now", "2 Ward 2; from stdin", "4 later")
+	expectPages(t, carrier, "1 -5 mcg now", "2 Ward 2; from stdin", "4 later")
 }
 
 func TestInterruptingSendWithdrawsThePage(t *testing.T) {

@@ -58,12 +58,12 @@ func (r *Request) try(ctx context.Context, at endpoint) (string, *Error) {
 	}
 	if err := c.Rcpt(r.To); err != nil {
 		failure := beforeData(err)
-		if failure.Verdict == Refused {
-			failure.Verdict, failure.elsewhere = NoSuchPager, false
+		if failure.elsewhere = failure.Verdict != Refused; !failure.elsewhere && !strings.Contains(failure.Text, " 5.7.") {
+			failure.Verdict = NoSuchPager
 		}
 		return "", failure
 	}
-	if _, err := command(c, 354, "DATA"); err != nil {
+	if err := command(c, 354, "DATA"); err != nil {
 		return "", beforeData(err)
 	}
 	_ = conn.SetDeadline(time.Now().Add(answerTimeout))
@@ -73,12 +73,12 @@ func (r *Request) try(ctx context.Context, at endpoint) (string, *Error) {
 	return answer, failure
 }
 
-func command(c *smtp.Client, want int, line string) (string, error) {
+func command(c *smtp.Client, want int, line string) error {
 	if err := c.Text.PrintfLine("%s", line); err != nil {
-		return "", err
+		return err
 	}
-	_, answer, err := c.Text.ReadResponse(want)
-	return answer, err
+	_, _, err := c.Text.ReadResponse(want)
+	return err
 }
 
 // A lack is something that the gateway does not offer, which waiting will not mend.
@@ -110,10 +110,10 @@ func (r *Request) logIn(c *smtp.Client) (err error) {
 	_, offered := c.Extension("AUTH")
 	switch mechanisms := strings.Fields(strings.ToUpper(offered)); {
 	case slices.Contains(mechanisms, "PLAIN"):
-		_, err = command(c, 235, "AUTH PLAIN "+encode("\x00"+r.User+"\x00"+r.Password))
+		err = command(c, 235, "AUTH PLAIN "+encode("\x00"+r.User+"\x00"+r.Password))
 	case slices.Contains(mechanisms, "LOGIN"):
-		if _, err = command(c, 334, "AUTH LOGIN "+encode(r.User)); err == nil {
-			_, err = command(c, 235, encode(r.Password))
+		if err = command(c, 334, "AUTH LOGIN "+encode(r.User)); err == nil {
+			err = command(c, 235, encode(r.Password))
 		}
 	default:
 		err = lack("it offers no login by PLAIN or LOGIN")
@@ -129,7 +129,7 @@ func (r *Request) begin(c *smtp.Client) error {
 		}
 		verb = "SEND"
 	}
-	_, err := command(c, 250, verb+" FROM:<"+r.From+">")
+	err := command(c, 250, verb+" FROM:<"+r.From+">")
 	return err
 }
 

@@ -62,31 +62,31 @@ type Note struct {
 	Why  string
 }
 
-// Page returns the page for a target, which the sender addressed as recipient.
+// Page returns the page for a target.
 // If the mail must not or cannot be paged, the page's Stop says so.
-func (m *Mail) Page(recipient string, target directory.Target, rules []Rule) paging.Page {
-	return m.page(recipient, target, rules, nil)
+func (m *Mail) Page(target directory.Target, rules []Rule) paging.Page {
+	return m.page(target, rules, nil)
 }
 
 // Explain is like [Mail.Page], and also says what was kept and dropped, and why.
-func (m *Mail) Explain(recipient string, target directory.Target, rules []Rule) (paging.Page, []Note) {
+func (m *Mail) Explain(target directory.Target, rules []Rule) (paging.Page, []Note) {
 	var notes []Note
-	return m.page(recipient, target, rules, &notes), notes
+	return m.page(target, rules, &notes), notes
 }
 
-func (m *Mail) page(recipient string, target directory.Target, rules []Rule, notes *[]Note) paging.Page {
-	p := paging.Page{To: target.Pager, Sender: m.sender, Recipient: recipient, Fingerprint: m.fingerprint}
+func (m *Mail) page(target directory.Target, rules []Rule, notes *[]Note) paging.Page {
+	p := paging.Page{To: target.Pager, Sender: m.sender, Recipient: target.Recipient, Fingerprint: m.fingerprint}
 	if m.letter.Urgent {
 		p.Priority = paging.High
 	}
-	action := m.match(rules, recipient, target.Pager, notes)
+	action := m.match(rules, target.Recipient, target.Pager, notes)
 	if action.priority != nil {
 		p.Priority = *action.priority
 	}
 	if target.Kind == tpcint.Numeric {
 		m.numeric(&p, target)
 	} else {
-		render, explaining := m.content(action).renderer(target, action.template, recipient), notes
+		render, explaining := m.content(action).renderer(target, action.template), notes
 		p.Parts, p.LateParts = target.Fit(func(spare int) []string {
 			defer func() { explaining = nil }() // only the first fitting is the page
 			return render(spare, explaining)
@@ -95,7 +95,6 @@ func (m *Mail) page(recipient string, target directory.Target, rules []Rule, not
 	if why := cmp.Or(action.dropped, m.automatic()); why != "" {
 		p.Stop, p.StopReason = paging.StateSuppressed, why
 	}
-	target.Finish(&p, func(fallback directory.Target) paging.Page { return m.page(recipient, fallback, rules, nil) })
 	return p
 }
 
@@ -123,7 +122,7 @@ func (m *Mail) numeric(p *paging.Page, target directory.Target) {
 // A renderer makes a page's parts, leaving spare characters unused in the first.
 type renderer func(spare int, notes *[]Note) []string
 
-func (c *content) renderer(target directory.Target, template Template, recipient string) renderer {
+func (c *content) renderer(target directory.Target, template Template) renderer {
 	if template == nil && target.Kind == tpcint.Verbatim {
 		body := c.asWritten()
 		return func(spare int, notes *[]Note) []string {
@@ -133,7 +132,7 @@ func (c *content) renderer(target directory.Target, template Template, recipient
 	}
 	if template != nil {
 		return func(spare int, notes *[]Note) []string {
-			return []string{template.render(c, recipient, target.MaxChars-spare, notes)}
+			return []string{template.render(c, target.Recipient, target.MaxChars-spare, notes)}
 		}
 	}
 	d := newDraft(c, true)

@@ -16,7 +16,7 @@ import (
 )
 
 func target(kind tpcint.Kind, limit int) directory.Target {
-	return directory.Target{Pager: paging.Pager{Carrier: "pigeon", ID: "7"}, Kind: kind, MaxChars: limit, MaxParts: 3}
+	return directory.Target{Pager: paging.Pager{Carrier: "pigeon", ID: "7"}, Kind: kind, MaxChars: limit, MaxParts: 3, Recipient: "icu@pager.example.com"}
 }
 
 func page(t testing.TB, mail string, to directory.Target, rules ...distill.Rule) paging.Page {
@@ -25,7 +25,7 @@ func page(t testing.TB, mail string, to directory.Target, rules ...distill.Rule)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return m.Page("icu@pager.example.com", to, rules)
+	return m.Page(to, rules)
 }
 
 func alpha(t testing.TB, mail string, limit int) string {
@@ -36,7 +36,7 @@ func alpha(t testing.TB, mail string, limit int) string {
 func Example() {
 	mail, _ := distill.Read(strings.NewReader("From: ups@example.com\nSubject: On battery\n\nHi all,\n\n11 min left\n"), "")
 	to := directory.Target{Kind: tpcint.Alpha, MaxChars: 80}
-	fmt.Println(mail.Page("", to, nil).Parts)
+	fmt.Println(mail.Page(to, nil).Parts)
 	// Output: [ups: On battery; 11 min left]
 }
 

@@ -21,9 +21,10 @@ func list(phrases string) []string {
 	return items
 }
 
-func kinds(byKind map[kind]string) map[string]kind {
-	all := map[string]kind{}
-	for k, words := range byKind {
+// byWord turns lists of words around.
+func byWord[T kind | topic](lists map[T]string) map[string]T {
+	all := map[string]T{}
+	for k, words := range lists {
 		for word := range strings.FieldsSeq(words) {
 			all[word] = k
 		}
@@ -31,7 +32,7 @@ func kinds(byKind map[kind]string) map[string]kind {
 	return all
 }
 
-var wordKinds = kinds(map[kind]string{
+var wordKinds = byWord(map[kind]string{
 	trouble: `critical crit fatal emergency disaster severe panic urgent stat down offline unreachable unavailable unresponsive
 		fail fails failed failing failure failures fault faults faulted faulty degraded stopped crashed tripped lost outage dead
 		denied refused rejected aborted timeout timed expired exceeded exceeds breached overload overheating corrupt corrupted
@@ -53,18 +54,8 @@ var wordKinds = kinds(map[kind]string{
 		please der die das und ist le la les de du et el en y`,
 })
 
-func topics(byTopic map[topic]string) map[string]topic {
-	all := map[string]topic{}
-	for t, words := range byTopic {
-		for word := range strings.FieldsSeq(words) {
-			all[word] = t
-		}
-	}
-	return all
-}
-
 // labelTopics says what a field is about, by the words of its label.
-var labelTopics = topics(map[topic]string{
+var labelTopics = byWord(map[topic]string{
 	who: `host hostname server device node instance name system machine computer source equipment asset object item entity target vm
 		sensor point client input channel camera patient pt caller resource service check monitor probe database pool volume disk drive tag ci
 		alertname medication drug gerat anlage equipement equipo`,

@@ -26,7 +26,7 @@ func checkAnyMail(t *testing.T, mail string, limit int) {
 		t.Fatalf("%q: %v", mail, err)
 	}
 	for _, kind := range []tpcint.Kind{tpcint.Alpha, tpcint.Verbatim} {
-		p, _ := m.Explain("", target(kind, limit), nil)
+		p, _ := m.Explain(target(kind, limit), nil)
 		if len(p.Parts) == 0 || len(p.Parts) > 3 || kind == tpcint.Alpha && len(p.Parts) > 1 ||
 			p.LateParts != nil && len(p.LateParts[0])+paging.StampLen > limit {
 			t.Fatalf("%q at %d: %+v", mail, limit, p)
@@ -138,7 +138,7 @@ func BenchmarkSize(b *testing.B) {
 					if err != nil {
 						b.Fatal(err)
 					}
-					m.Page("", target(tpcint.Alpha, 240), nil)
+					m.Page(target(tpcint.Alpha, 240), nil)
 				}
 			})
 		}

@@ -80,6 +80,12 @@ const (
 // Resolve returns the pagers that address stands for at a time, each once.
 // If it has none, or is an unknown name, those of the catch-all stand in.
 func (d *Directory) Resolve(address string, at time.Time) ([]Target, error) {
+	targets, err := d.resolve(address, at)
+	walk(targets, func(t *Target) { t.Recipient = address })
+	return targets, err
+}
+
+func (d *Directory) resolve(address string, at time.Time) ([]Target, error) {
 	name, targets, err := d.lookUp(address, at)
 	if name == "" || err == nil || errors.Is(err, ErrBadAddress) {
 		return targets, err
@@ -87,7 +93,8 @@ func (d *Directory) Resolve(address string, at time.Time) ([]Target, error) {
 	if d.CatchAll != "" {
 		_, targets, catchErr := d.lookUp(d.CatchAll, at)
 		if catchErr == nil {
-			return meantFor(targets, name), nil
+			walk(targets, func(t *Target) { t.meantFor = name })
+			return targets, nil
 		}
 		err = ErrOffDuty
 	}
@@ -113,7 +120,7 @@ func (d *Directory) lookUp(address string, at time.Time) (name string, targets [
 	if d.Location != nil {
 		at = at.In(d.Location)
 	}
-	if targets = (&expansion{Directory: d, at: at}).all([]string{name}); len(targets) == 0 {
+	if targets = d.expandName(name, at); len(targets) == 0 {
 		return name, nil, ErrOffDuty
 	}
 	return name, targets, nil
@@ -191,6 +198,11 @@ func (d *Directory) byPIN(local string) (Target, error) {
 func (d *Directory) pinTarget(c *Carrier, pin string) Target {
 	// Where the address names carrier and PIN, its number only routes the mail.
 	a := tpcint.Address{Kind: tpcint.Alpha, Carrier: string(c.Name), PIN: pin, Number: cmp.Or(c.IXO, d.CountryCode)}
+	if c.IXO == "" {
+		if routed := d.find(func(other Carrier) bool { return other.IXO != "" }); routed != nil {
+			a.Number = routed.IXO
+		}
+	}
 	if c.IXO != "" && c == d.withIXO(c.IXO) && strings.Trim(pin, "0123456789") == "" {
 		a.Carrier = ""
 	}

@@ -19,19 +19,14 @@ type Target struct {
 	// Elsewhere is set if this gateway has no means to reach its carrier.
 	Elsewhere bool
 	// Nobody is set for the postmaster, if no pager stands for that.
-	Nobody    bool
-	Fallbacks []Target
+	Nobody bool
+	// Fallbacks may lead back to it.
+	Fallbacks []*Target
+	// Recipient is the address that was resolved.
+	Recipient string
 
 	// meantFor is the name that it stands in for, as the catch-all.
 	meantFor string
-}
-
-func meantFor(targets []Target, name string) []Target {
-	for i := range targets {
-		targets[i].meantFor = name
-		meantFor(targets[i].Fallbacks, name)
-	}
-	return targets
 }
 
 // Fit returns a page's Parts and LateParts. render makes the parts within the
@@ -85,19 +80,5 @@ func (t Target) FitDigits(p *paging.Page, message string) {
 		p.Stop, p.StopReason = paging.StateFailed, "there are more digits than the pager takes"
 	default:
 		p.Parts = []string{digits}
-	}
-}
-
-// Finish gives a page the target's fallbacks, each made by compose, less those that cannot be sent.
-func (t Target) Finish(p *paging.Page, compose func(Target) paging.Page) {
-	if t.Nobody && p.Stop == "" {
-		p.Stop, p.StopReason = paging.StateSuppressed, "no pager is named postmaster"
-	}
-	for _, fallback := range t.Fallbacks {
-		if page := compose(fallback); page.Stop == "" {
-			p.Fallbacks = append(p.Fallbacks, page)
-		} else {
-			p.Fallbacks = append(p.Fallbacks, page.Fallbacks...)
-		}
 	}
 }

@@ -76,7 +76,10 @@ func TestAHeldPage(t *testing.T) {
 
 func backed(to, text string, fallbacks ...paging.Page) paging.Page {
 	p := newPage(to, text)
-	p.Fallbacks, p.LateParts = fallbacks, nil
+	p.LateParts = nil
+	for i := range fallbacks {
+		p.Fallbacks = append(p.Fallbacks, &fallbacks[i])
+	}
 	return p
 }
 
@@ -86,6 +89,11 @@ func TestFallbacks(t *testing.T) {
 		p.Mode = mode
 		return p
 	}
+	unsendable, mutual := backed("up-1", "x", boss), backed("never-1", "x", backed("never-2", "y", boss))
+	unsendable.Stop = paging.StateFailed
+	mutual.Fallbacks[0].Fallbacks = append(mutual.Fallbacks[0].Fallbacks, &mutual)
+	first, again := backed("never-1", "x"), backed("never-1", "x", boss)
+	first.Fingerprint, again.Fingerprint = "1", "1"
 	for name, c := range map[string]struct {
 		pages []paging.Page
 		// What has been taken after 4, 6 and 11 minutes, and in the end.
@@ -98,6 +106,10 @@ func TestFallbacks(t *testing.T) {
 		"a chain":           {[]paging.Page{backed("down-1", "x", backed("never-1", "y", boss))}, "||boss|boss x"},
 		"once for a group":  {[]paging.Page{backed("up-bad", "x", boss), backed("never-1", "x", boss)}, "boss|boss|boss|boss"},
 		"already paged":     {[]paging.Page{backed("up-boss", "direct"), backed("up-bad", "x", boss)}, "direct|direct|direct|direct"},
+		"cannot be sent":    {[]paging.Page{unsendable}, "boss|boss|boss|boss"},
+		"mutual cover":      {[]paging.Page{mutual}, "||boss|boss"},
+		"on a repeat":       {[]paging.Page{first, again}, "|boss|boss|boss"},
+		"on the wire":       {[]paging.Page{backed("slow-1", "x", boss)}, "x|x boss|x boss|x boss"},
 		"a SEND was told":   {[]paging.Page{withMode(backed("up-bad", "x", boss), paging.RealTime)}, "|||"},
 		"a SOML was queued": {[]paging.Page{withMode(backed("never-1", "x", boss), paging.RealTimeOrQueued)}, "|boss|boss|boss"},
 	} {
@@ -109,6 +121,7 @@ func TestFallbacks(t *testing.T) {
 				return answer{outcome: paging.Sent}
 			}})
 			w.add("down", &peer{opening: w.downUntil(20*time.Minute, errDown)})
+			w.add("slow", &peer{perPage: 8 * time.Minute})
 			w.add("never", &peer{opening: w.downUntil(100*time.Hour, errDown)})
 			w.submit(c.pages...)
 			var story []string

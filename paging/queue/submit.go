@@ -44,8 +44,7 @@ func (q *Queue) Submit(ctx context.Context, pages []paging.Page) ([]paging.Recei
 
 func unprintable(p paging.Page) bool {
 	bad := func(s string) bool { return strings.ContainsFunc(s, func(r rune) bool { return r < ' ' || r > '~' }) }
-	return len(p.Parts) == 0 && p.Stop == "" || slices.ContainsFunc(p.Parts, bad) || slices.ContainsFunc(p.LateParts, bad) ||
-		slices.ContainsFunc(p.Fallbacks, unprintable)
+	return len(p.Parts) == 0 && p.Stop == "" || slices.ContainsFunc(p.Parts, bad) || slices.ContainsFunc(p.LateParts, bad)
 }
 
 // A wait is a sender's interest in one real-time page.

@@ -44,7 +44,7 @@ func (r reply) render(d Dialect) (wire string, last bool) {
 		case last:
 			line = "-ERROR, " + r.text
 		default:
-			line = "!Error, " + r.text
+			line = "!Error, " + strings.TrimPrefix(r.text, "Error, ")
 		}
 		last = last || line[0] == '-'
 	}

@@ -70,7 +70,7 @@ func (s *session) resolve(to recipient) ([]directory.Target, error) {
 
 func pagerRefusal(to recipient, err error) reply {
 	if errors.Is(err, directory.ErrOffDuty) {
-		return refusal(554, fmt.Sprintf("Error, %s: %v", to.id, err))
+		return refusal(554, fmt.Sprintf("Error, %s: %v; try again later", to.id, err))
 	}
 	return refusal(550, fmt.Sprintf("Error, Invalid Pager ID %s: %v", to.id, err))
 }
@@ -90,8 +90,7 @@ func (s *session) send(string) reply {
 		if err != nil {
 			return pagerRefusal(to, err)
 		}
-		for _, target := range targets {
-			page := s.compose(to, target)
+		for _, page := range directory.Pages(targets, func(target directory.Target) paging.Page { return s.compose(to, target, targets) }) {
 			if !slices.ContainsFunc(pages, func(p paging.Page) bool { return p.To == page.To && p.Release.Equal(page.Release) }) {
 				pages = append(pages, page)
 			}
@@ -106,7 +105,11 @@ func (s *session) send(string) reply {
 	return verdict(pages, receipts)
 }
 
-func (s *session) compose(to recipient, target directory.Target) paging.Page {
+// compose makes the page for target, which is one of direct or a fallback.
+func (s *session) compose(to recipient, target directory.Target, direct []directory.Target) paging.Page {
+	if !slices.ContainsFunc(direct, func(t directory.Target) bool { return t.Pager == target.Pager }) {
+		to.Password = "" // it is not the fallback's
+	}
 	p := paging.Page{
 		To: target.Pager, Options: to.Options, Priority: priorityOf(to.Level), Mode: paging.RealTime, Recipient: to.id,
 		Sender: strings.TrimPrefix(s.login+"@"+door.Host(s.conn.RemoteAddr()), "@"),
@@ -120,8 +123,6 @@ func (s *session) compose(to recipient, target directory.Target) paging.Page {
 		message := text.Fold(s.message)
 		p.Parts, p.LateParts = target.Fit(func(spare int) []string { return text.Split(message, target.MaxChars, target.MaxParts, spare) })
 	}
-	to.Password = "" // it is for this pager alone
-	target.Finish(&p, func(fallback directory.Target) paging.Page { return s.compose(to, fallback) })
 	return p
 }
 

@@ -2,7 +2,6 @@ package store
 
 import (
 	"database/sql"
-	"encoding/json"
 	"fmt"
 	"slices"
 	"strings"
@@ -34,9 +33,15 @@ func (s *Store) SetPolicy(p Policy) { s.policy.Store(&p) }
 func (s *Store) Add(pages []paging.Page) ([]Record, error) {
 	records := make([]Record, len(pages))
 	err := s.do(func(t *tx) {
+		plan, covers := t.addPlan(pages)
 		for i, p := range pages {
 			records[i] = t.add(p, records[0].ID)
 		}
+		// Only now, so that no fallback is paged that is among the pages.
+		for i, p := range pages {
+			t.cover(p, records[i], covers[i])
+		}
+		t.dropPlan(plan)
 	})
 	return records, err
 }
@@ -49,8 +54,8 @@ func (t *tx) add(p paging.Page, batch paging.PageID) Record {
 	if release := instant(p.Release.UnixNano()); p.Mode == paging.Queued && !p.Release.IsZero() && release > t.now {
 		r.State, r.released = paging.StateHeld, release
 	}
-	r.setLifetime(r.released, policy, p)
-	alarm := r.queuedAlarm()
+	r.expires = r.released.add(policy.Expire)
+	alarm := r.expires
 	if r.State == paging.StateHeld {
 		alarm = r.released
 	} else if r.Class.RealTime() {
@@ -70,9 +75,19 @@ func (t *tx) add(p paging.Page, batch paging.PageID) Record {
 	return r
 }
 
-func (r *Record) setLifetime(start instant, policy *Policy, p paging.Page) {
-	if r.expires = start.add(policy.Expire); len(p.Fallbacks) > 0 {
-		r.fallbackAt = start.add(policy.FallbackAfter)
+// cover gives a new page's fallbacks to whichever page may come to need them.
+func (t *tx) cover(p paging.Page, r Record, c cover) {
+	switch {
+	case c.plan == 0:
+	case r.RepeatOf != 0: // the first copy may have come by an address without any
+		if original := t.load(r.RepeatOf); original.State.Pending() {
+			t.setCover(original, c, t.now)
+		}
+	case r.State.Pending():
+		t.setCover(r, c, r.released)
+	case r.State == paging.StateFailed && p.Mode == paging.Queued:
+		t.setCover(r, c, t.now)
+		t.dropCover(t.load(r.ID), true)
 	}
 }
 
@@ -112,32 +127,23 @@ func (t *tx) insert(p paging.Page, r Record, alarm instant) paging.PageID {
 	var due, finished instant
 	switch {
 	case !r.State.Pending():
-		alarm, finished, r.fallbackAt = 0, t.now, 0
+		alarm, finished = 0, t.now
 	case r.State == paging.StateHeld:
 		t.changed = true
 	case t.enter(lane{p.To, r.Class}):
 		due, t.changed = t.now, true
-	case r.fallbackAt != 0:
-		t.changed = true // its alarm may be the next
 	}
 	late := sql.NullString{Valid: p.LateParts != nil}
 	if !slices.Equal(p.LateParts, p.Parts) {
 		late.String = strings.Join(p.LateParts, "\n")
 	}
-	var options []byte
+	var options string
 	if p.Options != (paging.Options{}) {
-		options, _ = json.Marshal(p.Options) // strings cannot fail
-	}
-	var fallbacks sql.NullString
-	if r.fallbackAt != 0 {
-		fallbacks = encodeFallbacks(p.Fallbacks)
+		options = encode(p.Options)
 	}
 	return paging.PageID(t.exec(`INSERT INTO pages (carrier, pager, sender, recipient, text, late_text, options, mode, priority,
-			fingerprint, repeat_of, state, outcome, reason, received, released, expires, finished, class, due, alarm,
-			batch, fallbacks, fallback_at)
-		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, nullif(?, 0), ?, ?, ?, ?, ?, ?, nullif(?, 0), ?, nullif(?, 0), nullif(?, 0),
-			nullif(?, 0), ?, nullif(?, 0))`,
-		p.To.Carrier, p.To.ID, p.Sender, p.Recipient, strings.Join(p.Parts, "\n"), late, string(options), p.Mode, p.Priority,
-		[]byte(p.Fingerprint), r.RepeatOf, r.State, r.Outcome, r.Reason, r.received, r.released, r.expires, finished, r.Class, due, alarm,
-		r.batch, fallbacks, r.fallbackAt))
+			fingerprint, repeat_of, state, outcome, reason, received, released, expires, finished, class, due, alarm, batch)
+		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, nullif(?, 0), ?, ?, ?, ?, ?, ?, nullif(?, 0), ?, nullif(?, 0), nullif(?, 0), nullif(?, 0))`,
+		p.To.Carrier, p.To.ID, p.Sender, p.Recipient, strings.Join(p.Parts, "\n"), late, options, p.Mode, p.Priority,
+		[]byte(p.Fingerprint), r.RepeatOf, r.State, r.Outcome, r.Reason, r.received, r.released, r.expires, finished, r.Class, due, alarm, r.batch))
 }

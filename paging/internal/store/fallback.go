@@ -1,71 +1,127 @@
 package store
 
 import (
-	"database/sql"
 	"encoding/json"
 	"fmt"
 
 	"github.com/pagergw/pagergw/paging"
 )
 
-// A storedPage is a fallback as it is kept. Its names are part of the format.
-type storedPage struct {
+// A standby is a fallback as a plan keeps it. Its names are part of the format.
+type standby struct {
 	Carrier   paging.Carrier `json:"carrier"`
 	Pager     string         `json:"pager"`
 	Parts     []string       `json:"parts"`
 	LateParts []string       `json:"late_parts"`
 	Options   paging.Options `json:"options"`
-	Fallbacks []storedPage   `json:"fallbacks,omitempty"`
+	// Next is the places of its own fallbacks.
+	Next []int `json:"next,omitempty"`
 }
 
-func toStored(pages []paging.Page) []storedPage {
-	stored := make([]storedPage, len(pages))
-	for i, p := range pages {
-		stored[i] = storedPage{p.To.Carrier, p.To.ID, p.Parts, p.LateParts, p.Options, toStored(p.Fallbacks)}
+// A cover is a page's fallbacks: some places in a plan. The zero cover is none.
+type cover struct {
+	plan   int64
+	places []int
+}
+
+func encode[T []int | []standby | paging.Options](value T) string {
+	encoded, _ := json.Marshal(value) // strings and numbers cannot fail
+	return string(encoded)
+}
+
+// addPlan stores the fallbacks of pages, each once, and returns each page's cover.
+func (t *tx) addPlan(pages []paging.Page) (plan int64, covers []cover) {
+	var order []*paging.Page
+	known := map[*paging.Page]int{}
+	placesOf := func(fallbacks []*paging.Page) (places []int) {
+		for _, p := range fallbacks {
+			if _, ok := known[p]; !ok {
+				known[p], order = len(order), append(order, p)
+			}
+			places = append(places, known[p])
+		}
+		return places
 	}
-	return stored
-}
-
-func fromStored(stored []storedPage) []paging.Page {
-	pages := make([]paging.Page, len(stored))
-	for i, s := range stored {
-		pages[i] = paging.Page{
-			To: paging.Pager{Carrier: s.Carrier, ID: s.Pager}, Parts: s.Parts, LateParts: s.LateParts, Options: s.Options, Fallbacks: fromStored(s.Fallbacks),
+	covers = make([]cover, len(pages))
+	for i, p := range pages {
+		covers[i].places = placesOf(p.Fallbacks)
+	}
+	var standbys []standby
+	for len(standbys) < len(order) {
+		p := order[len(standbys)]
+		standbys = append(standbys, standby{p.To.Carrier, p.To.ID, p.Parts, p.LateParts, p.Options, placesOf(p.Fallbacks)})
+	}
+	if standbys != nil {
+		plan = t.exec(`INSERT INTO plans (pages) VALUES (?)`, encode(standbys))
+	}
+	for i := range covers {
+		if covers[i].places != nil {
+			covers[i].plan = plan
 		}
 	}
-	return pages
+	return plan, covers
 }
 
-func encodeFallbacks(pages []paging.Page) sql.NullString {
-	encoded, _ := json.Marshal(toStored(pages)) // strings cannot fail
-	return sql.NullString{String: string(encoded), Valid: true}
+// setCover gives a page fallbacks, which are due after the policy's wait from start.
+// A page that has some already keeps those.
+func (t *tx) setCover(r Record, c cover, start instant) {
+	if c.plan == 0 || r.fallbackAt != 0 {
+		return
+	}
+	r.fallbackAt = start.add(t.policy.FallbackAfter)
+	t.exec(`UPDATE pages SET plan = ?, fallbacks = ?, fallback_at = ? WHERE id = ?`, c.plan, encode(c.places), r.fallbackAt, r.ID)
+	if r.State.Pending() && r.State != paging.StateHeld && !r.Class.RealTime() {
+		t.exec(`UPDATE pages SET alarm = ? WHERE id = ?`, r.queuedAlarm(), r.ID)
+		t.changed = true
+	}
+}
+
+// dropCover takes a page's fallbacks away, after paging them if asked to.
+func (t *tx) dropCover(r Record, page bool) {
+	var plan int64
+	if !t.row(`SELECT plan FROM pages WHERE id = ? AND plan IS NOT NULL`, r.ID).scan(&plan) {
+		return
+	}
+	if page {
+		t.pageFallbacks(r, plan)
+	}
+	t.exec(`UPDATE pages SET plan = NULL, fallbacks = NULL, fallback_at = NULL WHERE id = ?`, r.ID)
+	t.dropPlan(plan)
+}
+
+// dropPlan deletes a plan, and the text in it, if no page needs it.
+func (t *tx) dropPlan(plan int64) {
+	if plan != 0 {
+		t.exec(`DELETE FROM plans WHERE id = ?1 AND NOT EXISTS (SELECT 1 FROM pages WHERE plan = ?1)`, plan)
+	}
 }
 
 // pageFallbacks queues a page's fallbacks, in the transaction that records why.
-func (t *tx) pageFallbacks(failed Record) {
-	var encoded []byte
-	var sender string
-	var stored []storedPage
-	r := Record{Class: failed.Class, released: failed.released}
-	if !t.row(`SELECT fallbacks, sender, received, coalesce(batch, id) FROM pages WHERE id = ? AND fallbacks IS NOT NULL`,
-		failed.ID).scan(&encoded, &sender, &r.received, &r.batch) {
-		return
-	}
-	t.fail(json.Unmarshal(encoded, &stored))
-	t.exec(`UPDATE pages SET fallbacks = NULL, fallback_at = NULL WHERE id = ?`, failed.ID)
+func (t *tx) pageFallbacks(failed Record, plan int64) {
+	var planJSON, placesJSON []byte
+	var standbys []standby
+	var places []int
+	p := paging.Page{Recipient: fmt.Sprintf("fallback for page %d", failed.ID), Priority: failed.priority}
 	// Each gets its full time from now, but is as old as the message.
-	for _, p := range fromStored(stored) {
-		var id paging.PageID
+	r := Record{Class: failed.Class, released: failed.released, expires: t.now.add(t.policy.Expire)}
+	r.State, r.Reason = paging.StateWaiting, p.Recipient
+	t.row(`SELECT plans.pages, fallbacks, sender, received, coalesce(batch, pages.id) FROM pages JOIN plans ON plans.id = plan WHERE pages.id = ?`,
+		failed.ID).scan(&planJSON, &placesJSON, &p.Sender, &r.received, &r.batch)
+	t.fail(json.Unmarshal(planJSON, &standbys))
+	t.fail(json.Unmarshal(placesJSON, &places))
+	for _, place := range places {
+		s := standbys[place]
+		p.To, p.Parts, p.LateParts, p.Options = paging.Pager{Carrier: s.Carrier, ID: s.Pager}, s.Parts, s.LateParts, s.Options
 		if t.row(`SELECT id FROM pages INDEXED BY pages_latest WHERE carrier = ? AND pager = ? AND sender = ? AND repeat_of IS NULL
-			AND id >= ?4 AND coalesce(batch, id) = ?4 LIMIT 1`, p.To.Carrier, p.To.ID, sender, r.batch).scan(&id) {
+			AND id >= ?4 AND coalesce(batch, id) = ?4 AND state <> 'held' LIMIT 1`, p.To.Carrier, p.To.ID, p.Sender, r.batch).scan(&r.ID) {
 			continue // this message has already been paged there
 		}
-		p.Sender, p.Recipient, p.Priority = sender, fmt.Sprintf("fallback for page %d", failed.ID), failed.priority
-		next := r
-		next.To, next.State, next.Reason = p.To, paging.StateWaiting, p.Recipient
-		next.setLifetime(t.now, t.policy, p)
-		next.ID = t.insert(p, next, next.queuedAlarm())
-		delete(t.latest, origin{p.To, sender})
-		t.settled = append(t.settled, next)
+		r.To = p.To
+		r.ID = t.insert(p, r, r.expires)
+		if s.Next != nil {
+			t.setCover(r, cover{plan, s.Next}, t.now)
+		}
+		delete(t.latest, origin{p.To, p.Sender})
+		t.settled = append(t.settled, r)
 	}
 }

@@ -81,11 +81,10 @@ func (t *tx) finish(r Record, state paging.State) {
 		r.Reason += fmt.Sprintf(" (%d of %d parts had been sent)", r.part, r.parts)
 	}
 	// A sender who was waiting has been told, and can page someone else.
-	if r.fallbackAt != 0 && r.Outcome != paging.Sent && !r.Class.RealTime() {
-		t.pageFallbacks(r)
+	if r.fallbackAt != 0 {
+		t.dropCover(r, r.Outcome != paging.Sent && !r.Class.RealTime())
 	}
-	t.exec(`UPDATE pages SET state = ?, outcome = ?, reason = ?, part = ?, finished = ?, due = NULL, alarm = NULL,
-		fallbacks = NULL, fallback_at = NULL WHERE id = ?`,
+	t.exec(`UPDATE pages SET state = ?, outcome = ?, reason = ?, part = ?, finished = ?, due = NULL, alarm = NULL WHERE id = ?`,
 		state, r.Outcome, r.Reason, r.part, t.now, r.ID)
 	t.advance(r.To, r.Class)
 	t.settled = append(t.settled, r)

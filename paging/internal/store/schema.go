@@ -19,7 +19,8 @@ CREATE TABLE pages (
 	fingerprint BLOB,
 	repeat_of   INTEGER,
 	batch       INTEGER,                    -- the first page that was submitted with it, if not itself
-	fallbacks   TEXT,                       -- JSON, until they are paged or not needed
+	plan        INTEGER,                    -- holds its fallbacks, until they are paged or not needed
+	fallbacks   TEXT,                       -- JSON: their places in that plan
 
 	state       TEXT NOT NULL,
 	outcome     TEXT NOT NULL,
@@ -45,6 +46,10 @@ CREATE INDEX pages_alarm ON pages (alarm) WHERE finished IS NULL;
 CREATE INDEX pages_latest ON pages (carrier, pager, sender) WHERE repeat_of IS NULL;
 CREATE INDEX pages_finished ON pages (finished) WHERE finished IS NOT NULL;
 CREATE INDEX pages_readable ON pages (finished) WHERE finished IS NOT NULL AND text <> '';
+CREATE INDEX pages_plan ON pages (plan) WHERE plan IS NOT NULL;
+
+-- Every fallback that pages submitted together may come to need, as JSON.
+CREATE TABLE plans (id INTEGER PRIMARY KEY, pages TEXT NOT NULL) STRICT;
 
 CREATE TABLE attempts (
 	page    INTEGER NOT NULL,

@@ -31,12 +31,14 @@ type Front struct {
 // what is wrong with a carrier, for the record of a page that expires.
 func (s *Store) Survey(trouble func(paging.Carrier) string) (fronts []Front, again time.Duration, err error) {
 	err = s.do(func(t *tx) {
+		// A page on the wire is left to run its course, but its fallback does not wait for that.
 		const alarms = `SELECT id, alarm FROM pages INDEXED BY pages_alarm
-			WHERE finished IS NULL AND alarm IS NOT NULL AND state <> 'sending' ORDER BY alarm LIMIT 1`
+			WHERE finished IS NULL AND alarm IS NOT NULL AND (state <> 'sending' OR plan IS NOT NULL AND class IN (?, ?, ?))
+			ORDER BY alarm LIMIT 1`
 		for range maxSweep {
 			var id paging.PageID
 			var alarm instant
-			t.row(alarms).scan(&id, &alarm)
+			t.row(alarms, queuedHigh, queuedNormal, queuedLow).scan(&id, &alarm)
 			if again = t.until(alarm); again > 0 {
 				break
 			}
@@ -57,8 +59,8 @@ func (t *tx) ring(r Record, trouble string) {
 		t.join(r, t.now)
 	case r.Class.RealTime():
 		t.giveUp(r.because("not sent in time"), paging.StateCancelled)
-	case r.expires > t.now:
-		t.pageFallbacks(r)
+	case r.expires > t.now || r.State == paging.StateSending:
+		t.dropCover(r, true)
 		t.exec(`UPDATE pages SET alarm = expires WHERE id = ?`, r.ID)
 	case r.Outcome == paging.Unknown:
 		t.finish(r.because("never acknowledged before it expired, but it may have arrived"), paging.StateExpired)
