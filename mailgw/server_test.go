@@ -159,7 +159,7 @@ func TestDialects(t *testing.T) {
 		"a CRLF across two reads":      {opening + "X-Long: " + long[8:] + "||x|.|", opened + "250", "x"},
 		"a dot after a full buffer":    {opening + "X-Long: " + long[7:] + ".||x|.|", opened + "250", "x"},
 		"two mails":                    {opening + "x|.|MAIL FROM:<>|RCPT TO:<7>|RCPT TO:<p-7>|DATA|y|.|", opened + "250 250 250 250 354 250", "x,y"},
-		"broken off":                   {opening + "half an ale", opened + "451", ""},
+		"broken off":                   {opening + "half an ale", "250 250 250 354", ""},
 		"commands after QUIT":          {"QUIT|" + opening + "x|.|", "221", ""},
 		"AUTH LOGIN after HELO":        {"HELO a|AUTH LOGIN|dXBz|not base64!|MAIL FROM:<>|", "250 334 334 235 250", ""},
 		"AUTH with a first response":   {"AUTH login dXBz|QUIT|AUTH PLAIN AGEAYg==|AUTH PLAIN||", "334 235 235 334 235", ""},

@@ -41,6 +41,7 @@ type Conn struct {
 	data dataState
 
 	host      Host
+	closed    bool
 	greeted   bool
 	inMail    bool
 	errors    int
@@ -71,6 +72,9 @@ func (c *Conn) Verb() Verb { return c.mailVerb }
 func (c *Conn) Path() string { return c.path }
 
 func (c *Conn) Read(p []byte) (int, error) {
+	if c.closed { // go-smtp reads on after QUIT
+		return 0, io.EOF
+	}
 	for len(c.ready) == 0 {
 		next := c.nextCommand
 		if c.data.open {
@@ -127,8 +131,11 @@ func (c *Conn) flush() error {
 
 // Close sends the last replies first. It is for the session's own goroutine.
 func (c *Conn) Close() error {
+	if c.closed {
+		return nil
+	}
+	c.closed = true
 	_ = c.flush()
-	c.in.Reset(bytes.NewReader(nil)) // go-smtp reads on after QUIT
 	return c.Conn.Close()
 }
 
