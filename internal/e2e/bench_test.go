@@ -59,14 +59,16 @@ func BenchmarkAccept(b *testing.B) {
 		b.Run(name, func(b *testing.B) {
 			postfix := startPostfix(b, "smtpd_recipient_restrictions = check_recipient_access static:HOLD", "")
 			s := benchSite(b, "", pigeon("tap://"+freeAddress(b)))
-			var theirs, ours []float64
-			for range rounds {
-				theirs = append(theirs, acceptRate(b, postfix, 4000, options...))
-				ours = append(ours, acceptRate(b, s.smtp(), 4000, options...))
+			// A shared machine's speed drifts, so each round is compared within itself.
+			var theirs, ours, ratios []float64
+			for i := range 2*rounds + 1 {
+				theirs = append(theirs, acceptRate(b, postfix, 3000, options...))
+				ours = append(ours, acceptRate(b, s.smtp(), 3000, options...))
+				ratios = append(ratios, ours[i]/theirs[i])
 			}
 			b.ReportMetric(median(theirs), "postfix-mails/s")
 			b.ReportMetric(median(ours), "mails/s")
-			b.ReportMetric(median(ours)/median(theirs), "x-postfix")
+			b.ReportMetric(median(ratios), "x-postfix")
 		})
 	}
 }
