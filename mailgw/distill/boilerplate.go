@@ -8,30 +8,32 @@ import (
 // dropBoilerplate drops banners and disclaimers, sentence by sentence, so that
 // an alert beside one stays. What only may be one is marked as an aside.
 func dropBoilerplate(pieces []*piece) {
-	type paragraph struct{ block, n int }
-	tainted := map[paragraph]bool{}
+	var last *piece // the latest that was dropped
 	for _, p := range pieces {
 		if p.isSubject || p.count(plain) == 0 || isAlert(p) {
 			continue
 		}
 		talk := mailTalk(p)
-		// A line that names a thing and a place needs more than a phrase to be dropped.
-		concrete := talk == 0 && p.count(name) > 0 && p.count(place) > 0
-		if !concrete && (containsAny(p.lower, boilerplate) || isDoubtless(p, talk)) || talk >= 4 && p.count(trouble)+p.count(caution) == 0 && !hasDigit(p.text) {
-			p.dropped, tainted[paragraph{p.block, p.paragraph}] = isBoilerplate, true
+		goesOn := last != nil && last.block == p.block && last.paragraph == p.paragraph
+		if isBoilerplateAlone(p, talk) || goesOn && isBoilerplateAfter(p, talk) {
+			p.dropped, last = isBoilerplate, p
 		}
 		p.aside = talk >= 2
 	}
-	for _, p := range pieces {
-		if p.dropped != "" || !tainted[paragraph{p.block, p.paragraph}] || isAlert(p) {
-			continue
-		}
-		// Its only number may be one to call, which must not pass for the callback.
-		numbers := p.count(name) + p.count(number) + p.count(reading) + p.count(clock)
-		if talk := mailTalk(p); (talk > 0 || containsAny(p.lower, doubtful)) && numbers == 0 && (p.callEnd == 0 || talk > 1) {
-			p.dropped = isBoilerplate
-		}
-	}
+}
+
+func isBoilerplateAlone(p *piece, talk int) bool {
+	// A line that names a thing and a place needs more than a phrase to be dropped.
+	concrete := talk == 0 && p.count(name) > 0 && p.count(place) > 0
+	return !concrete && (containsAny(p.lower, boilerplate) || isDoubtless(p, talk)) ||
+		talk >= 4 && p.count(trouble)+p.count(caution) == 0 && !hasDigit(p.text)
+}
+
+// isBoilerplateAfter is for a sentence that follows some. Its only number may
+// be one to call, which must not pass for the callback.
+func isBoilerplateAfter(p *piece, talk int) bool {
+	numbers := p.count(name) + p.count(number) + p.count(reading) + p.count(clock)
+	return (talk > 0 || containsAny(p.lower, doubtful)) && numbers == 0 && (p.callEnd == 0 || talk > 1)
 }
 
 // isDoubtless reports whether p has a doubtful phrase, and something besides to show that it is boilerplate.

@@ -35,7 +35,7 @@ func dropFromBlock(lines []*piece) {
 		}
 		lower := strings.ToLower(line)
 		switch {
-		case i < greetingWithin && isGreetingLine(line):
+		case i < min(greetingWithin, len(lines)-1) && isGreetingLine(line):
 			p.dropped = isGreeting
 		case slices.ContainsFunc(clientFooters, func(f string) bool { return strings.HasPrefix(lower, f) }) && !strings.Contains(lower, ":"):
 			if f := study(line); !f.urgent() && f.callEnd == 0 && f.count(place)+f.count(shouted) == 0 && (strings.HasPrefix(lower, "sent from") || said && strings.ContainsFunc(line[1:], unicode.IsUpper)) {

@@ -142,6 +142,8 @@ func TestWhatOnlyLooksLikeIt(t *testing.T) {
 		"Lines: 3 and 4 are down":                                 "Lines: 3 and 4 are down",
 		"Subject: s\nMIME-Version: 1.0\nDISK: full\n\non db1":     "s; DISK: full; on db1",
 		"Content-Type: multipart/alternative; boundary=b\n\n--b\n\nEvacuate now\n--b\n" + html + "<p>Acme</p>\n--b--": "Evacuate now",
+		"Subject: s\n\nHello": "s; Hello",
+		"Subject: s\n\nThis is a test email. If you received this message, all is well.": "s; This is a test email.",
 		"\nHI LEVEL\nsump":                                    "HI LEVEL; sump",
 		"\nRack 4\n--\nPSU 2 failed":                          "Rack 4; PSU 2 failed",
 		"\nGot it.\nThanks\nPS bring the key":                 "Got it. PS bring the key",
