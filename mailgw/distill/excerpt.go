@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pagergw/pagergw/internal/words"
 	"github.com/pagergw/pagergw/paging/text"
 )
 
@@ -129,7 +130,7 @@ func wordBreaks(s string) []int {
 	breaks := []int{0}
 	left, at := "", 0
 	for word := range strings.SplitSeq(s, " ") {
-		if at > 0 && !text.Inseparable(left, word) {
+		if at > 0 && !words.Inseparable(left, word) {
 			breaks = append(breaks, at)
 		}
 		left, at = word, at+len(word)+1

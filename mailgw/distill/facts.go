@@ -5,7 +5,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/pagergw/pagergw/paging/text"
+	"github.com/pagergw/pagergw/internal/words"
 )
 
 // A topic is what a labelled field is about.
@@ -46,7 +46,7 @@ func study(s string) facts {
 		f.topic = clutter // a mailbox or a time stamp, whatever the label's language
 	}
 	f.refine(s)
-	f.callStart, f.callEnd = text.Callback(s)
+	f.callStart, f.callEnd = words.Callback(s)
 	if strings.Contains(lower[:f.callStart], "fax") {
 		f.callStart, f.callEnd = 0, 0
 	}

@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"strings"
 
-	"github.com/pagergw/pagergw/paging/text"
+	"github.com/pagergw/pagergw/internal/words"
 )
 
 // A kind is what a word tells the reader.
@@ -111,7 +111,7 @@ func kindOf(word string) kind {
 		switch k, known := wordKinds[word]; {
 		case known:
 			return k
-		case text.IsNegation(word):
+		case words.IsNegation(word):
 			return negation
 		case strings.Contains(word, "-") && wordKinds[word[strings.LastIndexByte(word, '-')+1:]] == trouble && !strings.HasPrefix(word, "no"):
 			return trouble
@@ -144,7 +144,7 @@ func kindOf(word string) kind {
 		return number
 	case len(word) >= 14 && digits*2 > len(word) && !strings.ContainsAny(word, "./_"):
 		return serial
-	case len(quantity) < len(word) && (text.IsUnit(quantity) || quantity[0] == '/'):
+	case len(quantity) < len(word) && (words.IsUnit(quantity) || quantity[0] == '/'):
 		return reading
 	}
 	return name
@@ -173,12 +173,12 @@ func refine(left, right *token, s string) {
 	between := s[left.start+len(left.text) : right.start]
 	numeric := left.kind == number || left.kind == reading
 	switch {
-	case left.kind == calendar && right.kind == number && len(between) <= 2 && !text.IsUnit(firstWord(s[right.start+len(right.text):])),
+	case left.kind == calendar && right.kind == number && len(between) <= 2 && !words.IsUnit(firstWord(s[right.start+len(right.text):])),
 		left.kind == calendar && len(right.text) == len("-0500") && !isAlnum(right.text[0]):
 		right.kind = calendar
 	case left.kind == number && right.kind == calendar && between == " " && isLetter(right.text[0]):
 		left.kind = calendar
-	case numeric && (between == " " && text.IsUnit(right.text) && right.text != "a" || strings.HasPrefix(between, " %")):
+	case numeric && (between == " " && words.IsUnit(right.text) && right.text != "a" || strings.HasPrefix(between, " %")):
 		left.kind = reading
 	case right.kind == number && strings.ContainsAny(between, "<>"):
 		right.kind = reading

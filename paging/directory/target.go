@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pagergw/pagergw/internal/words"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/text"
 	"github.com/pagergw/pagergw/tpcint"
@@ -63,7 +64,7 @@ func (t Target) Fit(render func(spare int) []string) (parts, late []string) {
 
 // keepsNumbers reports whether every callback number in s is somewhere in parts.
 func keepsNumbers(s string, parts []string) bool {
-	start, end := text.Callback(s)
+	start, end := words.Callback(s)
 	if end == 0 {
 		return true
 	}

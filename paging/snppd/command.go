@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pagergw/pagergw/internal/words"
 	"github.com/pagergw/pagergw/paging/text"
 )
 
@@ -130,7 +131,7 @@ func (s *session) setMessage(message string) reply {
 	case text.Fold(message) == "":
 		return refusal(550, "Error, Invalid Message: it is empty")
 	}
-	s.message = text.ToUTF8([]byte(message))
+	s.message = words.ToUTF8([]byte(message))
 	return okay("Message OK")
 }
 

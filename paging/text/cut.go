@@ -3,6 +3,9 @@ package text
 import (
 	"fmt"
 	"strings"
+	"unicode"
+
+	"github.com/pagergw/pagergw/internal/words"
 )
 
 // Mark stands where text was cut.
@@ -19,7 +22,7 @@ func Cut(s string, limit int) string {
 		return Mark[:max(limit, 0)]
 	}
 	end := breakBefore(s, limit-len(Mark))
-	start, stop := Callback(s)
+	start, stop := words.Callback(s)
 	if number := " " + s[start:stop]; stop > end {
 		if stop < len(strings.TrimRight(s, ".!")) {
 			number += Mark
@@ -75,7 +78,7 @@ func breakBefore(s string, limit int) int {
 		if s[i] != ' ' {
 			continue
 		}
-		if !Inseparable(s[strings.LastIndexByte(s[:i], ' ')+1:i], firstWord(s[i+1:])) {
+		if next, _, _ := strings.Cut(s[i+1:], " "); !words.Inseparable(s[strings.LastIndexByte(s[:i], ' ')+1:i], next) {
 			return i
 		}
 		space = max(space, i)
@@ -87,7 +90,7 @@ func breakBefore(s string, limit int) int {
 		return space
 	}
 	for i := limit; i > 0; i-- {
-		if s[i] == ' ' || isLetter(s[i-1]) && isLetter(s[i]) && !nearDigit(s, i) || s[i-1] == '/' && isLetter(s[i]) {
+		if s[i] == ' ' || unicode.IsLetter(rune(s[i])) && (s[i-1] == '/' || unicode.IsLetter(rune(s[i-1])) && !nearDigit(s, i)) {
 			return i
 		}
 	}
@@ -97,25 +100,4 @@ func breakBefore(s string, limit int) int {
 // nearDigit reports whether the letters before s[i] may be a number's unit.
 func nearDigit(s string, i int) bool {
 	return strings.ContainsAny(s[max(0, i-4):i], digits)
-}
-
-func firstWord(s string) string {
-	word, _, _ := strings.Cut(s, " ")
-	return word
-}
-
-// Inseparable reports whether two neighbouring words mean something else apart.
-func Inseparable(left, right string) bool {
-	if left == "" || right == "" {
-		return false
-	}
-	last := left[len(left)-1]
-	switch {
-	case isDigit(last) || last == ')' && len(left) > 1 && isDigit(left[len(left)-2]):
-		// The rest of a spaced number, a range or product, or a unit.
-		return !isLetter(right[0]) || right == "x" || right == "to" || IsUnit(right)
-	case strings.Trim(left, "<>=+-~x/") == "":
-		return isDigit(right[0])
-	}
-	return IsNegation(left) || IsNegation(right) && !strings.ContainsRune(".,;:!?", rune(last))
 }

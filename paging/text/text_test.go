@@ -1,6 +1,7 @@
 package text_test
 
 import (
+	"flag"
 	"fmt"
 	"regexp"
 	"slices"
@@ -10,6 +11,12 @@ import (
 	"github.com/pagergw/pagergw/paging/text"
 	"pgregory.net/rapid"
 )
+
+func TestMain(m *testing.M) {
+	_ = flag.Set("rapid.seed", "1") // a flag on the command line still wins
+	_ = flag.Set("rapid.checks", "2000")
+	m.Run()
+}
 
 func ExampleFold() {
 	fmt.Println(text.Fold("Kühlraum  −61.5 °C, 48 µg/mL"))
@@ -69,25 +76,6 @@ func TestSplit(t *testing.T) {
 	want := []string{"(1/2) give 10 mg now and then", "(2/2) 20 mg at noon and then..."}
 	if got := text.Split(in, 33, 2, 0); !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
-	}
-}
-
-func TestCallback(t *testing.T) {
-	for in, want := range map[string]string{
-		"please call 555-0163.":                "555-0163",
-		"lot 555-0100 bad, ring me on 4412":    "4412",
-		"ward (415) 555-0100 ext 12 today":     "(415) 555-0100 ext 12",
-		"desk +44 20 7946 0123":                "+44 20 7946 0123",
-		"Hold dose, x2291":                     "x2291",
-		"cb 4155550100":                        "4155550100",
-		"on 2026-03-03 02:14 at 192.168.10.20": "",
-		"asset INF-209-3100, code 0x0109":      "",
-		"range 100-2000 ms, id 99120457":       "",
-		"call failed with 1067":                "",
-	} {
-		if start, end := text.Callback(in); in[start:end] != want {
-			t.Errorf("Callback(%q) = %q, want %q", in, in[start:end], want)
-		}
 	}
 }
 

@@ -9,11 +9,11 @@ import (
 	"unicode/utf8"
 
 	"github.com/emersion/go-message/charset"
-	"github.com/pagergw/pagergw/paging/text"
+	"github.com/pagergw/pagergw/internal/words"
 )
 
 // trueCharset returns what bytes that start like sample are in, given what was
-// declared. It is "" for UTF-8, ASCII and Western text, which text.ToUTF8 tells apart.
+// declared. It is "" for UTF-8, ASCII and Western text, which words.ToUTF8 tells apart.
 func trueCharset(sample []byte, declared string) string {
 	if utf16 := utf16Order(sample); utf16 != "" {
 		return utf16
@@ -91,7 +91,7 @@ func decodeBytes(b []byte, declared string) string {
 	if name := trueCharset(b, declared); name != "" {
 		b, _ = io.ReadAll(converted(bytes.NewReader(b), name)) // keep what was read
 	}
-	return text.ToUTF8(b)
+	return words.ToUTF8(b)
 }
 
 // encodedWord is RFC 2047's, but may touch other text, hold spaces, or lack its end.

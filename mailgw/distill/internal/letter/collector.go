@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pagergw/pagergw/internal/words"
 	"github.com/pagergw/pagergw/paging/text"
 )
 
@@ -117,7 +118,7 @@ func (c *collector) add(content []byte, form Line) {
 }
 
 func (l Line) with(content []byte) Line {
-	l.Text = text.ToUTF8(content)
+	l.Text = words.ToUTF8(content)
 	return l
 }
 

@@ -1,7 +1,6 @@
-package text
+package words
 
 import (
-	"errors"
 	"slices"
 	"strings"
 )
@@ -16,30 +15,13 @@ const (
 var callWords = wordSet(`call callback cb ring phone tel telephone dial contact reach ext extension
 	mobile cell pager page bleep bridge ruckruf anrufen rappeler appeler llamar`)
 
-// Digits returns the text for a numeric pager. It takes one line of digits,
-// and drops white space and the punctuation of a telephone number.
-func Digits(s string) (string, error) {
-	s = strings.TrimSpace(s)
-	if strings.ContainsAny(s, "\r\n") {
-		return "", errors.New("a numeric pager takes one line of digits, and this has several lines")
-	}
-	s = Fold(s)
-	if s == "" || strings.Trim(s, digits+" ") != "" && !isPhone(s) {
-		return "", errors.New("a numeric pager takes only digits or a telephone number")
-	}
-	return strings.Join(digitGroups(s), ""), nil
-}
-
-// IsNumeric reports whether a numeric pager could show s.
-func IsNumeric(s string) bool { return strings.Trim(s, digits+" -") == "" }
-
 func digitGroups(s string) []string {
 	return strings.FieldsFunc(s, func(r rune) bool { return r < '0' || r > '9' })
 }
 
-// isPhone reports whether all of s is shaped like a telephone number, and not
+// IsPhone reports whether all of s is shaped like a telephone number, and not
 // like a reading, a range, a date or a network address.
-func isPhone(s string) bool {
+func IsPhone(s string) bool {
 	body := strings.TrimPrefix(s, "+")
 	if body == "" || strings.Trim(body, digits+" ()-.") != "" || !isDigit(body[len(body)-1]) ||
 		!isDigit(body[0]) && body[0] != '(' || strings.Contains(body, "--") || strings.Contains(body, " -") && !strings.Contains(body, " - ") {
@@ -88,8 +70,8 @@ func Callback(s string) (start, end int) {
 		if extension {
 			from--
 		}
-		shaped := extension && plain || isPhone(number) && len(digitGroups(number)) > 1
-		if (shaped || plain || isPhone(number)) && asksForCall(s[max(0, from-maxLeadIn):from], shaped) {
+		shaped := extension && plain || IsPhone(number) && len(digitGroups(number)) > 1
+		if (shaped || plain || IsPhone(number)) && asksForCall(s[max(0, from-maxLeadIn):from], shaped) {
 			return from, withExtension(s, to)
 		}
 		if shaped && end == 0 {
@@ -134,10 +116,10 @@ func withExtension(s string, to int) int {
 // asksForCall reports whether lead, the text before a number, asks to call
 // it. Unless the number is shaped like one, only small words may come between.
 func asksForCall(lead string, shaped bool) bool {
-	words := strings.FieldsFunc(strings.ToLower(lead), func(r rune) bool { return r < 'a' || r > 'z' })
-	for i, word := range slices.Backward(words) {
+	list := strings.FieldsFunc(strings.ToLower(lead), func(r rune) bool { return r < 'a' || r > 'z' })
+	for i, word := range slices.Backward(list) {
 		if callWords[word] {
-			return shaped || i == len(words)-1 || leadIns[words[len(words)-1]]
+			return shaped || i == len(list)-1 || leadIns[list[len(list)-1]]
 		}
 	}
 	return false

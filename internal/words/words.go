@@ -1,4 +1,5 @@
-package text
+// Package words knows which words of a page go together, and which are a number to call.
+package words
 
 import "strings"
 
@@ -35,4 +36,25 @@ func IsUnit(word string) bool {
 // IsNegation reports whether word turns what it goes with into its opposite.
 func IsNegation(word string) bool {
 	return negations[strings.ToLower(strings.Trim(word, `*_"(.,;:!)`))]
+}
+
+func firstWord(s string) string {
+	word, _, _ := strings.Cut(s, " ")
+	return word
+}
+
+// Inseparable reports whether two neighbouring words mean something else apart.
+func Inseparable(left, right string) bool {
+	if left == "" || right == "" {
+		return false
+	}
+	last := left[len(left)-1]
+	switch {
+	case isDigit(last) || last == ')' && len(left) > 1 && isDigit(left[len(left)-2]):
+		// The rest of a spaced number, a range or product, or a unit.
+		return !isLetter(right[0]) || right == "x" || right == "to" || IsUnit(right)
+	case strings.Trim(left, "<>=+-~x/") == "":
+		return isDigit(right[0])
+	}
+	return IsNegation(left) || IsNegation(right) && !strings.ContainsRune(".,;:!?", rune(last))
 }
