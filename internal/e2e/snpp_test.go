@@ -30,7 +30,7 @@ func TestHylaFAXSendpage(t *testing.T) {
 	}
 	// It holds to the minute, which must not be over by the time that it is read.
 	eventually(t, "a fresh minute", func() bool { return time.Now().Second() > 1 && time.Now().Second() < 50 })
-	mustRun(t, "", sendpage("-t", "now + 1 minute", "-p", "5", "held")...)
+	mustRun(t, "", sendpage("-a", "now + 1 minute", "-p", "5", "held")...)
 	if got := s.query(`SELECT pager FROM pages WHERE released > received`); !slices.Equal(got, []string{"5"}) {
 		t.Errorf("held: %q", got)
 	}
