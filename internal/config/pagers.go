@@ -22,8 +22,8 @@ func pagerName(s string) (string, error) { return pagerNameShape(strings.ToLower
 
 // entries reads a list of addresses, CARRIER-PINs and names.
 func entries(cell string) ([]string, error) {
-	if exponent.MatchString(cell) {
-		return nil, fmt.Errorf("%q has lost its digits: a spreadsheet rounded it; format the column as text and type it again", cell)
+	if err := checkUnrounded(cell); err != nil {
+		return nil, err
 	}
 	if thousands.MatchString(cell) {
 		return nil, fmt.Errorf("%q could be one PIN or several: write it without commas", cell)
@@ -92,8 +92,8 @@ func (c *Config) checkEntries(r row, column string, entries []string) {
 		if d.NameOf(entry) != "" {
 			continue
 		}
-		_, err := d.Expand(entry, time.Time{})
-		if address, parseErr := tpcint.Parse(entry, d.Zones); parseErr == nil && (errors.Is(err, directory.ErrNoDial) || err == nil && c.isDialled(entry)) {
+		targets, err := d.Expand(entry, time.Time{})
+		if address, parseErr := tpcint.Parse(entry, d.Zones); parseErr == nil && (errors.Is(err, directory.ErrNoDial) || err == nil && c.Routes[targets[0].Pager.Carrier] == nil) {
 			if err = nil; !slices.Contains(d.Listed, address.Number) {
 				d.Listed = append(d.Listed, address.Number)
 			}
@@ -105,12 +105,6 @@ func (c *Config) checkEntries(r row, column string, entries []string) {
 			r.mistake(column, fmt.Sprintf("%s: %v", entry, err))
 		}
 	}
-}
-
-// isDialled reports whether an address that resolves is of no listed carrier.
-func (c *Config) isDialled(address string) bool {
-	targets, _ := c.Directory.Expand(address, time.Time{})
-	return c.Routes[targets[0].Pager.Carrier] == nil
 }
 
 // findLoops reports each group that contains itself.
@@ -152,9 +146,10 @@ func (c *Config) findGaps(rows []pagerRow) {
 		}
 	}
 	monday := time.Date(2001, time.January, 1, 0, 0, 0, 0, time.UTC)
+	times := slices.Sorted(maps.Keys(changes))
 	var week []time.Time
 	for n := range 7 {
-		for _, change := range slices.Sorted(maps.Keys(changes)) {
+		for _, change := range times {
 			week = append(week, monday.AddDate(0, 0, n).Add(change))
 		}
 	}

@@ -26,11 +26,19 @@ func onlyDigits(s string) string {
 	}, s)
 }
 
+// checkUnrounded refuses a number such as 1.8E+10.
+func checkUnrounded(s string) error {
+	if exponent.MatchString(s) {
+		return fmt.Errorf("%q has lost its digits: a spreadsheet rounded it; format the column as text and type it again", s)
+	}
+	return nil
+}
+
 // phoneDigits reads a number, or the start of one, in any punctuation.
 func phoneDigits(s string) (tpcint.Number, error) {
 	s = text.Fold(s)
-	if exponent.MatchString(s) {
-		return "", fmt.Errorf("%q has lost its digits: a spreadsheet rounded it; format the column as text and type it again", s)
+	if err := checkUnrounded(s); err != nil {
+		return "", err
 	}
 	if !phoneShape.MatchString(s) {
 		return "", fmt.Errorf("%q is not a telephone number", s)

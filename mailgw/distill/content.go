@@ -161,6 +161,9 @@ func fold(line string) string {
 		return folded
 	}
 	good, bad := strings.ContainsAny(line, "✅✔✓🟢🟩"), strings.ContainsAny(line, "❌✖✗✘⛔🚫🔴🟥🟡🟠⚠")
+	if !good && !bad {
+		return folded
+	}
 	if f := study(folded); (!good || f.count(recovery) > 0) && (!bad || f.count(trouble)+f.count(caution) > 0) {
 		return folded
 	}

@@ -65,9 +65,9 @@ func clean(b body, rel relation, a action) []*piece {
 	dropHistory(lines, rel)
 	dropCourtesies(lines)
 	tidy(lines)
-	a.redactAgain(live(lines))
+	a.redactAgain(lines)
 	lines = joinLines(pairFields(lines), b.wrapped)
-	a.redactAgain(live(lines))
+	a.redactAgain(lines)
 	pieces := sentences(lines)
 	for _, p := range live(pieces) {
 		dropLink(p)
@@ -134,7 +134,8 @@ func repeats(p, subject *piece) bool {
 	}
 	telling := func(t token) bool { return !idle[t.text] && labelTopics[t.text] != who }
 	said := keepTokens(subject.tokens, telling)
-	if words = keepTokens(words, telling); len(words) == 0 || signs(p.text[p.value:]) != "" && signs(p.text[p.value:]) != signs(subject.text) {
+	symbols := signs(p.text[p.value:])
+	if words = keepTokens(words, telling); len(words) == 0 || symbols != "" && symbols != signs(subject.text) {
 		return strings.EqualFold(p.text, subject.text)
 	}
 	for i := 0; i+len(words) <= len(said); i++ {

@@ -121,7 +121,10 @@ func (a action) redactLines(lines []string) []string {
 
 // redactAgain is for pieces that tidying has rewritten, and so may have made to match.
 func (a action) redactAgain(pieces []*piece) {
-	if len(a.redact) == 0 || len(pieces) == 0 {
+	if len(a.redact) == 0 {
+		return
+	}
+	if pieces = live(pieces); len(pieces) == 0 {
 		return
 	}
 	for i, line := range a.redactLines(textsOf(pieces)) {
