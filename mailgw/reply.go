@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/emersion/go-smtp"
+	"github.com/pagergw/pagergw/internal/access"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/directory"
 	"github.com/pagergw/pagergw/paging/text"
@@ -32,8 +33,10 @@ func refusal(address string, err error) error {
 		return newReply(450, smtp.EnhancedCode{4, 2, 1}, "<"+address+"> "+err.Error())
 	case errors.Is(err, directory.ErrBadAddress):
 		enhanced = smtp.EnhancedCode{5, 1, 3}
-	case errors.Is(err, directory.ErrForeign), errors.Is(err, directory.ErrNoDial):
+	case errors.Is(err, directory.ErrForeign), errors.Is(err, directory.ErrNoDial), errors.Is(err, access.ErrForbidden):
 		enhanced = smtp.EnhancedCode{5, 7, 1}
+	case errors.Is(err, access.ErrGroupTooLarge):
+		enhanced = smtp.EnhancedCode{5, 5, 3}
 	}
 	return newReply(550, enhanced, "<"+address+"> "+err.Error())
 }
@@ -54,15 +57,16 @@ var (
 	suppressed  = status{550, smtp.EnhancedCode{5, 7, 1}}
 )
 
-// verdict is the reply to the data, with a line for each page. Queued mail is
+// verdict is the reply to the data, with a line for each page in scope. Queued mail is
 // taken if any page is. Real-time mail succeeds only if all do, and fails for
 // good only if every failure does.
-func verdict(pages []paging.Page, receipts []paging.Receipt) error {
-	lines, statuses := make([]string, len(pages)), make([]status, len(pages))
-	for i, r := range receipts {
+func verdict(pages []paging.Page, receipts []paging.Receipt, scope []int) *smtp.SMTPError {
+	lines, statuses := make([]string, len(scope)), make([]status, len(scope))
+	for i, place := range scope {
+		page, r := &pages[place], receipts[place]
 		var words string
-		statuses[i], words = judge(pages[i], r)
-		lines[i] = fmt.Sprintf("<%s> page %d %s", pages[i].Recipient, r.ID, words)
+		statuses[i], words = judge(page, r)
+		lines[i] = fmt.Sprintf("<%s> page %d %s", page.Recipient, r.ID, words)
 		if r.Reason != "" {
 			lines[i] += ": " + r.Reason
 		}
@@ -75,8 +79,16 @@ func verdict(pages []paging.Page, receipts []paging.Receipt) error {
 	return newReply(overall.code, overall.enhanced, lines...)
 }
 
+// refusedOutright reports whether the verdict on queued mail is bound to be a refusal.
+func refusedOutright(pages []paging.Page, scope []int) bool {
+	return !slices.ContainsFunc(scope, func(place int) bool {
+		status, _ := judge(&pages[place], paging.Receipt{})
+		return status != unsendable
+	})
+}
+
 // judge is the one place where a page's fate becomes SMTP.
-func judge(page paging.Page, r paging.Receipt) (status, string) {
+func judge(page *paging.Page, r paging.Receipt) (status, string) {
 	switch {
 	case page.Stop == paging.StateFailed && page.Mode == paging.Queued && len(page.Fallbacks) > 0:
 		return accepted, "refused, so its fallback is queued"

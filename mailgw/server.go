@@ -1,4 +1,4 @@
-// Package mailgw is the mail door: an SMTP server that turns mail into pages.
+// Package mailgw is the mail door: an SMTP and LMTP server that turns mail into pages.
 package mailgw
 
 import (
@@ -11,31 +11,34 @@ import (
 	"sync/atomic"
 
 	"github.com/emersion/go-smtp"
+	"github.com/pagergw/pagergw/internal/access"
+	"github.com/pagergw/pagergw/internal/door"
 	"github.com/pagergw/pagergw/mailgw/distill"
 	"github.com/pagergw/pagergw/mailgw/internal/dialect"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/directory"
 )
 
-const (
-	// maxMessage is above what the big mail services let through.
-	maxMessage = 25 << 20
-	// maxRecipients is ten times RFC 5321's minimum.
-	maxRecipients = 1000
-)
-
 // A Config sets up a [Server].
 type Config struct {
 	Hostname string
-	// Allow holds the networks that may page.
-	Allow     []netip.Prefix
+	// Allow holds the networks that may page, unless Access is set.
+	Allow []netip.Prefix
+	// Access is the gateway's own fuller policy, with users, TLS and limits.
+	Access    *access.Policy
 	Directory *directory.Directory
 	Rules     []distill.Rule
 	Pages     paging.Submitter
 	Log       *slog.Logger
+
+	// RealTimeLMTP treats LMTP's MAIL as SEND.
+	RealTimeLMTP bool
+	// SpoolDir is set if Pages can send mail: notices and copies. A long mail
+	// that one of those needs waits there until it is stored.
+	SpoolDir string
 }
 
-// A Server speaks SMTP.
+// A Server speaks SMTP and LMTP.
 type Server struct {
 	config atomic.Pointer[Config]
 	smtp   *smtp.Server
@@ -58,24 +61,37 @@ func NewServer(c Config) *Server {
 		}
 		return &session{server: s, conn: client.Conn}, nil
 	}))
-	s.smtp.Domain, s.smtp.MaxMessageBytes, s.smtp.MaxRecipients = c.Hostname, maxMessage, maxRecipients
-	s.smtp.MaxLineLength = 0 // it would apply to text too; the dialect layer limits commands
+	s.smtp.Domain = c.Hostname
+	s.smtp.MaxLineLength = 0 // it would apply to text too; the dialect layer has the limits
 	s.smtp.ErrorLog = slog.NewLogLogger(c.Log.Handler(), slog.LevelError)
 	return s
 }
 
 // Reload applies a new config, but for its Hostname, from each session's next transaction.
-func (s *Server) Reload(c Config) { s.config.Store(&c) }
+func (s *Server) Reload(c Config) {
+	if c.Access == nil {
+		c.Access = access.New(c.Allow)
+	}
+	s.config.Store(&c)
+}
 
-// Serve takes clients from l until the server is closed, and then returns nil.
-func (s *Server) Serve(l net.Listener) error {
+// Serve takes SMTP clients from l until the server is closed, and then returns nil.
+func (s *Server) Serve(l net.Listener) error { return s.serve(l, dialect.SMTP) }
+
+// ServeTLS is like Serve, for clients that speak TLS from the start.
+func (s *Server) ServeTLS(l net.Listener) error { return s.serve(l, dialect.SMTPS) }
+
+// ServeLMTP is like Serve, for LMTP.
+func (s *Server) ServeLMTP(l net.Listener) error { return s.serve(l, dialect.LMTP) }
+
+func (s *Server) serve(l net.Listener, protocol dialect.Protocol) error {
 	s.mu.Lock()
 	s.listeners = append(s.listeners, l)
 	if s.closed {
 		_ = l.Close()
 	}
 	s.mu.Unlock()
-	if err := s.smtp.Serve(listener{l, s}); !errors.Is(err, net.ErrClosed) {
+	if err := s.smtp.Serve(listener{l, s, protocol}); !errors.Is(err, net.ErrClosed) {
 		return err
 	}
 	return nil
@@ -96,36 +112,47 @@ func (s *Server) Close() {
 	s.running.Wait()
 }
 
-// A listener puts the dialect layer on each connection.
+// A listener puts the dialect layer on each connection that there is room for.
 type listener struct {
 	net.Listener
-	server *Server
+	server   *Server
+	protocol dialect.Protocol
 }
 
 func (l listener) Accept() (net.Conn, error) {
-	raw, err := l.Listener.Accept()
-	if err != nil {
-		return nil, err
+	for {
+		raw, err := l.Listener.Accept()
+		if err != nil {
+			return nil, err
+		}
+		c, client := l.server.config.Load(), access.NewClient(raw.RemoteAddr())
+		if leave := door.Admit(raw, client, c.Access, c.Log, func(why string) string { return "421 4.7.0 " + why + "\r\n" }); leave != nil {
+			return l.server.track(dialect.New(raw, client, l.protocol, host{l.server}), leave)
+		}
 	}
-	s := l.server
-	conn := dialect.New(raw, host{s})
+}
+
+func (s *Server) track(conn *dialect.Conn, leave func()) (net.Conn, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.closed {
-		return nil, errors.Join(net.ErrClosed, raw.Close())
+		leave()
+		return nil, errors.Join(net.ErrClosed, conn.Close())
 	}
 	s.conns[conn] = true
 	s.running.Add(1)
-	return &trackedConn{conn, s}, nil
+	return &trackedConn{conn, s, leave}, nil
 }
 
 type trackedConn struct {
 	*dialect.Conn
 	server *Server
+	leave  func()
 }
 
 func (c *trackedConn) Close() error {
 	err := c.Conn.Close()
+	c.leave()
 	s := c.server
 	s.mu.Lock()
 	defer s.mu.Unlock()

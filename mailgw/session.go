@@ -3,12 +3,16 @@ package mailgw
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
+	"log/slog"
 	"runtime/debug"
+	"strconv"
 	"strings"
 	"time"
 
 	"github.com/emersion/go-smtp"
+	"github.com/pagergw/pagergw/internal/access"
 	"github.com/pagergw/pagergw/internal/door"
 	"github.com/pagergw/pagergw/mailgw/distill"
 	"github.com/pagergw/pagergw/mailgw/internal/dialect"
@@ -26,39 +30,88 @@ var modes = map[dialect.Verb]paging.Mode{
 type session struct {
 	// Config is the one in force when the transaction began.
 	*Config
-	server  *Server
-	conn    *dialect.Conn
-	sender  string
-	targets []directory.Target
+	server *Server
+	conn   *dialect.Conn
+	transaction
 }
 
-func (s *session) Reset()        { s.sender, s.targets = "", nil }
+type transaction struct {
+	mode       paging.Mode
+	sender     string
+	parameters dialect.Parameters
+	recipients []recipient
+	// addresses counts those in all of the RCPTs, since one may hold a list.
+	addresses int
+	targets   []directory.Target
+}
+
+// A recipient is one RCPT that was taken.
+type recipient struct {
+	parameters dialect.Parameters
+	// Its part of the transaction's targets.
+	first, end int
+}
+
+func (s *session) Reset()        { s.transaction = transaction{} }
 func (s *session) Logout() error { return nil }
 
-func (s *session) client() string { return door.Host(s.conn.RemoteAddr()) }
+func (s *session) refuse(why access.Reason, message string, details ...slog.Attr) {
+	s.Access.Refuse(s.Log, s.conn.Client, why, message, append(details, slog.String("from", s.sender))...)
+}
 
 func (s *session) Mail(string, *smtp.MailOptions) error {
-	if s.Config = s.server.config.Load(); !door.Allows(s.Allow, s.conn.RemoteAddr()) {
-		s.Log.Warn("client refused: not in access.allow", "client", s.client())
-		return newReply(554, smtp.EnhancedCode{5, 7, 1}, s.client()+" may not page: it is not in access.allow")
+	s.Config = s.server.config.Load()
+	s.transaction = transaction{mode: modes[s.conn.Verb()], sender: s.conn.Path(), parameters: s.conn.Parameters()}
+	if s.RealTimeLMTP && s.conn.Protocol == dialect.LMTP && s.mode == paging.Queued {
+		s.mode = paging.RealTime
 	}
-	s.sender = s.conn.Path()
+	if client := s.conn.Client; !s.Access.MayPage(client) {
+		s.refuse(access.NotAllowed, "client refused: not in access.allow")
+		if len(s.Access.Users) > 0 {
+			return newReply(530, smtp.EnhancedCode{5, 7, 0}, client.Host()+" is not in access.allow, so it must log in, over TLS")
+		}
+		return newReply(554, smtp.EnhancedCode{5, 7, 1}, client.Host()+" may not page: it is not in access.allow")
+	}
+	if size, _ := strconv.ParseInt(s.parameters.Get("SIZE"), 10, 64); size > s.Access.Limits.MessageSize {
+		return s.tooLarge()
+	}
+	if err := door.Ready(s.Pages, s.mode); err != nil {
+		return s.notStored(err)
+	}
 	return nil
+}
+
+func (s *session) tooLarge() *smtp.SMTPError {
+	s.refuse(access.TooLarge, "mail refused: too large")
+	return newReply(552, smtp.EnhancedCode{5, 3, 4}, fmt.Sprintf("The message is over the limit of %d bytes", s.Access.Limits.MessageSize))
+}
+
+func (s *session) notStored(err error) *smtp.SMTPError {
+	s.refuse(access.QueueReason(err), "mail refused for now", slog.String("reason", err.Error()))
+	if errors.Is(err, paging.ErrFull) {
+		return newReply(452, smtp.EnhancedCode{4, 3, 1}, door.NotStored(err))
+	}
+	return newReply(451, smtp.EnhancedCode{4, 3, 0}, door.NotStored(err))
 }
 
 // Rcpt takes one address, or all or none of a list.
 func (s *session) Rcpt(string, *smtp.RcptOptions) error {
-	var found []directory.Target
+	targets, addresses := s.targets, s.addresses
 	for address := range strings.SplitSeq(strings.ReplaceAll(s.conn.Path(), ";", ","), ",") {
+		if s.Access.Limits.Full(addresses, len(targets)) {
+			s.refuse(access.TooManyRecipients, "recipient refused: too many")
+			return newReply(452, smtp.EnhancedCode{4, 5, 3}, "Too many recipients; send the rest in another message")
+		}
 		address = strings.TrimSpace(address)
-		targets, err := s.Directory.Resolve(address, time.Now())
+		found, err := s.Access.Resolve(s.conn.Client, s.Directory, address, time.Now())
 		if err != nil {
-			s.Log.Warn("recipient refused", "client", s.client(), "from", s.sender, "recipient", address, "reason", err)
+			s.refuse(access.RecipientReason(err), "recipient refused", slog.String("recipient", address), slog.String("reason", err.Error()))
 			return refusal(address, err)
 		}
-		found = append(found, targets...)
+		targets, addresses = append(targets, found...), addresses+1
 	}
-	s.targets = append(s.targets, found...)
+	s.recipients = append(s.recipients, recipient{s.conn.Parameters(), len(s.targets), len(targets)})
+	s.targets, s.addresses = targets, addresses
 	return nil
 }
 
@@ -77,30 +130,76 @@ func (s *session) page(mail *distill.Mail, to directory.Target) (page paging.Pag
 
 // Data always returns a reply as its error, since go-smtp has no other way to take our words for a 250.
 func (s *session) Data(r io.Reader) error {
-	mail, err := distill.Read(r, s.sender)
-	if errors.Is(err, smtp.ErrDataTooLarge) {
-		s.Log.Warn("mail refused: too large", "client", s.client(), "from", s.sender)
-		return err
+	pages, receipts, failure := s.submit(r)
+	replyFor := func(scope []int) *smtp.SMTPError {
+		if failure != nil {
+			return failure
+		}
+		return verdict(pages, receipts, scope)
 	}
-	if err != nil {
-		s.Log.Warn("mail broken off before its end", "client", s.client(), "from", s.sender)
-		return newReply(451, smtp.EnhancedCode{4, 4, 2}, "The message did not arrive whole")
+	scopes := s.scopes(pages)
+	for _, scope := range scopes[:len(scopes)-1] {
+		reply := replyFor(scope)
+		s.conn.Reply(reply.Code, reply.Message)
 	}
-	mode := modes[s.conn.Verb()]
+	return replyFor(scopes[len(scopes)-1])
+}
+
+func (s *session) submit(r io.Reader) ([]paging.Page, []paging.Receipt, *smtp.SMTPError) {
+	kept := s.newSpool()
+	defer kept.close()
+	mail, err := distill.Read(io.TeeReader(r, kept), s.sender)
+	switch {
+	case s.conn.Oversize():
+		return nil, nil, s.tooLarge()
+	case err != nil:
+		s.Log.Warn("mail broken off before its end", "client", s.conn.Client.Host(), "from", s.sender)
+		return nil, nil, newReply(451, smtp.EnhancedCode{4, 4, 2}, "The message did not arrive whole")
+	case kept.err != nil:
+		return nil, nil, s.notStored(kept.err)
+	}
 	pages := directory.Pages(s.targets, func(to directory.Target) paging.Page {
 		page := s.page(mail, to)
-		page.Mode = mode
+		page.Mode = s.mode
 		return page
 	})
+	s.addFollowUps(pages, kept)
 	ctx := context.Background()
-	if mode != paging.Queued {
+	if s.mode != paging.Queued {
 		var stop func()
 		ctx, stop = s.conn.Watch()
 		defer stop()
 	}
 	receipts, err := s.Pages.Submit(ctx, pages)
 	if err != nil {
-		return newReply(451, smtp.EnhancedCode{4, 3, 0}, "The page could not be stored, and will not be sent; try again later")
+		return nil, nil, s.notStored(err)
 	}
-	return verdict(pages, receipts)
+	return pages, receipts, nil
+}
+
+// scopes returns the places of the pages that each reply to the data is about.
+// SMTP has one reply, and LMTP one for each recipient.
+func (s *session) scopes(pages []paging.Page) [][]int {
+	if s.conn.Protocol != dialect.LMTP {
+		all := make([]int, len(pages))
+		for i := range all {
+			all[i] = i
+		}
+		return [][]int{all}
+	}
+	scopes, places := make([][]int, len(s.recipients)), placesOf(pages)
+	for i, r := range s.recipients {
+		for _, t := range s.targets[r.first:r.end] {
+			scopes[i] = append(scopes[i], places[t.Pager])
+		}
+	}
+	return scopes
+}
+
+func placesOf(pages []paging.Page) map[paging.Pager]int {
+	places := make(map[paging.Pager]int, len(pages))
+	for i, p := range pages {
+		places[p.To] = i
+	}
+	return places
 }

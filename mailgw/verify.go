@@ -3,11 +3,11 @@ package mailgw
 import (
 	"errors"
 	"fmt"
-	"net"
+	"log/slog"
 	"slices"
 	"time"
 
-	"github.com/pagergw/pagergw/internal/door"
+	"github.com/pagergw/pagergw/internal/access"
 	"github.com/pagergw/pagergw/paging/directory"
 	"github.com/pagergw/pagergw/paging/text"
 )
@@ -17,19 +17,26 @@ type host struct{ *Server }
 
 func (h host) Name() string { return h.smtp.Domain }
 
-func (h host) Trusts(client net.Addr) bool { return door.Allows(h.config.Load().Allow, client) }
+func (h host) Policy() *access.Policy { return h.config.Load().Access }
+
+func (h host) Log() *slog.Logger { return h.config.Load().Log }
+
+func (h host) Notifies() bool { return h.config.Load().SpoolDir != "" }
 
 // Verify answers as in RFC 1703 section 5: with the address of each pager that
 // is on duty, and with 551 if only another gateway can reach them.
-func (h host) Verify(client net.Addr, address string) []string {
+func (h host) Verify(client *access.Client, address string) []string {
 	d := h.config.Load().Directory
 	switch {
-	case !h.Trusts(client):
+	case !h.Policy().MayPage(client):
 		return []string{"554 5.7.1 Your address is not in access.allow"}
 	case address == "":
 		return []string{"501 5.5.2 Give a name or an address"}
 	}
 	targets, err := d.Expand(address, time.Now())
+	if err == nil {
+		err = h.Policy().Check(client, d, targets, time.Now())
+	}
 	switch {
 	case errors.Is(err, directory.ErrOffDuty):
 		return []string{"450 4.2.1 " + err.Error()}

@@ -4,6 +4,7 @@ package paging
 
 import (
 	"context"
+	"errors"
 	"time"
 )
 
@@ -80,6 +81,8 @@ type Page struct {
 	// unsent too long. They may be shared, and may lead back to one another:
 	// pages submitted together page no pager twice.
 	Fallbacks []*Page
+	// FollowUps are the messages that its ending may call for.
+	FollowUps []FollowUp
 
 	// Sender and Recipient are the names that the door was given.
 	Sender, Recipient string
@@ -123,6 +126,9 @@ type Receipt struct {
 	// Reason explains the state, in the carrier's words where there are any.
 	Reason string
 }
+
+// ErrFull means that the queue holds as many pages as it may.
+var ErrFull = errors.New("the queue is full")
 
 // A Submitter takes pages from doors.
 type Submitter interface {

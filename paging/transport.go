@@ -82,6 +82,8 @@ type Route struct {
 	Linger time.Duration
 	// MaxBackoff, if not 0, replaces the longest wait before a failed route is retried.
 	MaxBackoff time.Duration
+	// Probe, if not 0, is how often to call the route while it is down and no page is waiting.
+	Probe time.Duration
 }
 
 // MaxRoutes is the most routes that one carrier can have.

@@ -2,12 +2,14 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"log/slog"
 	"os"
 	"os/signal"
+	"path/filepath"
 	"syscall"
 
 	"github.com/pagergw/pagergw/internal/config"
@@ -46,11 +48,15 @@ func run(ctx context.Context) int {
 		PersistentPreRun: func(*cobra.Command, []string) { started = true },
 	}
 	var source configSource
-	root.PersistentFlags().StringVarP(&source.path, "config", "c", "", "the config `FILE` (default: ./pagergw.toml, then /etc/pagergw/pagergw.toml)")
+	root.PersistentFlags().StringVarP(&source.path, "config", "c", "", "the config `FILE` (default: $PAGERGW_CONFIG, ./pagergw.toml, then /etc/pagergw/pagergw.toml)")
 	root.AddCommand(demoCommand(), initCommand(), serveCommand(&source), checkCommand(&source), previewCommand(&source),
-		sendCommand(&source), zoneCommand(&source), simulateCommand())
+		sendCommand(&source), sendmailCommand(&source), passwdCommand(), zoneCommand(&source), simulateCommand())
 
-	root.SetArgs(guardReadings(os.Args[1:]))
+	args := guardReadings(os.Args[1:])
+	if filepath.Base(os.Args[0]) == sendmailName {
+		args = append([]string{sendmailName}, os.Args[1:]...)
+	}
+	root.SetArgs(args)
 	command, err := root.ExecuteContextC(ctx)
 	if err == nil {
 		return 0
@@ -73,15 +79,20 @@ func run(ctx context.Context) int {
 // A configSource is the --config flag.
 type configSource struct{ path string }
 
-// load reads the config, which is the defaults if none is named or found.
-func (s *configSource) load() (*config.Config, error) {
+// find returns the config's path, or "" for the defaults.
+func (s *configSource) find() string {
+	s.path = cmp.Or(s.path, os.Getenv("PAGERGW_CONFIG"))
 	for _, usual := range []string{"pagergw.toml", "/etc/pagergw/pagergw.toml"} {
 		if _, err := os.Stat(usual); s.path == "" && err == nil {
 			s.path = usual
 		}
 	}
-	return config.Load(s.path)
+	return s.path
 }
+
+func (s *configSource) load() (*config.Config, error) { return config.Load(s.find()) }
+
+func (s *configSource) locate() (*config.Site, error) { return config.Locate(s.find()) }
 
 func newLogger(level slog.Level) *slog.Logger {
 	return slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: level}))

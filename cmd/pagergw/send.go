@@ -30,18 +30,21 @@ func sendCommand(source *configSource) *cobra.Command {
 				return exitError{err, exitUsage}
 			}
 			if r.Server == "" && !strings.Contains(r.To, "@") {
-				c, err := source.load()
+				site, err := source.locate()
 				if err != nil {
 					return err
 				}
-				r.Server = reachable(c.SMTPListen[0])
+				r.Server = reachable(site.SMTPListen[0])
+				// Its certificate is for its name, not for the loopback address.
+				if host, _, _ := net.SplitHostPort(r.Server); net.ParseIP(host).IsLoopback() && r.User == "" && r.Roots == nil && !r.RequireTLS {
+					r.NoTLS = true
+				}
 			}
 			answer, err := r.Do(cmd.Context())
-			if failure, ok := errors.AsType[*send.Error](err); ok {
-				return exitError{err, map[send.Verdict]int{send.TryLater: exitTryLater, send.NoSuchPager: exitNoUser, send.Refused: exitRefused}[failure.Verdict]}
+			if err == nil {
+				fmt.Println(answer)
 			}
-			fmt.Println(answer)
-			return err
+			return withExitCode(err)
 		},
 	}
 	flags := cmd.Flags()
@@ -57,6 +60,14 @@ func sendCommand(source *configSource) *cobra.Command {
 	flags.BoolVar(&r.NoTLS, "no-tls", false, "do not use STARTTLS, even if it is offered")
 	cmd.MarkFlagsMutuallyExclusive("require-tls", "no-tls")
 	return cmd
+}
+
+// withExitCode gives a mail server's refusal its code from sysexits.h.
+func withExitCode(err error) error {
+	if failure, ok := errors.AsType[*send.Error](err); ok {
+		return exitError{err, map[send.Verdict]int{send.TryLater: exitTryLater, send.NoSuchPager: exitNoUser, send.Refused: exitRefused}[failure.Verdict]}
+	}
+	return err
 }
 
 // complete fills in what the flags do not hold directly.

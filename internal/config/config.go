@@ -6,13 +6,13 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"net/netip"
-	"os"
 	"path/filepath"
 	"time"
 	_ "time/tzdata" // a small machine may have no zone files
 
 	"github.com/pagergw/pagergw"
+	"github.com/pagergw/pagergw/internal/access"
+	"github.com/pagergw/pagergw/internal/outmail"
 	"github.com/pagergw/pagergw/mailgw/distill"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/directory"
@@ -23,18 +23,20 @@ import (
 
 // A Config is everything that the files say, checked, with defaults filled in.
 type Config struct {
-	Hostname string
-	DataDir  string
-	LockDir  string
+	Site
+	LockDir string
 
-	// Allow holds the networks that may page.
-	Allow []netip.Prefix
+	Access *access.Policy
 	// DialPerHour caps the calls that only access.dial allows.
 	DialPerHour int
 
-	SMTPListen, SNPPListen, DNSListen []string
-	SNPPDialect                       snppd.Dialect
-	Zone                              zone.Config
+	SMTPListenTLS, SNPPListen, SNPPListenTLS, DNSListen []string
+	LMTP                                                LMTP
+	SNPPDialect                                         snppd.Dialect
+	Zone                                                zone.Config
+	// Courier is nil if there is no relay.
+	Courier *outmail.Courier
+	Notify  Notify
 
 	Directory directory.Directory
 	Routes    map[paging.Carrier][]Route
@@ -47,29 +49,20 @@ type Config struct {
 }
 
 func defaults(dir string) *Config {
-	system, _ := os.Hostname()
-	hostname, _ := domainName(system)
 	return &Config{
-		Hostname: cmp.Or(hostname, "localhost"), DataDir: within(dir, "data"), LockDir: "/var/lock",
-		Allow:       []netip.Prefix{netip.MustParsePrefix("127.0.0.0/8"), netip.MustParsePrefix("::1/128")},
-		DialPerHour: 60, SMTPListen: []string{"127.0.0.1:2525"},
+		Site: defaultSite(dir), LockDir: "/var/lock", Access: defaultAccess(), DialPerHour: 60, LMTP: LMTP{Group: -1},
 		Directory: directory.Directory{Zones: []string{"tpc.int"}, CountryCode: "1", Location: time.Local},
 		Zone:      zone.Config{TTL: 5 * time.Minute},
-		Queue:     queue.Limits{SendTimeout: 2 * time.Minute, Expire: time.Hour, FallbackAfter: 5 * time.Minute, Keep: 30 * day, RateWindow: 10 * time.Minute},
+		Queue: queue.Limits{
+			SendTimeout: 2 * time.Minute, Expire: time.Hour, FallbackAfter: 5 * time.Minute, Keep: 30 * day, RateWindow: 10 * time.Minute, Length: 1_000_000,
+		},
 	}
 }
 
 // Load reads the config at path, or gives the defaults if path is empty. Its error is [Problems].
 func Load(path string) (*Config, error) {
 	var r report
-	var content string
-	if path != "" {
-		var err error
-		if content, err = readText(path); err != nil {
-			return nil, Problems{{place{file: path}, err.Error()}}
-		}
-	}
-	root := parseTOML(path, content, &r)
+	root := readTOML(path, &r)
 	if root == nil {
 		return nil, r.err()
 	}
@@ -84,27 +77,27 @@ func Load(path string) (*Config, error) {
 }
 
 func (c *Config) read(s *section, dir string) {
-	one(s, "hostname", &c.Hostname, domainName)
-	one(s, "data_dir", &c.DataDir, pathWithin(dir))
+	c.Site.read(s, dir)
 	one(s, "lock_dir", &c.LockDir, pathWithin(dir))
 	many(s, "zones", &c.Directory.Zones, domainName)
 	many(s, "domains", &c.Directory.Domains, domainOrAny)
 	one(s, "country_code", &c.Directory.CountryCode, countryCode)
 	one(s, "timezone", &c.Directory.Location, timeZone)
 	c.Directory.Hostname, c.Queue.Location = c.Hostname, c.Directory.Location
-	s.table("access", func(s *section) {
-		many(s, "allow", &c.Allow, network)
-		many(s, "dial", &c.Directory.Dial, numberPrefix)
-		one(s, "dial_per_hour", &c.DialPerHour, between(1, 100000))
-	})
+	s.table("access", c.readAccess)
+	s.table("limits", c.readLimits)
+	s.table("tls", func(s *section) { c.readTLS(s, dir) })
+	tlsAsked := s.keys["tls"] != nil && len(s.keys["tls"].keys) > 0
+	s.table("log", func(s *section) { one(s, "text", &c.Queue.LogText, yesOrNo) })
 	s.table("smtp", func(s *section) {
-		many(s, "listen", &c.SMTPListen, listenAddress)
-		if n := s.keys["listen"]; n != nil && n.array && len(n.items) == 0 {
-			s.mistake("listen", "needs at least one address")
-		}
+		c.readListen(s)
+		c.readTLSListen(s, &c.SMTPListenTLS, tlsAsked)
+		c.readRelay(s, dir)
 	})
+	s.table("lmtp", func(s *section) { c.readLMTP(s, dir) })
 	s.table("snpp", func(s *section) {
 		many(s, "listen", &c.SNPPListen, listenAddress)
+		c.readTLSListen(s, &c.SNPPListenTLS, tlsAsked)
 		one(s, "dialect", &c.SNPPDialect, snppDialect)
 	})
 	s.table("dns", c.readDNS)
@@ -116,12 +109,18 @@ func (c *Config) read(s *section, dir string) {
 		s.report.warn(s.where("access"), "access.dial allows calls, but there is no [[modem]] to make them")
 	}
 
-	c.readDirectory(s, dir)
+	sound := c.readDirectory(s, dir)
+	s.tables("user", func(s *section) { c.readUser(s, dir, sound) })
+	if c.Access.Users != nil && !tlsAsked {
+		s.report.warn(s.where("user"), "there is no [tls], so no user can log in from outside access.allow")
+	}
+	c.readNotify(s, sound)
 	c.finishZone(s)
 }
 
-// readDirectory reads the CSV files. Each step checks against the last only if that was sound, to spare a flood of follow-on mistakes.
-func (c *Config) readDirectory(s *section, dir string) {
+// readDirectory reads the CSV files, and reports whether they are sound.
+// Each step checks against the last only if that was sound, to spare a flood of follow-on mistakes.
+func (c *Config) readDirectory(s *section, dir string) bool {
 	before := len(s.report.mistakes)
 	sound := func() bool { return len(s.report.mistakes) == before }
 	if path, content, ok := readNamed(s, "carriers", dir); ok {
@@ -138,11 +137,12 @@ func (c *Config) readDirectory(s *section, dir string) {
 		c.readPagers(path, content, carriersSound, s.report)
 	}
 	one(s, "catch_all", &c.Directory.CatchAll, word)
-	if name := c.Directory.CatchAll; name != "" && sound() && c.Directory.NameOf(name) == "" {
-		if _, err := c.Directory.Expand(name, time.Time{}); err != nil {
-			s.mistake("catch_all", fmt.Sprintf("%s: %v", name, err))
+	if name := c.Directory.CatchAll; name != "" && sound() {
+		if err := c.checkRecipient(name); err != nil {
+			s.mistake("catch_all", err.Error())
 		}
 	}
+	return sound()
 }
 
 // readNamed reads the file that a key names, if it does.

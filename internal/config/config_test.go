@@ -42,7 +42,7 @@ func TestDefaults(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	got := fmt.Sprint(c.SMTPListen, c.Allow, c.Directory.Zones, c.Directory.Dial, c.Queue.SendTimeout, c.Queue.Expire, c.Queue.RateLimit, len(c.Routes["spok"]))
+	got := fmt.Sprint(c.SMTPListen, c.Access.Allow, c.Directory.Zones, c.Directory.Dial, c.Queue.SendTimeout, c.Queue.Expire, c.Queue.RateLimit, len(c.Routes["spok"]))
 	if want := "[127.0.0.1:2525] [127.0.0.0/8 ::1/128] [tpc.int] [] 2m0s 1h0m0s 0 2"; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/directory"
 	"github.com/pagergw/pagergw/paging/text"
 	"github.com/pagergw/pagergw/tpcint"
@@ -46,7 +47,7 @@ type pagerRow struct {
 // readPagers fills in the names, and checks them against the carriers if those are sound.
 func (c *Config) readPagers(file, content string, carriersSound bool, r *report) {
 	d := &c.Directory
-	d.Names = map[string][]directory.Row{}
+	d.Names, d.Emails = map[string][]directory.Row{}, map[paging.Pager][]string{}
 	var rows []pagerRow
 	for _, next := range readSheet(file, content, pagerColumns, r) {
 		p := pagerRow{row: next}
@@ -54,7 +55,9 @@ func (c *Config) readPagers(file, content string, carriersSound bool, r *report)
 		cell(next, "to", &p.To, entries)
 		cell(next, "when", &p.When, shifts)
 		cell(next, "fallback", &p.Fallback, entries)
-		cell(next, "email", new(*mail.Address), mailbox)
+		if email := new(mail.Address); cell(next, "email", email, mailbox) {
+			p.Email = email.Address
+		}
 		for _, column := range []string{"name", "to"} {
 			if next.cells[column] == "" {
 				next.mistake(column, "is empty")
@@ -71,18 +74,22 @@ func (c *Config) readPagers(file, content string, carriersSound bool, r *report)
 	for _, p := range rows {
 		c.checkEntries(p.row, "to", p.To)
 		c.checkEntries(p.row, "fallback", p.Fallback)
+		c.noteEmail(p)
 	}
 	if len(r.mistakes) == 0 {
 		c.findGaps(rows)
 	}
 }
 
-func mailbox(s string) (*mail.Address, error) {
-	address, err := mail.ParseAddress(s)
-	if err != nil {
-		return nil, fmt.Errorf("%q is not a mail address", s)
+// noteEmail makes a row's mailbox that of its pager, if it spells out just one.
+func (c *Config) noteEmail(p pagerRow) {
+	d := &c.Directory
+	if p.Email == "" || len(p.To) != 1 || p.When != nil || d.NameOf(p.To[0]) != "" {
+		return
 	}
-	return address, nil
+	if targets, err := d.Expand(p.To[0], time.Time{}); err == nil && !slices.Contains(targets[0].Emails, p.Email) {
+		d.Emails[targets[0].Pager] = append(targets[0].Emails, p.Email)
+	}
 }
 
 // checkEntries reports those that lead nowhere. A number that is listed may be dialled.
@@ -136,7 +143,7 @@ func (c *Config) findLoops(rows []pagerRow) {
 	}
 }
 
-// findGaps warns of each name that at some time of the week reaches nobody.
+// findGaps warns of each name that at some time of the week reaches nobody, or too many.
 func (c *Config) findGaps(rows []pagerRow) {
 	// Who is on duty can change only when a shift starts or ends.
 	changes := map[time.Duration]bool{0: true}
@@ -161,17 +168,22 @@ func (c *Config) findGaps(rows []pagerRow) {
 			continue
 		}
 		seen[p.name] = true
-		if gaps := gapsOf(&d, p.name, week); gaps != nil {
+		gaps, largest := gapsOf(&d, p.name, week)
+		if most := c.Access.Limits.GroupSize; largest > most {
+			p.report.warn(p.at, fmt.Sprintf("%s has up to %d pagers, and is refused while that is over limits.group_size (%d)", p.name, largest, most))
+		}
+		if gaps != nil {
 			p.report.warn(p.at, fmt.Sprintf("nobody is on duty for %s: %s", p.name, strings.Join(gaps, ", ")))
 		}
 	}
 }
 
-func gapsOf(d *directory.Directory, name string, week []time.Time) (gaps []string) {
+func gapsOf(d *directory.Directory, name string, week []time.Time) (gaps []string, largest int) {
 	const layout = "Mon 15:04"
 	var since time.Time
 	for _, at := range week {
-		_, err := d.Expand(name, at)
+		targets, err := d.Expand(name, at)
+		largest = max(largest, len(targets))
 		if err != nil && since.IsZero() {
 			since = at
 		} else if err == nil && !since.IsZero() {
@@ -181,5 +193,5 @@ func gapsOf(d *directory.Directory, name string, week []time.Time) (gaps []strin
 	if !since.IsZero() {
 		gaps = append(gaps, since.Format(layout)+" to Sun 24:00")
 	}
-	return gaps
+	return gaps, largest
 }

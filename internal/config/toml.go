@@ -21,6 +21,19 @@ type node struct {
 	array bool
 }
 
+// readTOML reads the file at path, or nothing if that is empty. It returns nil after a mistake.
+func readTOML(path string, r *report) *node {
+	var content string
+	if path != "" {
+		var err error
+		if content, err = readText(path); err != nil {
+			r.mistake(place{file: path}, err.Error())
+			return nil
+		}
+	}
+	return parseTOML(path, content, r)
+}
+
 // parseTOML returns nil if the text is not TOML.
 func parseTOML(file, text string, r *report) *node {
 	// The decoder knows the rules that the parser does not, such as duplicate keys.
@@ -128,6 +141,8 @@ type section struct {
 	prefix string
 	report *report
 	known  []string
+	// partial is set if only some keys of its tables are wanted.
+	partial bool
 }
 
 // read hands a table to f, and then reports its unknown keys.
@@ -161,6 +176,8 @@ func (s *section) table(key string, f func(*section)) {
 	case n == nil:
 	case n.keys == nil:
 		s.mistake(key, "must be a table, written ["+key+"]")
+	case s.partial:
+		f(&section{node: n, prefix: s.prefix + key + ".", report: s.report})
 	default:
 		n.read(s.prefix+key+".", s.report, f)
 	}

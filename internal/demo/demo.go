@@ -62,9 +62,9 @@ func Run(ctx context.Context, out io.Writer, once bool) error {
 	stopped := make(chan error, 1)
 	go func() { stopped <- g.Run(running) }()
 
-	if err = mailSample(ctx, show, g.SMTPAddress()); err == nil && !once {
+	if err = mailSample(ctx, show, g.Address("smtp")); err == nil && !once {
 		show.printf("\nSend your own from another terminal (Ctrl-C ends the demo):\n\n"+
-			"  echo 'Pump 3 tripped, call 555-0142' | curl -sS smtp://%s --mail-from me@example.com --mail-rcpt %s -T -\n", g.SMTPAddress(), recipient)
+			"  echo 'Pump 3 tripped, call 555-0142' | curl -sS smtp://%s --mail-from me@example.com --mail-rcpt %s -T -\n", g.Address("smtp"), recipient)
 		<-ctx.Done()
 	}
 	stop()

@@ -7,27 +7,12 @@ import (
 	"errors"
 	"io"
 	"net"
-	"net/netip"
 	"os"
 	"slices"
 	"time"
+
+	"github.com/pagergw/pagergw/paging"
 )
-
-// Allows reports whether a client is in one of the networks that may page.
-func Allows(networks []netip.Prefix, client net.Addr) bool {
-	tcp, ok := client.(*net.TCPAddr)
-	if !ok {
-		return false
-	}
-	address := tcp.AddrPort().Addr().Unmap().WithZone("")
-	return slices.ContainsFunc(networks, func(p netip.Prefix) bool { return p.Contains(address) })
-}
-
-// Host returns a client's address without its port.
-func Host(client net.Addr) string {
-	host, _, _ := net.SplitHostPort(client.String())
-	return host
-}
 
 // IsWebRequest reports whether a command, in capitals, is HTTP's. A web page
 // can make a browser post commands to a port that trusts its machine.
@@ -57,4 +42,20 @@ func WatchForReset(conn net.Conn, in *bufio.Reader) (ctx context.Context, stop f
 		<-done
 		cancel()
 	}
+}
+
+// Ready says why the queue would refuse a page of this mode, if it can tell in advance.
+func Ready(pages paging.Submitter, mode paging.Mode) error {
+	if queue, ok := pages.(interface{ Ready(paging.Mode) error }); ok {
+		return queue.Ready(mode)
+	}
+	return nil
+}
+
+// NotStored words an error from the queue for a sender, who has no business with its details.
+func NotStored(err error) string {
+	if errors.Is(err, paging.ErrFull) {
+		return "the queue is full; try again later"
+	}
+	return "the page could not be stored, and will not be sent; try again later"
 }

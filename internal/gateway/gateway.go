@@ -20,12 +20,14 @@ import (
 // A Gateway is listening, and sending what is in its queue.
 type Gateway struct {
 	// first is the config that it started with, some of which cannot change.
-	first   *config.Config
-	log     *slog.Logger
-	sockets *sockets
-	cap     callCap
-	router  atomic.Pointer[router]
-	zone    atomic.Pointer[zone.Zone]
+	first  *config.Config
+	log    *slog.Logger
+	ports  []port
+	cap    callCap
+	router atomic.Pointer[router]
+	zone   atomic.Pointer[zone.Zone]
+	// running ends when it begins to stop.
+	running context.Context
 
 	queue *queue.Queue
 	mail  *mailgw.Server
@@ -36,14 +38,17 @@ type Gateway struct {
 func Open(ctx context.Context, c *config.Config, log *slog.Logger) (g *Gateway, err error) {
 	g = &Gateway{first: c, log: log}
 	g.route(c)
-	routes := func(carrier paging.Carrier) []paging.Route { return g.router.Load().routes(carrier) }
-	if g.queue, err = queue.Open(queue.Config{Dir: c.DataDir, Routes: routes, Log: log, Limits: c.Queue}); err != nil {
+	g.queue, err = queue.Open(queue.Config{
+		Dir: c.DataDir, Log: log, Limits: c.Queue, Courier: g.courier, Notify: g.notify,
+		Routes: func(carrier paging.Carrier) []paging.Route { return g.router.Load().routes(carrier) },
+	})
+	if err != nil {
 		return nil, err
 	}
-	if g.sockets, err = listen(ctx, c); err != nil {
+	g.mail, g.snpp = mailgw.NewServer(g.mailConfig(c)), snppd.NewServer(g.snppConfig(c))
+	if err := g.listen(ctx); err != nil {
 		return nil, errors.Join(err, g.queue.Close())
 	}
-	g.mail, g.snpp = mailgw.NewServer(g.mailConfig(c)), snppd.NewServer(g.snppConfig(c))
 	return g, nil
 }
 
@@ -53,50 +58,64 @@ func (g *Gateway) route(c *config.Config) {
 	g.zone.Store(zone.New(c.Zone))
 }
 
+func (g *Gateway) courier() paging.Courier {
+	if courier := g.router.Load().config.Courier; courier != nil {
+		return courier
+	}
+	return nil
+}
+
 func (g *Gateway) mailConfig(c *config.Config) mailgw.Config {
-	return mailgw.Config{Hostname: g.first.Hostname, Allow: c.Allow, Directory: &c.Directory, Rules: c.Rules, Pages: g.queue, Log: g.log}
+	settings := mailgw.Config{
+		Hostname: g.first.Hostname, Access: c.Access, Directory: &c.Directory, Rules: c.Rules, Pages: g.queue, Log: g.log, RealTimeLMTP: c.LMTP.RealTime,
+	}
+	if c.Courier != nil {
+		settings.SpoolDir = g.first.DataDir
+	}
+	return settings
 }
 
 func (g *Gateway) snppConfig(c *config.Config) snppd.Config {
-	return snppd.Config{Hostname: g.first.Hostname, Dialect: c.SNPPDialect, Allow: c.Allow, Directory: &c.Directory, Pages: g.queue, Log: g.log}
+	return snppd.Config{Hostname: g.first.Hostname, Dialect: c.SNPPDialect, Access: c.Access, Directory: &c.Directory, Pages: g.queue, Log: g.log}
 }
 
 // Reload puts a new config in force. Connections, calls and queued pages carry on.
 func (g *Gateway) Reload(c *config.Config) {
+	c.Access.Succeed(g.first.Access)
 	g.route(c) // first, so that a new carrier has its routes before it has pages
 	g.queue.Reload(c.Queue)
 	g.mail.Reload(g.mailConfig(c))
 	g.snpp.Reload(g.snppConfig(c))
-	for key, same := range map[string]bool{
-		"hostname": c.Hostname == g.first.Hostname, "data_dir": c.DataDir == g.first.DataDir,
-		"smtp.listen": slices.Equal(c.SMTPListen, g.first.SMTPListen), "snpp.listen": slices.Equal(c.SNPPListen, g.first.SNPPListen),
-		"dns.listen": slices.Equal(c.DNSListen, g.first.DNSListen),
-	} {
-		if !same {
+	changed := map[string]bool{"hostname": c.Hostname != g.first.Hostname, "lmtp.group": c.LMTP.Group != g.first.LMTP.Group}
+	for _, s := range g.services() {
+		changed[s.key] = changed[s.key] || !slices.Equal(s.addresses(c), s.addresses(g.first))
+	}
+	for key, differs := range changed {
+		if differs {
 			g.log.Warn("this change needs a restart", "key", key)
 		}
 	}
 }
 
-// SMTPAddress returns the first address that takes mail.
-func (g *Gateway) SMTPAddress() string { return g.sockets.smtp[0].Addr().String() }
+// Address returns the first address of a service, such as "smtp", or "".
+func (g *Gateway) Address(name string) string {
+	if i := slices.IndexFunc(g.ports, func(p port) bool { return p.name == name }); i >= 0 {
+		return g.ports[i].address
+	}
+	return ""
+}
 
 // Run serves until ctx ends. Every sender then gets an answer, and queued pages wait for the next run.
 func (g *Gateway) Run(ctx context.Context) error {
-	group, ctx := errgroup.WithContext(ctx)
-	for i, l := range g.sockets.dnsTCP {
-		g.log.Info("listening", "dns", l.Addr().String())
-		g.serveDNS(ctx, group, l, g.sockets.dnsUDP[i])
+	var group *errgroup.Group
+	group, g.running = errgroup.WithContext(ctx)
+	for _, p := range g.ports {
+		if p.name != "" {
+			g.log.Info("listening", p.name, p.address)
+		}
+		group.Go(func() error { return p.serve(p.Listener) })
 	}
-	for _, l := range g.sockets.snpp {
-		g.log.Info("listening", "snpp", l.Addr().String())
-		group.Go(func() error { return g.snpp.Serve(l) })
-	}
-	for _, l := range g.sockets.smtp {
-		g.log.Info("listening", "smtp", l.Addr().String())
-		group.Go(func() error { return g.mail.Serve(l) })
-	}
-	<-ctx.Done()
+	<-g.running.Done()
 	g.log.Info("stopping")
 	for _, closeDoor := range []func(){g.mail.Close, g.snpp.Close} {
 		group.Go(func() error {

@@ -18,6 +18,8 @@ const (
 	snppLinger = time.Second
 	// dialledBackoff is long, because the number may be a person's, and each call counts against the cap.
 	dialledBackoff = 5 * time.Minute
+	// How often a route that is down is called with no page to send. A telephone call costs money.
+	networkProbe, modemProbe = 10 * time.Second, 15 * time.Minute
 )
 
 // A router builds routes from the config.
@@ -39,10 +41,21 @@ func newRouter(c *config.Config, limit *callCap) *router {
 			if slices.ContainsFunc(rows[:i], func(earlier config.Route) bool { return earlier.Via == row.Via }) {
 				name += fmt.Sprintf(" (route %d)", i+1)
 			}
-			r.listed[carrier] = append(r.listed[carrier], r.route(name, row))
+			r.listed[carrier] = append(r.listed[carrier], r.watched(r.route(name, row), row))
 		}
 	}
 	return r
+}
+
+// watched has a route probed while it is down, if anybody is there to learn that it is back.
+func (r *router) watched(route paging.Route, row config.Route) paging.Route {
+	if n := r.config.Notify; n.Pagers == nil && n.Mailboxes == nil {
+		return route
+	}
+	if route.Probe = networkProbe; row.Via.Kind == config.ViaModem {
+		route.Probe = modemProbe
+	}
+	return route
 }
 
 // deviceLine names a serial device so that routes which share it take turns.

@@ -1,7 +1,8 @@
-// Package send is the real-time client of RFC 1703 section 5.
+// Package send is an SMTP client, and on that the real-time client of RFC 1703 section 5.
 package send
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"crypto/x509"
@@ -11,6 +12,7 @@ import (
 	"mime"
 	"mime/quotedprintable"
 	"net"
+	"os"
 	"strconv"
 	"strings"
 	"time"
@@ -32,8 +34,8 @@ const (
 type Error struct {
 	Verdict Verdict
 	Text    string
-	// elsewhere is set if nothing was sent, and another gateway may do better.
-	elsewhere bool
+	// Elsewhere is set if nothing was sent, and the fault may be this server's alone.
+	Elsewhere bool
 }
 
 func (e *Error) Error() string { return e.Text }
@@ -72,11 +74,12 @@ func (r *Request) Do(ctx context.Context) (string, error) {
 	}
 	verdict := Refused
 	for i := 0; ; i++ {
-		answer, failure := r.try(ctx, endpoints[i])
-		if failure == nil {
+		answer, err := r.try(ctx, endpoints[i])
+		failure, failed := errors.AsType[*Error](err)
+		if !failed {
 			return answer, nil
 		}
-		if !failure.elsewhere {
+		if !failure.Elsewhere {
 			return "", failure
 		}
 		// One gateway that may come back makes it worth another try.
@@ -87,6 +90,23 @@ func (r *Request) Do(ctx context.Context) (string, error) {
 		}
 		fmt.Fprintln(r.Progress, failure.Text+"; trying the next gateway")
 	}
+}
+
+// try sends the page through one gateway.
+func (r *Request) try(ctx context.Context, at endpoint) (string, error) {
+	link := Link{Name: at.name, Address: at.address, Roots: r.Roots, User: r.User, Password: r.Password, TLSHint: "see --tls-ca and --no-tls"}
+	if r.NoTLS {
+		link.TLS = Off
+	} else if r.RequireTLS {
+		link.TLS = Required
+	}
+	hostname, _ := os.Hostname() // only a label
+	m := Mail{Hostname: cmp.Or(hostname, "localhost"), From: r.From, To: []string{r.To}, RealTime: !r.Queue}
+	m.Write = func(w io.Writer) error { return r.writeMessage(w, m.Hostname) }
+	if m.RealTime {
+		m.Sent = func() { fmt.Fprintln(r.Progress, "Waiting for the paging terminal...") }
+	}
+	return link.Post(ctx, m)
 }
 
 // endpoints returns at least one.

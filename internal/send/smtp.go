@@ -1,17 +1,13 @@
 package send
 
 import (
-	"cmp"
 	"context"
-	"crypto/tls"
-	"encoding/base64"
 	"errors"
 	"fmt"
+	"io"
 	"net"
 	"net/smtp"
 	"net/textproto"
-	"os"
-	"slices"
 	"strings"
 	"time"
 
@@ -19,58 +15,69 @@ import (
 )
 
 const (
-	// A gateway that is this slow is as good as down: there may be another.
-	connectTimeout = 5 * time.Second
-	setUpTimeout   = 20 * time.Second
+	setUpTimeout = 20 * time.Second
 	// answerTimeout is RFC 5321's for the reply to the data.
 	answerTimeout = 10 * time.Minute
 )
 
-// try sends the page through one gateway.
-func (r *Request) try(ctx context.Context, at endpoint) (string, *Error) {
-	conn, err := (&net.Dialer{Timeout: connectTimeout}).DialContext(ctx, "tcp", at.address)
+// A Mail is one SMTP transaction.
+type Mail struct {
+	// Hostname is ours.
+	Hostname string
+	From     string
+	To       []string
+	// RealTime asks for SEND rather than MAIL.
+	RealTime bool
+	// FromDSN and ToDSN are RFC 3461's parameters, each after a space. They are left out if the server lacks them.
+	FromDSN, ToDSN string
+	// Write writes the message. If it fails, nothing is sent.
+	Write func(io.Writer) error
+	// Sent, if set, is called when only the answer is still to come.
+	Sent func()
+}
+
+// Post sends a mail to those of its recipients that the server takes, and
+// returns the answer to it. Its error is an [*Error], and may come with an answer.
+func (l Link) Post(ctx context.Context, m Mail) (string, error) {
+	conn, err := l.dial(ctx)
 	if err != nil {
 		return "", beforeData(err)
 	}
 	defer func() { _ = conn.Close() }()
 	defer context.AfterFunc(ctx, func() {
-		// A reset tells the gateway to withdraw the page; an orderly close would not.
+		// A reset tells a gateway to withdraw the page; an orderly close would not.
 		if tcp, ok := conn.(*net.TCPConn); ok {
 			_ = tcp.SetLinger(0)
 		}
 		_ = conn.Close()
 	})()
 	_ = conn.SetDeadline(time.Now().Add(setUpTimeout))
-	hostname, _ := os.Hostname() // only a label
-	hostname = cmp.Or(hostname, "localhost")
-	c, err := smtp.NewClient(conn, at.name)
+	c, err := l.open(conn, m.Hostname)
 	if err == nil {
-		err = c.Hello(hostname)
-	}
-	if err == nil {
-		err = r.secure(c, at.name, conn.RemoteAddr())
-	}
-	if err == nil {
-		err = r.begin(c)
+		err = m.begin(c)
 	}
 	if err != nil {
 		return "", beforeData(err)
 	}
-	if err := c.Rcpt(r.To); err != nil {
-		failure := beforeData(err)
-		if failure.elsewhere = failure.Verdict != Refused; !failure.elsewhere && !strings.Contains(failure.Text, " 5.7.") {
-			failure.Verdict = NoSuchPager
-		}
-		return "", failure
+	taken, refusal := m.addRecipients(c)
+	if taken == 0 {
+		return "", refusal
 	}
 	if err := command(c, 354, "DATA"); err != nil {
 		return "", beforeData(err)
 	}
 	_ = conn.SetDeadline(time.Now().Add(answerTimeout))
-	answer, failure := r.finish(ctx, c, hostname)
+	w := c.Text.DotWriter()
+	if err := m.Write(w); err != nil {
+		return "", beforeData(err) // with no final dot, the server drops it
+	}
+	answer, err := m.finish(ctx, c, w)
 	_ = conn.SetDeadline(time.Now().Add(time.Second))
-	_ = c.Quit() // the page has its answer
-	return answer, failure
+	_ = c.Quit() // the mail has its answer
+	if err == nil && refusal != nil {
+		refusal.Elsewhere, err = false, refusal
+	}
+	return answer, err
 }
 
 func command(c *smtp.Client, want int, line string) error {
@@ -81,80 +88,61 @@ func command(c *smtp.Client, want int, line string) error {
 	return err
 }
 
-// A lack is something that the gateway does not offer, which waiting will not mend.
-type lack string
-
-func (l lack) Error() string { return string(l) }
-
-func (r *Request) secure(c *smtp.Client, name string, peer net.Addr) error {
-	offered, _ := c.Extension("STARTTLS")
-	if offered = offered && !r.NoTLS; offered {
-		if err := c.StartTLS(&tls.Config{ServerName: name, RootCAs: r.Roots, MinVersion: tls.VersionTLS12}); err != nil {
-			return fmt.Errorf("STARTTLS: %w (see --tls-ca and --no-tls)", err)
-		}
+func ifOffered(c *smtp.Client, extension, parameters string) string {
+	if offered, _ := c.Extension(extension); offered {
+		return parameters
 	}
-	tcp, _ := peer.(*net.TCPAddr)
-	switch {
-	case !offered && r.RequireTLS:
-		return lack("it does not offer STARTTLS")
-	case r.User == "":
-		return nil
-	case !offered && (tcp == nil || !tcp.IP.IsLoopback()):
-		return lack("a password is not sent over the network without STARTTLS")
-	}
-	return r.logIn(c)
+	return ""
 }
 
-func (r *Request) logIn(c *smtp.Client) (err error) {
-	encode := func(s string) string { return base64.StdEncoding.EncodeToString([]byte(s)) }
-	_, offered := c.Extension("AUTH")
-	switch mechanisms := strings.Fields(strings.ToUpper(offered)); {
-	case slices.Contains(mechanisms, "PLAIN"):
-		err = command(c, 235, "AUTH PLAIN "+encode("\x00"+r.User+"\x00"+r.Password))
-	case slices.Contains(mechanisms, "LOGIN"):
-		if err = command(c, 334, "AUTH LOGIN "+encode(r.User)); err == nil {
-			err = command(c, 235, encode(r.Password))
-		}
-	default:
-		err = lack("it offers no login by PLAIN or LOGIN")
-	}
-	return err
-}
-
-func (r *Request) begin(c *smtp.Client) error {
+func (m Mail) begin(c *smtp.Client) error {
 	verb := "MAIL"
-	if !r.Queue {
-		if offered, _ := c.Extension("SEND"); !offered {
+	if m.RealTime {
+		if verb = ifOffered(c, "SEND", "SEND"); verb == "" {
 			return lack("it does not offer SEND, so it cannot say whether the page went; --queue hands it over all the same")
 		}
-		verb = "SEND"
 	}
-	err := command(c, 250, verb+" FROM:<"+r.From+">")
-	return err
+	return command(c, 250, verb+" FROM:<"+m.From+">"+ifOffered(c, "8BITMIME", " BODY=8BITMIME")+ifOffered(c, "DSN", m.FromDSN))
 }
 
-// finish sends the text. From here on no other gateway is tried, since that could page twice.
-func (r *Request) finish(ctx context.Context, c *smtp.Client, hostname string) (string, *Error) {
-	w := c.Text.DotWriter()
-	err := r.writeMessage(w, hostname)
-	if err == nil {
-		err = w.Close()
+// addRecipients returns how many were taken, and why the others were not.
+func (m Mail) addRecipients(c *smtp.Client) (taken int, refusal *Error) {
+	for _, to := range m.To {
+		err := command(c, 25, "RCPT TO:<"+to+">"+ifOffered(c, "DSN", m.ToDSN))
+		if err == nil {
+			taken++
+			continue
+		}
+		next := beforeData(err)
+		if next.Elsewhere = next.Verdict != Refused; !next.Elsewhere && !strings.Contains(next.Text, " 5.7.") {
+			next.Verdict = NoSuchPager
+		}
+		if refusal != nil {
+			next.Verdict, next.Text = min(refusal.Verdict, next.Verdict), refusal.Text+"\n"+next.Text
+		}
+		refusal = next
 	}
+	return taken, refusal
+}
+
+// finish ends the text. From here on no other server may be tried, since that could page twice.
+func (m Mail) finish(ctx context.Context, c *smtp.Client, data io.Closer) (string, error) {
 	var answer string
+	err := data.Close()
 	if err == nil {
-		if !r.Queue {
-			fmt.Fprintln(r.Progress, "Waiting for the paging terminal...")
+		if m.Sent != nil {
+			m.Sent()
 		}
 		_, answer, err = c.Text.ReadResponse(250)
 	}
-	reply, answered := errors.AsType[*textproto.Error](err)
+	reply := replyIn(err)
 	switch {
 	case err == nil:
 		return printable(250, answer), nil
-	case !answered && ctx.Err() != nil:
+	case reply == nil && ctx.Err() != nil && m.RealTime:
 		return "", &Error{Text: "interrupted; the page is withdrawn unless it was already on the wire"}
-	case !answered:
-		return "", &Error{Text: fmt.Sprintf("no answer from the gateway, so the page may or may not have gone: %v", err)}
+	case reply == nil:
+		return "", &Error{Text: fmt.Sprintf("no answer from the server, so it may or may not have gone: %v", err)}
 	}
 	failure := &Error{Text: printable(reply.Code, reply.Msg)}
 	if reply.Code >= 500 {
@@ -165,10 +153,16 @@ func (r *Request) finish(ctx context.Context, c *smtp.Client, hostname string) (
 	return "", failure
 }
 
+// replyIn returns the server's reply, if that is what err is.
+func replyIn(err error) *textproto.Error {
+	reply, _ := errors.AsType[*textproto.Error](err)
+	return reply
+}
+
 // beforeData sorts a failure that came while nothing had been sent.
 func beforeData(err error) *Error {
-	failure := &Error{Text: text.Fold(err.Error()), elsewhere: true}
-	if reply, ok := errors.AsType[*textproto.Error](err); ok {
+	failure := &Error{Text: text.Fold(err.Error()), Elsewhere: true}
+	if reply := replyIn(err); reply != nil {
 		if failure.Text = printable(reply.Code, reply.Msg); reply.Code >= 500 {
 			failure.Verdict = Refused
 		}

@@ -103,6 +103,8 @@ func (m *Mail) automatic() string {
 	switch {
 	case m.letter.Report:
 		return "a bounce or receipt is not paged"
+	case m.letter.Copy:
+		return "the mailbox copy of a page is not paged again"
 	case m.letter.AutoReply:
 		return "an automatic reply is not paged"
 	}

@@ -53,6 +53,8 @@ type Directory struct {
 	Names map[string][]Row
 	// Listed holds the numbers that those rows may have dialled, whatever Dial says.
 	Listed []tpcint.Number
+	// Emails holds the mailboxes that are a pager's however it is addressed.
+	Emails map[paging.Pager][]string
 	// CatchAll, if set, gets what would reach nobody.
 	CatchAll string
 	// Location is the time zone of the rows' shifts.
@@ -147,6 +149,7 @@ func (d *Directory) parse(address string) (name string, t Target, err error) {
 	if err == nil && t.MaxChars <= 0 {
 		err = fmt.Errorf("%w: the pager ID leaves no room for a message", ErrBadAddress)
 	}
+	t.Emails = slices.Clone(d.Emails[t.Pager])
 	return name, t, err
 }
 

@@ -75,6 +75,11 @@ func (e *expansion) onDuty(rows []Row, known map[string][]*Target) (targets []*T
 			continue
 		}
 		found := e.all(row.To, known)
+		for _, t := range found {
+			if row.Email != "" {
+				t.Emails = union(t.Emails, []string{row.Email})
+			}
+		}
 		if len(found) == 0 {
 			found = e.all(row.Fallback, known)
 		} else if len(row.Fallback) > 0 {

@@ -12,6 +12,8 @@ type Row struct {
 	To, Fallback []string
 	// When is the row's shifts. With none, it always holds.
 	When []Shift
+	// Email, if set, is the mailbox of those whom the row pages.
+	Email string
 }
 
 // A Shift is a stretch of each of some days, by the clock on the wall.

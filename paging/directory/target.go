@@ -25,6 +25,8 @@ type Target struct {
 	Fallbacks []*Target
 	// Recipient is the address that was resolved.
 	Recipient string
+	// Emails are its own mailboxes, and those of the rows that led to it.
+	Emails []string
 
 	// meantFor is the name that it stands in for, as the catch-all.
 	meantFor string
@@ -70,6 +72,16 @@ func keepsNumbers(s string, parts []string) bool {
 	}
 	return slices.ContainsFunc(parts, func(part string) bool { return strings.Contains(part, s[start:end]) }) &&
 		keepsNumbers(s[:start], parts) && keepsNumbers(s[end:], parts)
+}
+
+// FitText sets the text of a page to a message as written, or to its digits for a numeric pager.
+func (t Target) FitText(p *paging.Page, message string) {
+	if t.Kind == tpcint.Numeric {
+		t.FitDigits(p, message)
+		return
+	}
+	message = text.Fold(message)
+	p.Parts, p.LateParts = t.Fit(func(spare int) []string { return text.Split(message, t.MaxChars, t.MaxParts, spare) })
 }
 
 // FitDigits sets the text of a page for a numeric pager, or stops the page if message is not fit for one.

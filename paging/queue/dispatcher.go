@@ -25,6 +25,7 @@ var errStopping = errors.New("the gateway stopped while sending it")
 type dispatcher struct {
 	store  *store.Store
 	router paging.Router
+	notify Notifier
 	log    *slog.Logger
 	events chan event
 	// wire is cancelled to break off transmissions.
@@ -34,11 +35,16 @@ type dispatcher struct {
 	calls  map[paging.Line]*call
 	// lineFaults counts each line's failures in a row, so that good ones are preferred.
 	lineFaults map[paging.Line]int
+	// unannounced holds the carriers that may have gone down or come back.
+	unannounced map[paging.Carrier]bool
 }
 
-func newDispatcher(s *store.Store, router paging.Router, log *slog.Logger) *dispatcher {
+func newDispatcher(s *store.Store, c Config) *dispatcher {
+	if c.Notify == nil {
+		c.Notify = func(paging.Carrier, bool, string) ([]paging.Page, []paging.FollowUp) { return nil, nil }
+	}
 	return &dispatcher{
-		store: s, router: router, log: log, events: make(chan event),
+		store: s, router: c.Routes, notify: c.Notify, log: c.Log, events: make(chan event), unannounced: map[paging.Carrier]bool{},
 		routes: map[string]*route{}, calls: map[paging.Line]*call{}, lineFaults: map[paging.Line]int{},
 	}
 }
@@ -140,6 +146,9 @@ func (d *dispatcher) handle(e event) {
 	if e.answered {
 		r.failures, r.badLines, d.lineFaults[c.line] = 0, nil, 0
 	}
+	if e.answered || e.phase == closing && e.err == nil {
+		d.worked(r)
+	}
 	if e.phase > closing || c.phase != closing {
 		c.phase, c.since = e.phase, now
 	}
@@ -173,6 +182,9 @@ func (d *dispatcher) callFailed(e event, now time.Time) {
 		d.log.Warn("route is down", "route", r.Name, "error", e.err)
 	}
 	r.fail(now, trouble, e.poisoned)
+	if !e.poisoned && !errors.Is(e.err, errUnrecorded) {
+		d.missed(r, e.err)
+	}
 	if !everyPage {
 		return
 	}

@@ -45,6 +45,9 @@ type plan struct {
 
 // plan starts, feeds and ends calls, and returns how soon to look again.
 func (d *dispatcher) plan() (time.Duration, error) {
+	if err := d.announce(); err != nil {
+		return 0, err
+	}
 	fronts, again, err := d.store.Survey(d.trouble)
 	if err != nil {
 		return 0, err
@@ -68,6 +71,7 @@ func (d *dispatcher) plan() (time.Duration, error) {
 			p.unwanted(c)
 		}
 	}
+	p.probe(fronts)
 	return p.again, nil
 }
 

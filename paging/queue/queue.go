@@ -11,23 +11,25 @@ import (
 	"path/filepath"
 	"sync"
 	"sync/atomic"
-	"syscall"
 	"time"
 
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/internal/store"
 )
 
-// A Config sets up a [Queue]. Every field but the rate limit is needed.
+// A Config sets up a [Queue]. Dir, Routes, Log and the times in Limits are needed.
 type Config struct {
 	// Dir holds the database. It is created if it is missing.
 	Dir    string
 	Routes paging.Router
 	Log    *slog.Logger
 	Limits Limits
+	// Courier returns who delivers follow-ups. While that is nil, they wait.
+	Courier func() paging.Courier
+	Notify  Notifier
 }
 
-// Limits say how long pages live.
+// Limits say how many pages are kept, for how long, and what is logged of them.
 type Limits struct {
 	// SendTimeout is how long a real-time page may wait for the wire.
 	SendTimeout time.Duration
@@ -42,6 +44,10 @@ type Limits struct {
 	// RateLimit, if not 0, is the most ordinary pages for a pager in a RateWindow.
 	RateLimit  int
 	RateWindow time.Duration
+	// Length, if not 0, is how many pending pages make the queue refuse more. Real-time pages still pass.
+	Length int
+	// LogText puts each page's text in the log.
+	LogText bool
 }
 
 // A Queue is a running dispatcher with its store. It is a [paging.Submitter].
@@ -57,7 +63,7 @@ type Queue struct {
 	stopped chan struct{}
 	workers sync.WaitGroup
 	// Each receives after a reload.
-	reroute, reprune chan struct{}
+	reroute, reprune, repost chan struct{}
 }
 
 // Open takes the data folder, recovers what the last run left, and starts sending.
@@ -66,35 +72,17 @@ func Open(c Config) (*Queue, error) {
 	if err != nil {
 		return nil, err
 	}
-	s, err := openStore(filepath.Join(c.Dir, "pages.db"), time.Now, c.Log)
+	s, err := openStore(filepath.Join(c.Dir, databaseName), time.Now, c.Log)
 	if err != nil {
 		return nil, errors.Join(err, lock.Close())
 	}
+	makePrivate(c.Dir, c.Log)
 	q, err := start(s, c)
 	if err != nil {
 		return nil, errors.Join(err, s.Close(), lock.Close())
 	}
 	q.lock = lock
 	return q, nil
-}
-
-// lockDir keeps a second gateway out, which would send every page again.
-func lockDir(dir string) (*os.File, error) {
-	if err := os.MkdirAll(dir, 0o700); err != nil {
-		return nil, err
-	}
-	lock, err := os.OpenFile(filepath.Join(dir, "lock"), os.O_RDWR|os.O_CREATE, 0o600)
-	if err != nil {
-		return nil, err
-	}
-	err = syscall.Flock(int(lock.Fd()), syscall.LOCK_EX|syscall.LOCK_NB)
-	if errors.Is(err, syscall.EWOULDBLOCK) {
-		err = fmt.Errorf("another pagergw is already using the data folder %s", dir)
-	}
-	if err != nil {
-		return nil, errors.Join(err, lock.Close())
-	}
-	return lock, nil
 }
 
 func openStore(path string, wall func() time.Time, log *slog.Logger) (*store.Store, error) {
@@ -106,7 +94,10 @@ func openStore(path string, wall func() time.Time, log *slog.Logger) (*store.Sto
 }
 
 func start(s *store.Store, c Config) (*Queue, error) {
-	q := &Queue{store: s, log: c.Log, stopped: make(chan struct{}), reroute: make(chan struct{}, 1), reprune: make(chan struct{}, 1)}
+	q := &Queue{
+		store: s, log: c.Log, stopped: make(chan struct{}),
+		reroute: make(chan struct{}, 1), reprune: make(chan struct{}, 1), repost: make(chan struct{}, 1),
+	}
 	q.setLimits(c.Limits)
 	pending, err := s.Recover()
 	if err != nil {
@@ -115,12 +106,21 @@ func start(s *store.Store, c Config) (*Queue, error) {
 	if pending > 0 {
 		c.Log.Info("queue recovered", "pending", pending)
 	}
+	outages, err := s.Outages()
+	if err != nil {
+		return nil, fmt.Errorf("recovering the queue: %w", err)
+	}
+	d := newDispatcher(s, c)
+	d.recallOutages(outages)
 	q.running, q.stop = context.WithCancel(context.Background())
 	q.workers.Go(func() {
 		defer close(q.stopped)
-		newDispatcher(s, c.Routes, c.Log).run(q.running, q.reroute)
+		d.run(q.running, q.reroute)
 	})
 	q.workers.Go(q.prune)
+	if c.Courier != nil {
+		q.workers.Go(func() { q.runErrands(c.Courier) })
+	}
 	return q, nil
 }
 
@@ -136,7 +136,7 @@ func (q *Queue) setLimits(l Limits) {
 // tried again at once, since the router may have new ones.
 func (q *Queue) Reload(l Limits) {
 	q.setLimits(l)
-	for _, worker := range []chan struct{}{q.reroute, q.reprune} {
+	for _, worker := range []chan struct{}{q.reroute, q.reprune, q.repost} {
 		select {
 		case worker <- struct{}{}:
 		default:

@@ -39,6 +39,9 @@ type route struct {
 	retryAt  time.Time
 	// busyUntil holds back real-time pages too, which ignore retryAt.
 	busyUntil time.Time
+	// misses counts failed calls in a row, until it counts as down. proven is set once a call has worked.
+	misses       int
+	down, proven bool
 	// badLines have failed this round. The route itself fails when all have.
 	badLines []paging.Line
 	// lastUsed is when its last call ended, and wanted when a page last could have used it.

@@ -18,6 +18,11 @@ func (q *Queue) Submit(ctx context.Context, pages []paging.Page) ([]paging.Recei
 	if slices.ContainsFunc(pages, unprintable) {
 		return nil, errors.New("a page must have text, in printable ASCII")
 	}
+	for _, p := range pages {
+		if err := q.Ready(p.Mode); err != nil {
+			return nil, err
+		}
+	}
 	records, err := q.store.Add(pages)
 	if err != nil {
 		q.log.Error("cannot store a page", "error", err)
@@ -27,8 +32,7 @@ func (q *Queue) Submit(ctx context.Context, pages []paging.Page) ([]paging.Recei
 	var waits []*wait
 	for i, r := range records {
 		receipts[i] = r.Receipt
-		q.log.LogAttrs(ctx, slog.LevelInfo, "page accepted", slog.Int64("id", int64(r.ID)), slog.String("to", r.To.String()),
-			slog.String("from", pages[i].Sender), slog.Bool("realtime", pages[i].Mode != paging.Queued))
+		q.logAccepted(ctx, r.ID, &pages[i])
 		if !r.State.Pending() {
 			logRecord(q.log, r)
 		}
@@ -40,6 +44,25 @@ func (q *Queue) Submit(ctx context.Context, pages []paging.Page) ([]paging.Recei
 		q.awaitResults(ctx, waits)
 	}
 	return receipts, nil
+}
+
+// Ready says why a page of this mode would be refused, if that is known
+// already. A door asks early: some senders take a late refusal for success.
+func (q *Queue) Ready(mode paging.Mode) error {
+	if most := q.limits.Load().Length; most > 0 && mode != paging.RealTime && q.store.Pending() >= most {
+		return paging.ErrFull
+	}
+	return nil
+}
+
+func (q *Queue) logAccepted(ctx context.Context, id paging.PageID, p *paging.Page) {
+	details := []slog.Attr{
+		slog.Int64("id", int64(id)), slog.String("to", p.To.String()), slog.String("from", p.Sender), slog.Bool("realtime", p.Mode != paging.Queued),
+	}
+	if q.limits.Load().LogText {
+		details = append(details, slog.String("text", strings.Join(p.Parts, " ")))
+	}
+	q.log.LogAttrs(ctx, slog.LevelInfo, "page accepted", details...)
 }
 
 func unprintable(p paging.Page) bool {

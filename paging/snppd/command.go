@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pagergw/pagergw/internal/access"
 	"github.com/pagergw/pagergw/internal/words"
 	"github.com/pagergw/pagergw/paging/text"
 )
@@ -19,6 +20,8 @@ const (
 	maxOption  = 200
 	maxLevel   = 11
 )
+
+var errTooLarge = errors.New("the message is too large")
 
 type command struct {
 	usage   string
@@ -60,9 +63,18 @@ func (s *session) reset(string) reply {
 	return reply{code: 250, text: "RESET OK", draft: "+RESET OK"}
 }
 
-// logIn believes nothing: a client that may page needs no login, but some always send one.
 func (s *session) logIn(argument string) reply {
-	name, _, _ := strings.Cut(text.Fold(argument), " ")
+	name, password, _ := strings.Cut(argument, " ")
+	if s.client.User() != "" {
+		return refusal(503, "Error, Already Logged In")
+	}
+	switch err := s.Access.LogInOrPass(s.client, name, strings.TrimSpace(password), s.Log); {
+	case errors.Is(err, access.ErrThrottled):
+		return refusal(421, "Too Many Failed Logins, Goodbye")
+	case err != nil:
+		s.errors++
+		return refusal(550, "Error, Invalid LoginID or Password")
+	}
 	return setText(&s.login, name, "Login")
 }
 
@@ -141,10 +153,14 @@ func (s *session) data() (reply, error) {
 	}
 	s.say(reply{code: 354, text: "Begin Input; End with <CRLF>'.'<CRLF>"})
 	var message strings.Builder
+	started, size := time.Now(), int64(0)
 	for lineStart, cut := true, false; ; {
-		line, err := s.readLine(idleTimeout)
+		line, err := s.readLine(s.Access.TextDeadline(s.client, started, size))
 		if err != nil && !errors.Is(err, bufio.ErrBufferFull) {
 			return reply{}, err
+		}
+		if size += int64(len(line)); size > s.Access.Limits.MessageSize {
+			return reply{}, errTooLarge
 		}
 		// A client that ends its commands with CRLF may have a lone dot in text with bare LFs.
 		if lineStart && (line == ".\r\n" || s.bareLF && line == ".\n") {
@@ -172,7 +188,7 @@ func (s *session) data() (reply, error) {
 func (s *session) cutStrayDot(line string) (string, bool) {
 	const pause = 300 * time.Millisecond
 	rest, dotted := strings.CutSuffix(line, ".\r\n")
-	if !s.hylaFAX || !dotted || s.arm(pause) != nil {
+	if !s.hylaFAX || !dotted || s.arm(time.Now().Add(pause)) != nil {
 		return line, false
 	}
 	if _, err := s.in.Peek(1); err == nil {

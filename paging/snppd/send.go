@@ -4,23 +4,24 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"log/slog"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 
+	"github.com/pagergw/pagergw/internal/access"
 	"github.com/pagergw/pagergw/internal/door"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/directory"
 	"github.com/pagergw/pagergw/paging/text"
-	"github.com/pagergw/pagergw/tpcint"
 )
-
-const maxPagers = 1000
 
 // A transaction is what has been entered for the next SEND.
 type transaction struct {
-	recipients                 []recipient
+	recipients []recipient
+	// pagers counts those that the recipients stand for.
+	pagers                     int
 	message, callerID, subject string
 	// next holds the options for the next PAGE.
 	next options
@@ -43,7 +44,8 @@ func (s *session) addPager(argument string) reply {
 	switch {
 	case s.dialect == Draft1993 && len(s.recipients) > 0:
 		return alreadyEntered
-	case len(s.recipients) == maxPagers:
+	case s.Access.Limits.Full(len(s.recipients), s.pagers):
+		s.Access.Refuse(s.Log, s.client, access.TooManyRecipients, "recipient refused: too many")
 		return refusal(552, "Maximum Entries Exceeded")
 	case len(words) == 0 || len(words) > 2:
 		return refusal(550, "Error, Invalid Pager ID: give one, and perhaps its password")
@@ -51,11 +53,12 @@ func (s *session) addPager(argument string) reply {
 		to.Password = words[1]
 	}
 	to.id = words[0]
-	if _, err := s.resolve(to); err != nil {
-		s.Log.Warn("recipient refused", "client", door.Host(s.conn.RemoteAddr()), "recipient", to.id, "reason", err)
+	targets, err := s.resolve(to)
+	if err != nil {
+		s.Access.Refuse(s.Log, s.client, access.RecipientReason(err), "recipient refused", slog.String("recipient", to.id), slog.String("reason", err.Error()))
 		return pagerRefusal(to, err)
 	}
-	s.recipients = append(s.recipients, to)
+	s.recipients, s.pagers = append(s.recipients, to), s.pagers+len(targets)
 	return okay("Pager ID Accepted")
 }
 
@@ -65,7 +68,7 @@ func (s *session) resolve(to recipient) ([]directory.Target, error) {
 	if to.release.After(at) {
 		at = to.release
 	}
-	return s.Directory.Resolve(to.id, at)
+	return s.Access.Resolve(s.client, s.Directory, to.id, at)
 }
 
 func pagerRefusal(to recipient, err error) reply {
@@ -100,7 +103,8 @@ func (s *session) send(string) reply {
 	defer stop()
 	receipts, err := s.Pages.Submit(ctx, pages)
 	if err != nil {
-		return reply{code: 554, text: "Message Failed: it could not be stored, and will not be sent", draft: stopping.draft}
+		s.Access.Refuse(s.Log, s.client, access.QueueReason(err), "message refused for now", slog.String("reason", err.Error()))
+		return reply{code: 554, text: "Message Failed: " + door.NotStored(err), draft: stopping.draft}
 	}
 	return verdict(pages, receipts)
 }
@@ -112,17 +116,12 @@ func (s *session) compose(to recipient, target directory.Target, direct []direct
 	}
 	p := paging.Page{
 		To: target.Pager, Options: to.Options, Priority: priorityOf(to.Level), Mode: paging.RealTime, Recipient: to.id,
-		Sender: strings.TrimPrefix(s.login+"@"+door.Host(s.conn.RemoteAddr()), "@"),
+		Sender: strings.TrimPrefix(s.login+"@"+s.client.Host(), "@"),
 	}
 	if to.release.After(time.Now()) {
 		p.Mode, p.Release = paging.Queued, to.release
 	}
-	if target.Kind == tpcint.Numeric {
-		target.FitDigits(&p, s.message)
-	} else {
-		message := text.Fold(s.message)
-		p.Parts, p.LateParts = target.Fit(func(spare int) []string { return text.Split(message, target.MaxChars, target.MaxParts, spare) })
-	}
+	target.FitText(&p, s.message)
 	return p
 }
 

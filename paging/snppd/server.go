@@ -13,6 +13,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/pagergw/pagergw/internal/access"
+	"github.com/pagergw/pagergw/internal/door"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/directory"
 )
@@ -30,8 +32,10 @@ const (
 type Config struct {
 	Hostname string
 	Dialect  Dialect
-	// Allow holds the networks that may page.
-	Allow     []netip.Prefix
+	// Allow holds the networks that may page, unless Access is set.
+	Allow []netip.Prefix
+	// Access is the gateway's own fuller policy, with users, TLS and limits.
+	Access    *access.Policy
 	Directory *directory.Directory
 	Pages     paging.Submitter
 	Log       *slog.Logger
@@ -57,10 +61,20 @@ func NewServer(c Config) *Server {
 }
 
 // Reload applies a new config from each session's next command. A session keeps its dialect.
-func (s *Server) Reload(c Config) { s.config.Store(&c) }
+func (s *Server) Reload(c Config) {
+	if c.Access == nil {
+		c.Access = access.New(c.Allow)
+	}
+	s.config.Store(&c)
+}
 
 // Serve takes clients from l until the server is closed, and then returns nil.
-func (s *Server) Serve(l net.Listener) error {
+func (s *Server) Serve(l net.Listener) error { return s.serve(l, false) }
+
+// ServeTLS is like Serve, for clients that speak TLS from the start.
+func (s *Server) ServeTLS(l net.Listener) error { return s.serve(l, true) }
+
+func (s *Server) serve(l net.Listener, secure bool) error {
 	defer context.AfterFunc(s.open, func() { _ = l.Close() })()
 	for {
 		conn, err := l.Accept()
@@ -72,22 +86,39 @@ func (s *Server) Serve(l net.Listener) error {
 			time.Sleep(time.Second)
 			continue
 		}
-		s.start(conn)
+		s.start(conn, secure)
 	}
 }
 
-func (s *Server) start(conn net.Conn) {
+func (s *Server) start(conn net.Conn, secure bool) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.open.Err() != nil {
 		_ = conn.Close()
 		return
 	}
+	c, client := s.config.Load(), access.NewClient(conn.RemoteAddr())
+	leave := door.Admit(conn, client, c.Access, c.Log, func(why string) string {
+		wire, _ := refusal(421, why).render(c.Dialect)
+		return wire
+	})
+	if leave == nil {
+		return
+	}
 	s.sessions.Go(func() {
-		defer func() { _ = conn.Close() }()
+		session := &session{Config: c, server: s, dialect: c.Dialect, client: client, conn: conn}
+		defer leave()
+		defer func() { _ = session.conn.Close() }()
 		defer context.AfterFunc(s.open, func() { _ = conn.SetReadDeadline(time.Now()) })()
-		c := s.config.Load()
-		(&session{Config: c, server: s, dialect: c.Dialect, conn: conn, in: bufio.NewReaderSize(conn, maxLine)}).run()
+		if secure {
+			stream, err := door.Secure(conn, client, c.Access, c.Log)
+			if err != nil {
+				return
+			}
+			session.conn = stream
+		}
+		session.in = bufio.NewReaderSize(session.conn, c.Access.Limits.CommandLength)
+		session.run()
 	})
 }
 

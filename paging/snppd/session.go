@@ -9,13 +9,12 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pagergw/pagergw/internal/access"
 	"github.com/pagergw/pagergw/internal/door"
 )
 
 const (
-	maxLine      = 4096
 	maxErrors    = 10
-	idleTimeout  = 2 * time.Minute
 	writeTimeout = 30 * time.Second
 )
 
@@ -24,6 +23,7 @@ type session struct {
 	*Config
 	server  *Server
 	dialect Dialect
+	client  *access.Client
 	conn    net.Conn
 	in      *bufio.Reader
 
@@ -46,7 +46,7 @@ func (s *session) run() {
 		answer = denied
 	}
 	for s.say(answer) {
-		line, err := s.readLine(idleTimeout)
+		line, err := s.readLine(s.commandDeadline())
 		if errors.Is(err, bufio.ErrBufferFull) {
 			answer, err = refusal(500, "Line Too Long; Use DATA"), s.skipLine()
 		} else if err == nil {
@@ -69,10 +69,10 @@ func (s *session) run() {
 // denial takes up the current config, and returns the reply for a client that it does not allow.
 func (s *session) denial() (reply, bool) {
 	s.Config = s.server.config.Load()
-	if door.Allows(s.Allow, s.conn.RemoteAddr()) {
+	if s.Access.MayPage(s.client) || s.Access.MayLogIn(s.client) && s.dialect != Draft1993 {
 		return reply{}, false
 	}
-	s.Log.Warn("client refused: not in access.allow", "client", door.Host(s.conn.RemoteAddr()))
+	s.Access.Refuse(s.Log, s.client, access.NotAllowed, "client refused: not in access.allow")
 	return refusal(421, "Illegal Access Attempt: your address is not in access.allow"), true
 }
 
@@ -92,21 +92,29 @@ func (s *session) leave(why error) {
 	case s.server.open.Err() != nil:
 		s.say(stopping)
 	case errors.Is(why, os.ErrDeadlineExceeded):
+		s.Access.Refuse(s.Log, s.client, access.TooSlow, "client timed out")
 		s.say(timedOut)
+	case errors.Is(why, errTooLarge):
+		s.Access.Refuse(s.Log, s.client, access.TooLarge, "message refused: too large")
+		s.say(refusal(421, "Message Too Large, Goodbye"))
 	case errors.Is(why, bufio.ErrBufferFull):
 		s.say(tooManyErrors)
 	}
 }
 
-// arm sets how long the next read may take.
-func (s *session) arm(limit time.Duration) error {
-	_ = s.conn.SetReadDeadline(time.Now().Add(limit))
+func (s *session) commandDeadline() time.Time {
+	return s.Access.CommandDeadline(s.client, s.recipients != nil || s.message != "")
+}
+
+// arm sets when the next read must end.
+func (s *session) arm(deadline time.Time) error {
+	_ = s.conn.SetReadDeadline(deadline)
 	return s.server.open.Err()
 }
 
 // readLine returns a line with its end, or with an error the start of a long one.
-func (s *session) readLine(limit time.Duration) (string, error) {
-	if err := s.arm(limit); err != nil {
+func (s *session) readLine(deadline time.Time) (string, error) {
+	if err := s.arm(deadline); err != nil {
 		return "", err
 	}
 	line, err := s.in.ReadSlice('\n')
@@ -114,8 +122,9 @@ func (s *session) readLine(limit time.Duration) (string, error) {
 }
 
 func (s *session) skipLine() (err error) {
-	for range maxMessage / maxLine {
-		if _, err = s.readLine(idleTimeout); !errors.Is(err, bufio.ErrBufferFull) {
+	deadline := s.commandDeadline()
+	for range maxMessage/s.in.Size() + 1 {
+		if _, err = s.readLine(deadline); !errors.Is(err, bufio.ErrBufferFull) {
 			break
 		}
 	}
@@ -143,6 +152,9 @@ func (s *session) obey(line string) (reply, error) {
 		return tooManyErrors, nil
 	case name == "HELP":
 		return s.help(strings.ToUpper(argument)), nil
+	case known && name != "LOGI" && name != "QUIT" && !s.Access.MayPage(s.client):
+		s.errors++
+		return refusal(530, "Not Logged In: use LOGIn"), nil
 	case name == "DATA" && s.dialect != Draft1993:
 		return s.data()
 	case name == "SITE":

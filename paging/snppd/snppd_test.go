@@ -66,7 +66,7 @@ func replay(t *testing.T, dialect Dialect, ip, dialogue string) (pages string) {
 		defer s.Close()
 		near, far := net.Pipe()
 		defer func() { _ = near.Close() }()
-		s.start(clientAt{far, ip})
+		s.start(clientAt{far, ip}, false)
 		replies := bufio.NewReader(near)
 		for line := range strings.SplitSeq(dialogue, "\n") {
 			line = strings.TrimSpace(line)
@@ -101,6 +101,7 @@ func exchange(steps ...string) string {
 }
 
 func TestDialogues(t *testing.T) {
+	const maxPagers = 1000
 	for name, c := range map[string]struct {
 		steps []string
 		pages string

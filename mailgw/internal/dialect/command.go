@@ -50,15 +50,14 @@ func (c *Conn) nextCommand() error {
 	word, argument := cutWord(line)
 	switch word = strings.ToUpper(word); word {
 	case "": // an extra line end, to which the client expects no reply
-	case "HELO", "EHLO":
+	case "HELO", "EHLO", "LHLO":
 		c.hello(word)
 	case string(Mail), string(Send), string(Saml), string(Soml):
 		c.mail(Verb(word), argument)
 	case "RCPT":
 		c.rcpt(argument)
 	case "DATA":
-		c.data.loose = !bytes.HasSuffix(raw, []byte("\r\n")) || bytes.HasSuffix(raw, []byte("\r\r\n"))
-		c.pass(data, "DATA")
+		c.beginData(raw)
 	case "RSET":
 		c.inMail = false
 		c.pass(otherVerb, word)
@@ -66,9 +65,11 @@ func (c *Conn) nextCommand() error {
 		c.pass(otherVerb, word)
 	case "AUTH":
 		err = c.auth(argument)
+	case "STARTTLS":
+		err = c.startTLS()
 	case "VRFY", "EXPN":
 		address, _, _ := parsePath(argument, "")
-		for _, line := range c.host.Verify(c.RemoteAddr(), address) {
+		for _, line := range c.host.Verify(c.Client, address) {
 			c.reply(line)
 		}
 	default:
@@ -118,8 +119,21 @@ func (c *Conn) refuse(reply string) {
 
 // hello passes on a greeting without the client's name, which is often no name and never needed.
 func (c *Conn) hello(word string) {
+	if (word == "LHLO") != (c.Protocol == LMTP) {
+		c.refuse("500 5.5.1 LHLO is for the LMTP port, and HELO and EHLO for the SMTP port")
+		return
+	}
 	c.greeted, c.inMail = true, false
-	c.pass(hello, word+" client")
+	c.pass(hello, strings.Replace(word, "LHLO", "EHLO", 1)+" client")
+}
+
+func (c *Conn) beginData(command []byte) {
+	if !c.inMail { // go-smtp may still have a transaction from before STARTTLS
+		c.refuse("503 5.5.1 There is no recipient")
+		return
+	}
+	c.data.loose = !bytes.HasSuffix(command, []byte("\r\n")) || bytes.HasSuffix(command, []byte("\r\r\n"))
+	c.pass(data, "DATA")
 }
 
 func (c *Conn) mail(v Verb, argument string) {
@@ -132,8 +146,8 @@ func (c *Conn) mail(v Verb, argument string) {
 		c.refuse("501 5.5.2 Say " + string(v) + " FROM:<address>")
 		return
 	}
-	c.mailVerb, c.path = v, path
-	command := "MAIL FROM:<>" + sizeParameter(parameters)
+	c.mailVerb, c.path, c.parameters = v, path, Parameters(parameters)
+	const command = "MAIL FROM:<>"
 	if c.greeted {
 		c.pass(mailFrom, command)
 		return
@@ -143,14 +157,14 @@ func (c *Conn) mail(v Verb, argument string) {
 }
 
 func (c *Conn) rcpt(argument string) {
-	path, _, ok := parsePath(argument, "TO")
+	path, parameters, ok := parsePath(argument, "TO")
 	switch {
 	case !c.inMail:
 		c.refuse("503 5.5.1 Send MAIL first")
 	case !ok || path == "":
 		c.refuse("501 5.5.2 Say RCPT TO:<address>")
 	default:
-		c.path = path
+		c.path, c.parameters = path, Parameters(parameters)
 		c.pass(rcptTo, "RCPT TO:<pager@gateway>")
 	}
 }
@@ -161,7 +175,7 @@ func (c *Conn) answer(word string) {
 	case "HELP":
 		c.reply("214-2.0.0 Mail to pager-alpha.PIN@NUMBER.iddd.tpc.int is paged (RFC 1703).")
 		c.reply("214 2.0.0 MAIL queues the page. SEND and SAML wait for the carrier. SOML waits, and queues it if need be.")
-	case "BDAT", "STARTTLS", "TURN", "ETRN":
+	case "BDAT", "TURN", "ETRN":
 		c.refuse("502 5.5.1 " + word + " is not offered")
 	default:
 		c.refuse("500 5.5.2 Unknown command")

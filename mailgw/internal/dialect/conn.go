@@ -9,27 +9,41 @@ import (
 	"context"
 	"errors"
 	"io"
+	"log/slog"
 	"net"
 	"os"
 	"sync/atomic"
 	"time"
 
+	"github.com/pagergw/pagergw/internal/access"
 	"github.com/pagergw/pagergw/internal/door"
 )
 
 const (
-	// bufferSize is also the longest command. RFC 5321 asks for 512.
-	bufferSize = 4096
-	// idleTimeout is RFC 5321's five minutes.
-	idleTimeout  = 5 * time.Minute
 	writeTimeout = 30 * time.Second
+	// maxUnsent bounds the replies that wait for the end of a pipelined group.
+	maxUnsent = 16 << 10
+)
+
+// A Protocol is what a listener speaks.
+type Protocol int
+
+// The protocols. SMTPS has TLS from the start.
+const (
+	SMTP Protocol = iota
+	SMTPS
+	LMTP
 )
 
 // A Conn is a client's connection, as go-smtp sees it. Each Read gives one
 // command, so that go-smtp has answered it before the next is looked at.
 type Conn struct {
 	net.Conn
-	in *bufio.Reader
+	Client   *access.Client
+	Protocol Protocol
+	// stream is the connection, or the TLS session on it.
+	stream net.Conn
+	in     *bufio.Reader
 	// ready is what go-smtp has yet to read, and replies what the client has yet to be sent.
 	ready, replies []byte
 	// scratch backs ready, and partial is the start of a line of go-smtp's reply.
@@ -40,28 +54,34 @@ type Conn struct {
 	held []byte
 	data dataState
 
-	host      Host
-	closed    bool
-	greeted   bool
-	inMail    bool
-	errors    int
-	mailVerb  Verb
-	path      string
-	finishing atomic.Bool
+	host       Host
+	closed     bool
+	greeted    bool
+	inMail     bool
+	errors     int
+	mailVerb   Verb
+	path       string
+	parameters Parameters
+	loggedIn   bool
+	finishing  atomic.Bool
 }
 
 // A Host answers what the layer cannot.
 type Host interface {
 	Name() string
-	// Trusts reports whether a client may page. Any login passes for one that may, and none is offered to others.
-	Trusts(client net.Addr) bool
+	Policy() *access.Policy
+	Log() *slog.Logger
+	// Notifies reports whether senders can be told what became of their mail.
+	Notifies() bool
 	// Verify returns the lines of the reply to VRFY or EXPN, with their codes.
-	Verify(client net.Addr, address string) []string
+	Verify(client *access.Client, address string) []string
 }
 
 // New wraps a client's connection.
-func New(conn net.Conn, host Host) *Conn {
-	return &Conn{Conn: conn, in: bufio.NewReaderSize(conn, bufferSize), host: host}
+func New(conn net.Conn, client *access.Client, protocol Protocol, host Host) *Conn {
+	// The buffer's size is the longest command.
+	in := bufio.NewReaderSize(conn, host.Policy().Limits.CommandLength)
+	return &Conn{Conn: conn, Client: client, Protocol: protocol, stream: conn, in: in, host: host}
 }
 
 // Verb returns the command that began the current transaction.
@@ -71,9 +91,17 @@ func (c *Conn) Verb() Verb { return c.mailVerb }
 // meant it. go-smtp gets a stand-in, since it would refuse many.
 func (c *Conn) Path() string { return c.path }
 
+// Parameters returns what followed that address.
+func (c *Conn) Parameters() Parameters { return c.parameters }
+
 func (c *Conn) Read(p []byte) (int, error) {
 	if c.closed { // go-smtp reads on after QUIT
 		return 0, io.EOF
+	}
+	if c.Protocol == SMTPS && !c.Client.Secure {
+		if err := c.secure(); err != nil {
+			return 0, c.end(err)
+		}
 	}
 	for len(c.ready) == 0 {
 		next := c.nextCommand
@@ -95,7 +123,8 @@ func (c *Conn) end(err error) error {
 		if c.finishing.Load() {
 			c.reply("421 4.3.2 The gateway is stopping; try again shortly")
 		} else {
-			c.reply("421 4.4.2 Idle for too long")
+			c.host.Policy().Refuse(c.host.Log(), c.Client, access.TooSlow, "client timed out")
+			c.reply("421 4.4.2 Out of time: idle, too slow, or connected for too long")
 		}
 	}
 	_ = c.Close()
@@ -105,16 +134,23 @@ func (c *Conn) end(err error) error {
 // readLine returns a line with its end, or a full buffer of a longer one.
 // Replies go out only when the client must be waited for, so a pipelined group costs one write.
 func (c *Conn) readLine() ([]byte, error) {
-	if buffered, _ := c.in.Peek(c.in.Buffered()); bytes.IndexByte(buffered, '\n') < 0 {
+	if buffered, _ := c.in.Peek(c.in.Buffered()); bytes.IndexByte(buffered, '\n') < 0 || len(c.replies) > maxUnsent {
 		if err := c.flush(); err != nil {
 			return nil, err
 		}
-		_ = c.SetReadDeadline(time.Now().Add(idleTimeout))
+		_ = c.SetReadDeadline(c.deadline())
 		if c.finishing.Load() {
 			return nil, os.ErrDeadlineExceeded
 		}
 	}
 	return c.in.ReadSlice('\n')
+}
+
+func (c *Conn) deadline() time.Time {
+	if c.data.open {
+		return c.host.Policy().TextDeadline(c.Client, c.data.started, c.data.size)
+	}
+	return c.host.Policy().CommandDeadline(c.Client, c.inMail)
 }
 
 func (c *Conn) reply(line string) { c.replies = append(append(c.replies, line...), "\r\n"...) }
@@ -124,8 +160,10 @@ func (c *Conn) flush() error {
 		return nil
 	}
 	_ = c.SetWriteDeadline(time.Now().Add(writeTimeout))
-	_, err := c.Conn.Write(c.replies)
-	c.replies = c.replies[:0]
+	_, err := c.stream.Write(c.replies)
+	if c.replies = c.replies[:0]; cap(c.replies) > maxUnsent {
+		c.replies = nil
+	}
 	return err
 }
 
@@ -136,7 +174,7 @@ func (c *Conn) Close() error {
 	}
 	c.closed = true
 	_ = c.flush()
-	return c.Conn.Close()
+	return c.stream.Close()
 }
 
 // Finish ends the session with a 421 when it next waits for the client. Any goroutine may call it.

@@ -4,11 +4,17 @@ import (
 	"bufio"
 	"bytes"
 	"errors"
+	"fmt"
+	"io"
+	"time"
 )
 
 // dataState is where the reading of a message stands.
 type dataState struct {
-	open bool
+	open    bool
+	started time.Time
+	// size counts what has come. Past limit, none of it is handed on.
+	size, limit int64
 	// loose is set for a client whose DATA command did not end in plain CRLF.
 	// Only such a client may end the message with another line end: for the
 	// rest, that would let a second message be smuggled inside the first.
@@ -27,13 +33,26 @@ func (c *Conn) nextData() error {
 		if err != nil && !errors.Is(err, bufio.ErrBufferFull) {
 			return err
 		}
-		c.scratch = c.data.appendPiece(c.scratch, piece)
+		if c.scratch = c.data.appendPiece(c.scratch, piece); c.data.open {
+			c.data.size += int64(len(piece))
+		}
 		buffered, _ := c.in.Peek(c.in.Buffered())
 		more = bytes.IndexByte(buffered, '\n') >= 0
 	}
-	c.ready = c.scratch
+	switch {
+	case !c.Oversize():
+		c.ready = c.scratch
+	case !c.data.open:
+		c.ready = []byte("\r\n.\r\n")
+	case c.data.size > 2*c.data.limit: // the refusal waits for the end, but not for one that may never come
+		c.reply(fmt.Sprintf("552 5.3.4 The message is over the limit of %d bytes", c.data.limit))
+		return io.EOF
+	}
 	return nil
 }
+
+// Oversize reports whether the latest message was over the limit.
+func (c *Conn) Oversize() bool { return c.data.size > c.data.limit }
 
 // appendPiece appends a line, or part of one, in the form that go-smtp needs:
 // it ends the message only at CRLF.CRLF, and takes a dot off only after CRLF.

@@ -1,9 +1,6 @@
 package dialect
 
-import (
-	"strconv"
-	"strings"
-)
+import "strings"
 
 // maxPath is RFC 5321's limit. A sender that is longer is cut.
 const maxPath = 256
@@ -56,13 +53,14 @@ func cutParameters(s string) (path, parameters string) {
 	return s, ""
 }
 
-// sizeParameter returns the only parameter that matters to us, or "".
-func sizeParameter(parameters string) string {
-	for word := range strings.FieldsSeq(strings.ToUpper(parameters)) {
-		if value, ok := strings.CutPrefix(word, "SIZE="); ok {
-			if size, err := strconv.ParseUint(value, 10, 32); err == nil {
-				return " SIZE=" + strconv.FormatUint(size, 10)
-			}
+// Parameters are the words after an address, like "SIZE=900 RET=HDRS".
+type Parameters string
+
+// Get returns the value of one, or "".
+func (p Parameters) Get(name string) string {
+	for word := range strings.FieldsSeq(string(p)) {
+		if key, value, _ := strings.Cut(word, "="); strings.EqualFold(key, name) {
+			return value
 		}
 	}
 	return ""

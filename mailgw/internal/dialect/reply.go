@@ -1,6 +1,11 @@
 package dialect
 
-import "bytes"
+import (
+	"bytes"
+	"fmt"
+	"strings"
+	"time"
+)
 
 // Write takes go-smtp's replies, which come a whole line at a time.
 func (c *Conn) Write(p []byte) (int, error) {
@@ -25,7 +30,9 @@ func (c *Conn) relay(line []byte) {
 		if line[len("250")] == '-' {
 			c.announce()
 		}
-	case c.answering == hello && bytes.HasSuffix(line, []byte("CHUNKING")):
+	case c.answering == hello && ok: // announce has the whole list
+	case c.Protocol == LMTP && bytes.HasPrefix(line, []byte("220 ")):
+		c.reply("220 " + c.host.Name() + " LMTP Service Ready")
 	case c.answering == mailFrom && ok:
 		c.inMail = true
 		c.reply("250 2.1.0 OK")
@@ -33,7 +40,9 @@ func (c *Conn) relay(line []byte) {
 		c.reply("250 2.1.5 OK")
 	case c.answering == data && bytes.HasPrefix(line, []byte("354")):
 		c.inMail, c.answering = false, otherVerb
-		c.data = dataState{open: true, loose: c.data.loose, lineStart: true, afterCRLF: true}
+		c.data = dataState{
+			open: true, started: time.Now(), limit: c.host.Policy().Limits.MessageSize, loose: c.data.loose, lineStart: true, afterCRLF: true,
+		}
 		c.reply("354 Go ahead; end with <CR><LF>.<CR><LF>")
 	case c.answering == data:
 		c.refuse("503 5.5.1 There is no recipient")
@@ -42,15 +51,28 @@ func (c *Conn) relay(line []byte) {
 	}
 }
 
-// announce adds our extensions to the EHLO reply.
+// announce lists the extensions.
 func (c *Conn) announce() {
-	for _, v := range []Verb{Send, Saml, Soml} {
-		c.reply("250-" + string(v))
+	policy := c.host.Policy()
+	offer := func(when bool, extensions ...string) {
+		for i := 0; when && i < len(extensions); i++ {
+			c.reply("250-" + extensions[i])
+		}
 	}
-	if c.host.Trusts(c.RemoteAddr()) {
-		c.reply("250-AUTH PLAIN LOGIN")
-		c.reply("250-VRFY")
-		c.reply("250-EXPN")
+	offer(true, string(Send), string(Saml), string(Soml))
+	offer(policy.TLS != nil && !c.Client.Secure && !c.Client.OnSocket(), "STARTTLS")
+	offer(policy.MayLogIn(c.Client), "AUTH PLAIN LOGIN")
+	offer(policy.MayPage(c.Client), "VRFY", "EXPN")
+	offer(c.host.Notifies(), "DSN")
+	offer(true, "HELP", "PIPELINING", "8BITMIME", "ENHANCEDSTATUSCODES", fmt.Sprint("SIZE ", policy.Limits.MessageSize))
+	c.reply(fmt.Sprint("250 LIMITS RCPTMAX=", policy.Limits.Recipients))
+}
+
+// Reply sends a reply ahead of go-smtp's own, as LMTP needs for all but the last recipient.
+func (c *Conn) Reply(code int, message string) {
+	lines := strings.Split(message, "\n")
+	for _, line := range lines[:len(lines)-1] {
+		c.reply(fmt.Sprint(code, "-", line))
 	}
-	c.reply("250-HELP")
+	c.reply(fmt.Sprint(code, " ", lines[len(lines)-1]))
 }

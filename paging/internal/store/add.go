@@ -30,20 +30,33 @@ const repeatWindow = 10 * time.Minute
 func (s *Store) SetPolicy(p Policy) { s.policy.Store(&p) }
 
 // Add stores all of the pages or none.
-func (s *Store) Add(pages []paging.Page) ([]Record, error) {
-	records := make([]Record, len(pages))
-	err := s.do(func(t *tx) {
-		plan, covers := t.addPlan(pages)
-		for i, p := range pages {
-			records[i] = t.add(p, records[0].ID)
-		}
-		// Only now, so that no fallback is paged that is among the pages.
-		for i, p := range pages {
-			t.cover(p, records[i], covers[i])
-		}
-		t.dropPlan(plan)
-	})
+func (s *Store) Add(pages []paging.Page) (records []Record, err error) {
+	err = s.do(func(t *tx) { records = t.addAll(pages) })
 	return records, err
+}
+
+// Pending returns how many pages may still be sent.
+func (s *Store) Pending() int { return int(s.pending.Load()) }
+
+func (t *tx) addAll(pages []paging.Page) []Record {
+	records := make([]Record, len(pages))
+	plan, covers := t.addPlan(pages)
+	sources := map[*paging.Source]int64{}
+	for i, p := range pages {
+		records[i] = t.add(p, records[0].ID)
+		if r := records[i]; p.FollowUps != nil && r.State != paging.StateSuppressed {
+			t.addFollowUps(r.ID, p.FollowUps, sources)
+		}
+	}
+	// Only now, so that no fallback is paged that is among the pages, and no source is dropped that one of them needs.
+	for i, p := range pages {
+		t.cover(p, records[i], covers[i])
+		if p.FollowUps != nil && !records[i].State.Pending() {
+			t.follow(records[i])
+		}
+	}
+	t.dropPlan(plan)
+	return records
 }
 
 // add stores a page. batch is the first page that came with it, or 0.
@@ -133,6 +146,9 @@ func (t *tx) insert(p paging.Page, r Record, alarm instant) paging.PageID {
 	case t.enter(lane{p.To, r.Class}):
 		due, t.changed = t.now, true
 	}
+	if r.State.Pending() {
+		t.grown++
+	}
 	late := sql.NullString{Valid: p.LateParts != nil}
 	if !slices.Equal(p.LateParts, p.Parts) {
 		late.String = strings.Join(p.LateParts, "\n")
@@ -141,7 +157,7 @@ func (t *tx) insert(p paging.Page, r Record, alarm instant) paging.PageID {
 	if p.Options != (paging.Options{}) {
 		options = encode(p.Options)
 	}
-	return paging.PageID(t.exec(`INSERT INTO pages (carrier, pager, sender, recipient, text, late_text, options, mode, priority,
+	return paging.PageID(t.insertRow(`INSERT INTO pages (carrier, pager, sender, recipient, text, late_text, options, mode, priority,
 			fingerprint, repeat_of, state, outcome, reason, received, released, expires, finished, class, due, alarm, batch)
 		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, nullif(?, 0), ?, ?, ?, ?, ?, ?, nullif(?, 0), ?, nullif(?, 0), nullif(?, 0), nullif(?, 0))`,
 		p.To.Carrier, p.To.ID, p.Sender, p.Recipient, strings.Join(p.Parts, "\n"), late, options, p.Mode, p.Priority,

@@ -49,7 +49,7 @@ func (t *tx) claim(r Record, route string, line paging.Line) *Claim {
 		if late.String != "" {
 			text = late.String
 		}
-		text = time.Unix(0, int64(received)).In(t.policy.Location).Format("[15:04] ") + text
+		text = received.time().In(t.policy.Location).Format("[15:04] ") + text
 		t.exec(`UPDATE pages SET text = ?, late_text = NULL WHERE id = ?`, text, r.ID)
 	}
 	c := &Claim{ID: r.ID, Left: t.until(alarm), Failures: r.failures, token: r.token + 1}

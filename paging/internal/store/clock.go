@@ -10,6 +10,8 @@ type instant int64
 
 func (i instant) add(d time.Duration) instant { return i + instant(d) }
 
+func (i instant) time() time.Time { return time.Unix(0, int64(i)) }
+
 // Never is the wait for something that is not going to happen.
 const Never = time.Duration(math.MaxInt64)
 
@@ -51,4 +53,5 @@ func (t *tx) shift(step time.Duration) {
 		fallback_at = fallback_at + ?1, due = due + ?1, alarm = alarm + ?1
 		WHERE finished IS NULL AND (state <> 'held' OR id IN (SELECT summary FROM rates))`, step)
 	t.exec(`UPDATE rates SET until = until + ?`, step)
+	t.exec(`UPDATE outbox SET due = due + ?1, ended = ended + ?1 WHERE due IS NOT NULL`, step)
 }

@@ -52,7 +52,7 @@ func (t *tx) addPlan(pages []paging.Page) (plan int64, covers []cover) {
 		standbys = append(standbys, standby{p.To.Carrier, p.To.ID, p.Parts, p.LateParts, p.Options, placesOf(p.Fallbacks)})
 	}
 	if standbys != nil {
-		plan = t.exec(`INSERT INTO plans (pages) VALUES (?)`, encode(standbys))
+		plan = t.insertRow(`INSERT INTO plans (pages) VALUES (?)`, encode(standbys))
 	}
 	for i := range covers {
 		if covers[i].places != nil {

@@ -87,6 +87,8 @@ func (t *tx) finish(r Record, state paging.State) {
 	t.exec(`UPDATE pages SET state = ?, outcome = ?, reason = ?, part = ?, finished = ?, due = NULL, alarm = NULL WHERE id = ?`,
 		state, r.Outcome, r.Reason, r.part, t.now, r.ID)
 	t.advance(r.To, r.Class)
+	t.follow(r)
+	t.grown--
 	t.settled = append(t.settled, r)
 }
 

@@ -30,5 +30,6 @@ func (s *Store) Recover() (pending int, err error) {
 		t.exec(`UPDATE pages SET tried = 0, due = min(due, ?1) WHERE due IS NOT NULL AND (tried <> 0 OR due > ?1)`, t.now)
 		t.row(`SELECT count(*) FROM pages WHERE finished IS NULL`).scan(&pending)
 	})
+	s.pending.Store(int64(pending))
 	return pending, err
 }

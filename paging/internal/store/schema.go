@@ -73,6 +73,36 @@ CREATE TABLE rates (
 	summary INTEGER NOT NULL,
 	PRIMARY KEY (carrier, pager)
 ) STRICT, WITHOUT ROWID;
+`, `
+-- A message that follow-ups are about, for as long as one needs it.
+CREATE TABLE sources (id INTEGER PRIMARY KEY AUTOINCREMENT, envelope TEXT NOT NULL) STRICT;
+CREATE TABLE source_chunks (source INTEGER NOT NULL, n INTEGER NOT NULL, content BLOB NOT NULL, PRIMARY KEY (source, n)) STRICT;
+
+CREATE TABLE outbox (
+	id        INTEGER PRIMARY KEY AUTOINCREMENT,
+	page      INTEGER NOT NULL,
+	occasions INTEGER NOT NULL,
+	once      INTEGER NOT NULL,
+	source    INTEGER NOT NULL,
+	purpose   TEXT NOT NULL,
+	recipient TEXT NOT NULL,
+	note      TEXT NOT NULL,
+
+	-- The rest is set when it falls due, since it may outlive the page's record.
+	pager     TEXT,
+	state     TEXT,
+	outcome   TEXT,
+	reason    TEXT,
+	ended     INTEGER,
+	due       INTEGER,
+	failures  INTEGER NOT NULL DEFAULT 0
+) STRICT;
+CREATE INDEX outbox_page ON outbox (page) WHERE due IS NULL;
+CREATE INDEX outbox_due ON outbox (due, id) WHERE due IS NOT NULL;
+CREATE INDEX outbox_source ON outbox (source, purpose, recipient, due);
+
+-- The carriers that were last announced as down.
+CREATE TABLE outages (carrier TEXT PRIMARY KEY, since INTEGER NOT NULL) STRICT;
 `}
 
 func (t *tx) migrate() {

@@ -36,8 +36,10 @@ func (s *session) prepared(query string) *sql.Stmt {
 	return s.statements[query]
 }
 
-// exec returns the ID of the last row inserted.
-func (s *session) exec(query string, args ...any) (id int64) {
+func (s *session) exec(query string, args ...any) { s.insertRow(query, args...) }
+
+// insertRow returns the ID of the new row.
+func (s *session) insertRow(query string, args ...any) (id int64) {
 	statement := s.prepared(query)
 	if statement == nil {
 		return 0

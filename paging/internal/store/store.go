@@ -44,6 +44,8 @@ type Store struct {
 	closing chan struct{}
 	closed  chan struct{}
 	changed chan struct{}
+	posted  chan struct{}
+	pending atomic.Int64
 
 	mu       sync.Mutex
 	watchers map[paging.PageID][]chan Record
@@ -64,7 +66,7 @@ func Open(o Options) (*Store, error) {
 	}
 	s := &Store{
 		Options: o, db: db, work: make(chan *job), closing: make(chan struct{}), closed: make(chan struct{}),
-		changed: make(chan struct{}, 1), watchers: map[paging.PageID][]chan Record{},
+		changed: make(chan struct{}, 1), posted: make(chan struct{}, 1), watchers: map[paging.PageID][]chan Record{},
 	}
 	go s.write(&session{conn: conn, statements: map[string]*sql.Stmt{}})
 	if err := s.do((*tx).migrate); err != nil {

@@ -26,7 +26,9 @@ type tx struct {
 	occupied map[lane]bool
 	latest   map[origin]latestMail
 	// What to announce once it has committed.
-	changed bool
+	changed, posted bool
+	// grown is how many more pages are pending.
+	grown   int64
 	settled []Record // for Options.News
 	erased  bool
 }
@@ -104,15 +106,23 @@ func (s *Store) waiting() *job {
 }
 
 func (s *Store) announce(t *tx) {
+	s.pending.Add(t.grown)
 	for _, r := range t.settled {
 		s.News(r)
 		s.tellWatchers(r)
 	}
 	if t.changed {
-		select {
-		case s.changed <- struct{}{}:
-		default:
-		}
+		nudge(s.changed)
+	}
+	if t.posted {
+		nudge(s.posted)
+	}
+}
+
+func nudge(c chan<- struct{}) {
+	select {
+	case c <- struct{}{}:
+	default:
 	}
 }
 

@@ -17,7 +17,7 @@ const (
 // wanted are the fields that are kept.
 var wanted = [...]string{
 	"from", "subject", "date", "message-id", "content-type", "content-transfer-encoding", "content-disposition",
-	"in-reply-to", "auto-submitted", "x-priority", "x-msmail-priority", "importance", "priority", "mime-version",
+	"in-reply-to", "auto-submitted", "x-priority", "x-msmail-priority", "importance", "priority", "mime-version", "x-pagergw-copy",
 }
 
 // Other names are fields if they are listed here, or start like this. The

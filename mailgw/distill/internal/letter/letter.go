@@ -19,6 +19,7 @@ type Letter struct {
 	Urgent    bool // by X-Priority or its kin
 	AutoReply bool
 	Report    bool // a bounce or a receipt
+	Copy      bool // of a mail that a gateway has paged
 	InReply   bool
 
 	// Texts holds the body, and then each mail that it forwards as an attachment.
@@ -73,6 +74,7 @@ func Read(r io.Reader, notable func(line []byte) bool) (*Letter, error) {
 		Urgent:    h.urgent(),
 		AutoReply: strings.HasPrefix(strings.ToLower(h.get("auto-submitted")), "auto-replied"),
 		Report:    h.mediaType() == "multipart/report",
+		Copy:      h.get("x-pagergw-copy") != "",
 		InReply:   h.get("in-reply-to") != "",
 		Texts:     found.texts(), Files: w.files,
 	}

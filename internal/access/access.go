@@ -1,0 +1,105 @@
+// Package access is the one policy that every door follows: who may page whom,
+// over what, and within which limits.
+package access
+
+import (
+	"crypto/tls"
+	"net"
+	"net/netip"
+	"slices"
+	"time"
+)
+
+// A Policy must not change once it is in use. Make one with [New].
+type Policy struct {
+	// Allow holds the networks that may page without a login.
+	Allow []netip.Prefix
+	Users []User
+	// TLS is nil if the gateway has no certificate.
+	TLS    *tls.Config
+	Limits Limits
+
+	// What outlives a reload.
+	crowd    *crowd
+	logins   *logins
+	refusals *tally
+}
+
+// New returns a policy with the default limits, and no users.
+func New(allow []netip.Prefix) *Policy {
+	return &Policy{Allow: allow, Limits: defaultLimits, crowd: newCrowd(), logins: newLogins(), refusals: &tally{}}
+}
+
+// Succeed takes over the count of connections, failed logins and refusals from the policy that p replaces.
+func (p *Policy) Succeed(old *Policy) {
+	p.crowd, p.logins, p.refusals = old.crowd, old.logins, old.refusals
+}
+
+// A Client is what is known of one connection.
+type Client struct {
+	Addr net.Addr
+	// Secure is set once it speaks TLS.
+	Secure bool
+
+	began time.Time
+	// The hash is kept too, so that a changed password ends the login.
+	user string
+	hash Hash
+}
+
+// NewClient returns a client that has just connected.
+func NewClient(addr net.Addr) *Client { return &Client{Addr: addr, began: time.Now()} }
+
+// User returns the name that it has logged in under, or "".
+func (c *Client) User() string { return c.user }
+
+// Host returns its address without the port.
+func (c *Client) Host() string {
+	if ip := c.ip(); ip.IsValid() {
+		return ip.String()
+	}
+	return "local"
+}
+
+// OnSocket reports whether it came through a Unix socket, whose permissions have already let it in.
+func (c *Client) OnSocket() bool {
+	_, ok := c.Addr.(*net.UnixAddr)
+	return ok
+}
+
+// OnLoopback reports whether it is on this machine.
+func (c *Client) OnLoopback() bool { return c.OnSocket() || c.ip().IsLoopback() }
+
+func (c *Client) ip() netip.Addr {
+	if tcp, ok := c.Addr.(*net.TCPAddr); ok {
+		return tcp.AddrPort().Addr().Unmap().WithZone("")
+	}
+	return netip.Addr{}
+}
+
+// origin is what connections and failed logins are counted by. One IPv6 host can take any address in its /64.
+func (c *Client) origin() netip.Prefix {
+	ip := c.ip()
+	origin, _ := ip.Prefix(min(ip.BitLen(), 64)) // the zero prefix stands for a Unix socket
+	return origin
+}
+
+// Trusts reports whether a client needs no login.
+func (p *Policy) Trusts(c *Client) bool {
+	ip := c.ip()
+	return c.OnSocket() || slices.ContainsFunc(p.Allow, func(network netip.Prefix) bool { return network.Contains(ip) })
+}
+
+// MayPage reports whether a client is trusted or has logged in.
+func (p *Policy) MayPage(c *Client) bool { return p.Trusts(c) || p.UserOf(c) != nil }
+
+// MayLogIn reports whether a client can be asked for a password.
+func (p *Policy) MayLogIn(c *Client) bool { return p.Trusts(c) || c.Secure && len(p.Users) > 0 }
+
+// UserOf returns the user that a client has logged in as, or nil.
+func (p *Policy) UserOf(c *Client) *User {
+	if u := p.named(c.user); u != nil && u.Password == c.hash {
+		return u
+	}
+	return nil
+}

@@ -1,0 +1,145 @@
+package outmail
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"mime"
+	"net/textproto"
+	"slices"
+	"time"
+
+	"github.com/pagergw/pagergw/paging"
+	"github.com/pagergw/pagergw/paging/text"
+)
+
+const (
+	// MaxHeader is how much of a mail's header is kept.
+	MaxHeader = 32 << 10
+	// maxValue keeps a field within one line.
+	maxValue = 800
+)
+
+// A letter is one mail being written.
+type letter struct {
+	*Courier
+	paging.Errand
+	envelope Envelope
+}
+
+// HeaderOf returns what comes before a mail's first blank line.
+func HeaderOf(start []byte) []byte {
+	length := 0
+	for line := range bytes.Lines(start) {
+		if len(bytes.TrimSpace(line)) == 0 {
+			break
+		}
+		length += len(line)
+	}
+	return start[:length]
+}
+
+// original returns the mail that the letter is about, and what can be read of its header.
+func (l *letter) original() (whole *bufio.Reader, header []byte, fields textproto.MIMEHeader, err error) {
+	whole = bufio.NewReaderSize(l.Content, MaxHeader)
+	start, err := whole.Peek(MaxHeader)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return nil, nil, nil, err
+	}
+	header = bytes.Clone(HeaderOf(start))
+	fields, _ = textproto.NewReader(bufio.NewReader(bytes.NewReader(header))).ReadMIMEHeader() // keeps those before a fault
+	return whole, header, fields, nil
+}
+
+// field writes one field, whatever its value holds. An empty one is left out.
+func field(w io.Writer, name, value string) {
+	if value = text.Cut(text.Fold(value), maxValue); value != "" {
+		fmt.Fprintf(w, "%s: %s\n", name, value)
+	}
+}
+
+// messageID is the same on every try, so that a mailbox can spot a repeat.
+func (l *letter) messageID() string {
+	return fmt.Sprintf("<%s.%d.%d@%s>", l.Purpose, l.ID, l.envelope.Arrived.UnixNano(), l.Hostname)
+}
+
+// head writes the fields that all of the gateway's own mail has. automatic is RFC 3834's word for it.
+func (l *letter) head(w io.Writer, subject, automatic string) {
+	field(w, "From", l.From.String())
+	field(w, "To", "<"+l.To+">")
+	field(w, "Subject", subject)
+	field(w, "Date", l.Endings[0].At.Format(time.RFC1123Z))
+	field(w, "Message-ID", l.messageID())
+	field(w, "Auto-Submitted", automatic)
+	field(w, "MIME-Version", "1.0")
+}
+
+func thread(w io.Writer, original textproto.MIMEHeader) {
+	field(w, "In-Reply-To", original.Get("Message-Id"))
+	field(w, "References", original.Get("Message-Id"))
+}
+
+func subjectOf(original textproto.MIMEHeader) string {
+	subject, err := new(mime.WordDecoder).DecodeHeader(original.Get("Subject"))
+	if err != nil {
+		return original.Get("Subject")
+	}
+	return subject
+}
+
+// alert is the one mail that a gateway may page: a mailbox may well forward it to a pager. It goes once, so it cannot loop.
+func (l *letter) alert(w io.Writer) error {
+	l.head(w, l.envelope.Subject, "auto-generated")
+	_, err := fmt.Fprintf(w, "Content-Type: text/plain; charset=us-ascii\n\n%s\n", text.Fold(l.envelope.Text))
+	return err
+}
+
+// copy sends the mail on as it came. Bare text gets a header, or a mail reader would show nothing.
+func (l *letter) copy(w io.Writer) error {
+	whole, _, fields, err := l.original()
+	if err != nil {
+		return err
+	}
+	field(w, "X-Pagergw-Copy", l.Hostname)
+	if slices.ContainsFunc([]string{"From", "Subject", "Date", "Message-Id", "Content-Type"}, func(name string) bool { return fields[name] != nil }) {
+		field(w, "Resent-From", l.From.String())
+		field(w, "Resent-To", "<"+l.To+">")
+		field(w, "Resent-Date", l.Endings[0].At.Format(time.RFC1123Z))
+		field(w, "Resent-Message-ID", l.messageID())
+		if fields["From"] == nil {
+			field(w, "From", l.From.String())
+		}
+	} else {
+		l.head(w, "Copy of a page to "+l.Endings[0].Pager, "auto-generated")
+		fmt.Fprint(w, "Content-Type: text/plain; charset=utf-8\nContent-Transfer-Encoding: 8bit\n\n")
+	}
+	_, err = whole.WriteTo(w)
+	return err
+}
+
+// A cleaner passes on only what SMTP can carry: no NUL, no lone CR, and no
+// line over 998 bytes. A relay could take anything else for the end of the mail.
+type cleaner struct {
+	w      io.Writer
+	column int
+}
+
+func (c *cleaner) Write(p []byte) (int, error) {
+	const maxLine = 998
+	clean := make([]byte, 0, len(p))
+	for _, b := range p {
+		switch {
+		case b == '\r' || b == 0:
+			continue
+		case b == '\n':
+			c.column = -1
+		case c.column == maxLine:
+			clean, c.column = append(clean, "\n "...), 1
+		}
+		clean, c.column = append(clean, b), c.column+1
+	}
+	_, err := c.w.Write(clean)
+	return len(p), err
+}

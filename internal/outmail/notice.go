@@ -1,0 +1,107 @@
+package outmail
+
+import (
+	"crypto/rand"
+	"encoding/hex"
+	"encoding/json"
+	"fmt"
+	"io"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/pagergw/pagergw/paging"
+	"github.com/pagergw/pagergw/paging/text"
+)
+
+// An addressee is whom a page was mailed to. Its names are part of the stored format.
+type addressee struct {
+	Final string `json:"final"`
+	// Original is RFC 3461's ORCPT, in xtext.
+	Original string `json:"original,omitempty"`
+}
+
+// Notice asks for sender to be told, by RFC 3464, what became of the page for a recipient.
+func Notice(source *paging.Source, sender string, on paging.Occasion, recipient, orcpt string) paging.FollowUp {
+	return paging.FollowUp{On: on, Source: source, Purpose: notice, To: sender, Note: encode(addressee{recipient, orcpt})}
+}
+
+var hexChar = regexp.MustCompile(`\+[0-9A-Fa-f]{2}`)
+
+func fromXtext(s string) string {
+	return hexChar.ReplaceAllStringFunc(s, func(code string) string {
+		decoded, _ := hex.DecodeString(code[1:]) // the pattern allows nothing else
+		return string(decoded)
+	})
+}
+
+func failed(e paging.Ending) bool { return e.Outcome != paging.Sent }
+
+// status returns RFC 3464's action and RFC 3463's code.
+func status(e paging.Ending) (action, code string) {
+	switch {
+	case !failed(e) && e.State == paging.StateUnconfirmed:
+		return "relayed", "2.0.0"
+	case !failed(e):
+		return "delivered", "2.0.0"
+	case e.State == paging.StateExpired:
+		return "failed", "4.4.7"
+	case e.Outcome == paging.Refused && e.State == paging.StateFailed:
+		return "failed", "5.1.1"
+	}
+	return "failed", "5.0.0"
+}
+
+func (l *letter) notice(w io.Writer) error {
+	whole, header, fields, err := l.original()
+	if err != nil {
+		return err
+	}
+	failure := slices.ContainsFunc(l.Endings, failed)
+	subject, lead := "Page sent", "The paging carrier has taken your page. That does not show that anybody has read it."
+	if failure {
+		subject, lead = "Page NOT delivered", "Your page did not reach everybody, and will not be tried again. Reach them some other way."
+	}
+	l.head(w, strings.TrimSuffix(subject+": "+subjectOf(fields), ": "), "auto-replied")
+	thread(w, fields)
+	boundary := rand.Text() // which the returned mail cannot have guessed
+	fmt.Fprintf(w, "Content-Type: multipart/report; report-type=delivery-status; boundary=%s\n", boundary)
+	fmt.Fprintf(w, "\n--%s\nContent-Type: text/plain; charset=us-ascii\n\n%s\n", boundary, lead)
+	addressees := make([]addressee, len(l.Endings))
+	for i, e := range l.Endings {
+		if err := json.Unmarshal([]byte(e.Note), &addressees[i]); err != nil {
+			return err
+		}
+		fmt.Fprintf(w, "\n%s\n", text.Fold(fmt.Sprintf("<%s>: page %d to %s %s: %s", addressees[i].Final, e.ID, e.Pager, e.State, e.Reason)))
+	}
+	fmt.Fprintf(w, "\n--%s\nContent-Type: message/delivery-status\n\n", boundary)
+	l.deliveryStatus(w, addressees)
+	if failure && l.envelope.Whole {
+		fmt.Fprintf(w, "\n--%s\nContent-Type: message/rfc822\nContent-Transfer-Encoding: 8bit\n\n", boundary)
+		if _, err := whole.WriteTo(w); err != nil {
+			return err
+		}
+	} else {
+		fmt.Fprintf(w, "\n--%s\nContent-Type: text/rfc822-headers\nContent-Transfer-Encoding: 8bit\n\n%s", boundary, header)
+	}
+	_, err = fmt.Fprintf(w, "\n--%s--\n", boundary)
+	return err
+}
+
+func (l *letter) deliveryStatus(w io.Writer, addressees []addressee) {
+	field(w, "Original-Envelope-Id", fromXtext(l.envelope.ID))
+	field(w, "Reporting-MTA", "dns; "+l.Hostname)
+	field(w, "Arrival-Date", l.envelope.Arrived.Format(time.RFC1123Z))
+	for i, e := range l.Endings {
+		action, code := status(e)
+		fmt.Fprintln(w)
+		field(w, "Original-Recipient", fromXtext(addressees[i].Original))
+		field(w, "Final-Recipient", "rfc822; "+addressees[i].Final)
+		field(w, "Action", action)
+		field(w, "Status", code)
+		field(w, "Diagnostic-Code", "X-Pager; "+e.Reason)
+		field(w, "Last-Attempt-Date", e.At.Format(time.RFC1123Z))
+		field(w, "Final-Log-ID", fmt.Sprint(e.ID))
+	}
+}

@@ -1,0 +1,92 @@
+// Package outmail writes the mail that the gateway sends, and hands it to the relay.
+//
+// Nothing that it sends can loop: every mail has a null sender, so no server
+// answers it, and is marked so that a gateway does not page it or answer it.
+package outmail
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/mail"
+	"strings"
+	"time"
+
+	"github.com/pagergw/pagergw/internal/send"
+	"github.com/pagergw/pagergw/paging"
+)
+
+// The purposes, as the outbox stores them.
+const (
+	notice paging.Purpose = "notice"
+	copied paging.Purpose = "copy"
+	alert  paging.Purpose = "alert"
+)
+
+// An Envelope is what came with a mail. Its names are part of the stored format.
+type Envelope struct {
+	Sender  string    `json:"sender,omitempty"`
+	Arrived time.Time `json:"arrived"`
+	// ID is RFC 3461's ENVID, in xtext.
+	ID string `json:"id,omitempty"`
+	// Whole is set if the content is all of the mail, and a failure is to return it.
+	Whole bool `json:"whole,omitempty"`
+	// Subject and Text are an alert's.
+	Subject string `json:"subject,omitempty"`
+	Text    string `json:"text,omitempty"`
+}
+
+// Source returns the mail as the queue keeps it.
+func (e Envelope) Source(content *io.SectionReader) *paging.Source {
+	return &paging.Source{Envelope: encode(e), Content: content}
+}
+
+func encode[T Envelope | addressee](value T) string {
+	encoded, _ := json.Marshal(value) // strings and times cannot fail
+	return string(encoded)
+}
+
+// Copy asks for a mail to go to a mailbox as well, once it has been paged.
+func Copy(source *paging.Source, to string) paging.FollowUp {
+	return paging.FollowUp{On: paging.OnSuccess, Source: source, Purpose: copied, To: to, Once: true}
+}
+
+// Alert asks for a mail from the gateway itself.
+func Alert(to, subject, text string) paging.FollowUp {
+	return paging.FollowUp{On: paging.OnSuccess, Source: Envelope{Arrived: time.Now(), Subject: subject, Text: text}.Source(nil), Purpose: alert, To: to}
+}
+
+// IsMailbox reports whether mail can be sent to a bare address. A null sender and a device's name are not.
+func IsMailbox(address string) bool {
+	parsed, err := mail.ParseAddress("<" + address + ">")
+	return err == nil && parsed.Address == address && !strings.ContainsFunc(address, func(r rune) bool { return r <= ' ' || r > '~' })
+}
+
+// A Courier sends mail through a relay. It is a [paging.Courier].
+type Courier struct {
+	Relay    send.Link
+	Hostname string
+	From     mail.Address
+}
+
+// Deliver implements [paging.Courier].
+func (c *Courier) Deliver(ctx context.Context, e paging.Errand) paging.Result {
+	l := &letter{Courier: c, Errand: e}
+	compose, known := map[paging.Purpose]func(io.Writer) error{notice: l.notice, copied: l.copy, alert: l.alert}[e.Purpose]
+	if err := json.Unmarshal([]byte(e.Envelope), &l.envelope); err != nil || !known {
+		return paging.Result{Outcome: paging.Refused, Detail: fmt.Sprintf("cannot read this %q in the outbox", e.Purpose)}
+	}
+	answer, err := c.Relay.Post(ctx, send.Mail{Hostname: c.Hostname, To: []string{e.To}, Write: func(w io.Writer) error {
+		return compose(&cleaner{w: w})
+	}})
+	failure, failed := errors.AsType[*send.Error](err)
+	switch {
+	case !failed:
+		return paging.Result{Outcome: paging.Sent, Detail: answer}
+	case failure.Verdict == send.TryLater || failure.Elsewhere: // a wrong login can be mended
+		return paging.Result{Detail: failure.Text}
+	}
+	return paging.Result{Outcome: paging.Refused, Detail: failure.Text}
+}

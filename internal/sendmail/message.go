@@ -1,0 +1,144 @@
+package sendmail
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"io"
+	"net/mail"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// maxHeader bounds what is held while looking for recipients. The rest is passed on unread.
+const maxHeader = 256 << 10
+
+var (
+	fieldStart = regexp.MustCompile(`^([!-9;-~]+) ?:`)
+	comment    = regexp.MustCompile(`\([^()]*\)|"[^"]*"\s*<`)
+	groupName  = regexp.MustCompile(`[^,;<>@]*:`)
+)
+
+// A Message is the input, whose header has been read.
+type Message struct {
+	// Recipients holds each once.
+	Recipients []string
+	start      bytes.Buffer
+	rest       *bufio.Reader
+	keepDots   bool
+}
+
+// Read reads a message's header, takes Bcc out, and adds From if there is a name to put there.
+func Read(input io.Reader, o *Options) (*Message, error) {
+	m := &Message{rest: bufio.NewReader(input), keepDots: o.KeepDots}
+	fields, err := m.readFields()
+	if err != nil {
+		return nil, err
+	}
+	lists, hasFrom := slices.Clone(o.Recipients), false
+	for _, field := range fields {
+		name, value, _ := strings.Cut(field, ":")
+		name = strings.ToLower(strings.TrimSpace(name))
+		if hasFrom = hasFrom || name == "from"; o.FromHeader && (name == "to" || name == "cc" || name == "bcc") {
+			lists = append(lists, value)
+		}
+		if name != "bcc" {
+			m.start.WriteString(field)
+		}
+	}
+	if !hasFrom && o.FullName != "" {
+		header := "From: " + (&mail.Address{Name: o.FullName, Address: o.Sender}).String() + "\n" + m.start.String()
+		if fields == nil {
+			header += "\n"
+		}
+		m.start = *bytes.NewBufferString(header)
+	}
+	for _, list := range lists {
+		for _, address := range addresses(list) {
+			if !slices.Contains(m.Recipients, address) {
+				m.Recipients = append(m.Recipients, address)
+			}
+		}
+	}
+	return m, nil
+}
+
+// readFields returns each field with its line ends, and leaves the first line that is none unread.
+func (m *Message) readFields() (fields []string, err error) {
+	for size := 0; size < maxHeader; {
+		line, err := m.peekLine()
+		if err != nil {
+			return nil, err
+		}
+		switch {
+		case len(line) == m.rest.Size() || len(bytes.TrimSpace(line)) == 0:
+			return fields, nil
+		case fieldStart.Match(line):
+			fields = append(fields, string(line))
+		case fields != nil && (line[0] == ' ' || line[0] == '\t'):
+			fields[len(fields)-1] += string(line)
+		default:
+			return fields, nil
+		}
+		n, _ := m.rest.Discard(len(line)) // they are in the buffer
+		size += n
+	}
+	return fields, nil
+}
+
+// peekLine returns the next line, or a full buffer of it, without waiting for any more.
+func (m *Message) peekLine() ([]byte, error) {
+	for {
+		buffered, _ := m.rest.Peek(m.rest.Buffered())
+		if end := bytes.IndexByte(buffered, '\n'); end >= 0 {
+			return buffered[:end+1], nil
+		}
+		if more, err := m.rest.Peek(len(buffered) + 1); errors.Is(err, io.EOF) || errors.Is(err, bufio.ErrBufferFull) {
+			return more, nil
+		} else if err != nil {
+			return nil, err
+		}
+	}
+}
+
+// addresses reads a list. It is laxer than net/mail, since "root" and "oncall" have no domain.
+func addresses(list string) (all []string) {
+	list = comment.ReplaceAllStringFunc(strings.Join(strings.Fields(list), " "), func(s string) string {
+		if strings.HasSuffix(s, "<") {
+			return "<"
+		}
+		return ""
+	})
+	for _, entry := range strings.FieldsFunc(groupName.ReplaceAllString(list, ""), func(r rune) bool { return r == ',' || r == ';' }) {
+		all = append(all, strings.Fields(bare(entry))...)
+	}
+	return all
+}
+
+// bare returns the address in "Name <address>".
+func bare(s string) string {
+	s, _, _ = strings.Cut(s[strings.LastIndexByte(s, '<')+1:], ">")
+	return strings.TrimSpace(s)
+}
+
+// Write writes the message, up to its end or its lone dot.
+func (m *Message) Write(w io.Writer) error {
+	if _, err := m.start.WriteTo(w); err != nil {
+		return err
+	}
+	for lineStart := true; ; {
+		line, err := m.rest.ReadSlice('\n')
+		if lineStart && !m.keepDots && string(bytes.TrimRight(line, "\r\n")) == "." {
+			return nil
+		}
+		if _, err := w.Write(line); err != nil {
+			return err
+		}
+		if lineStart = err == nil; errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil && !errors.Is(err, bufio.ErrBufferFull) {
+			return err
+		}
+	}
+}

@@ -1,0 +1,86 @@
+package queue
+
+import (
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/pagergw/pagergw/paging"
+	"github.com/pagergw/pagergw/paging/internal/store"
+)
+
+// A route is down after so many failed calls in a row: one may be chance, and an engaged number often is.
+const downAfter, busyDownAfter = 2, 10
+
+// A Notifier returns the pages and follow-ups that say that a carrier is down, for why, or is back.
+type Notifier func(carrier paging.Carrier, down bool, why string) ([]paging.Page, []paging.FollowUp)
+
+// missed counts a failed call against a route.
+func (d *dispatcher) missed(r *route, err error) {
+	limit := downAfter
+	if errors.Is(err, paging.ErrBusy) {
+		limit = busyDownAfter
+	}
+	if r.misses++; r.misses >= limit && !r.down {
+		r.down, d.unannounced[r.carrier] = true, true
+	}
+}
+
+// worked notes that a route has done all that it was asked to.
+func (d *dispatcher) worked(r *route) {
+	if r.down || !r.proven {
+		d.unannounced[r.carrier] = true
+	}
+	r.misses, r.down, r.proven = 0, false, true
+}
+
+// recallOutages takes up where the last run left off, so that the end of an outage is noticed.
+func (d *dispatcher) recallOutages(carriers []paging.Carrier) {
+	for _, carrier := range carriers {
+		for _, r := range d.routesOf(carrier, time.Now()) {
+			r.down, r.trouble = true, r.Name+": it was down when the gateway last ran"
+		}
+	}
+}
+
+// announce records the carriers that have gone down or come back.
+func (d *dispatcher) announce() error {
+	for carrier := range d.unannounced {
+		routes := d.routesOf(carrier, time.Now())
+		down := len(routes) > 0 && !slices.ContainsFunc(routes, func(r *route) bool { return !r.down })
+		if down || slices.ContainsFunc(routes, func(r *route) bool { return r.proven && !r.down }) {
+			why := d.trouble(carrier)
+			pages, followUps := d.notify(carrier, down, why)
+			switch news, err := d.store.Announce(carrier, down, pages, followUps); {
+			case err != nil:
+				return err
+			case news && down:
+				d.log.Error("carrier is down", "carrier", string(carrier), "reason", why)
+			case news:
+				d.log.Info("carrier is back", "carrier", string(carrier))
+			}
+		}
+		delete(d.unannounced, carrier)
+	}
+	return nil
+}
+
+// probe calls each failing route that no page is about to try, to learn whether it is back.
+func (p *plan) probe(fronts []store.Front) {
+	for _, r := range p.routes {
+		if r.Probe == 0 || r.misses == 0 && !r.down || r.call != nil ||
+			slices.ContainsFunc(fronts, func(f store.Front) bool { return f.Carrier == r.carrier }) {
+			continue
+		}
+		pause := r.Probe
+		if !r.down && r.misses < downAfter {
+			pause = busyPause
+		}
+		if p.before(r.lastUsed.Add(pause)) || !slices.Contains(p.routesOf(r.carrier, p.now), r) {
+			continue
+		}
+		if line, free := p.freeLine(r); free && !p.promised[line] {
+			p.dial(r, line, p.now)
+		}
+	}
+}
