@@ -57,6 +57,8 @@ func run(ctx context.Context) int {
 		args = append([]string{sendmailName}, os.Args[1:]...)
 	}
 	root.SetArgs(args)
+	root.Version = version()
+	root.AddCommand(packagingCommands...)
 	command, err := root.ExecuteContextC(ctx)
 	if err == nil {
 		return 0

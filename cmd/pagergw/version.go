@@ -1,0 +1,26 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"runtime"
+	"runtime/debug"
+	"strings"
+
+	"github.com/spf13/cobra"
+)
+
+// release is set by packaging/release, with -ldflags -X.
+var release string
+
+// packagingCommands is empty in the shipped binary; see manpages.go.
+var packagingCommands []*cobra.Command
+
+// version is what --version prints after the program's name.
+func version() string {
+	built := ""
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "(devel)" {
+		built = strings.TrimPrefix(info.Main.Version, "v")
+	}
+	return fmt.Sprintf("%s (%s %s/%s)", cmp.Or(release, built, "devel"), runtime.Version(), runtime.GOOS, runtime.GOARCH)
+}
