@@ -51,7 +51,7 @@ func TestDefaults(t *testing.T) {
 func TestEveryFormOfTOML(t *testing.T) {
 	c := mustLoad(t, "\ufeffcountry_code = 44\r\nzones = 'Page.Example.COM.'\nqueue.keep = '7d'\nsmtp = {listen = [':25', '[::1]:2525']}\n"+
 		"modem = [{device = 'a', outside_line = '9,'}, {device = '/dev/null'}]\n[access]\nallow = ['192.0.2.7']\n[[rule]]\nredact = 'x'\n[[rule]]\npriority = 'high'", "")
-	got := fmt.Sprint(c.Directory.Zones, c.Queue.Keep/time.Hour == 7*24, c.SMTPListen, c.Allow, c.Modems[0].Plan, len(c.Modems), len(c.Rules))
+	got := fmt.Sprint(c.Directory.Zones, c.Queue.Keep/time.Hour == 7*24, c.SMTPListen, c.Access.Allow, c.Modems[0].Plan, len(c.Modems), len(c.Rules))
 	if want := "[page.example.com] true [:25 [::1]:2525] [192.0.2.7/32] {+44 9, 0 00} 2 2"; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
