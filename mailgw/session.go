@@ -26,6 +26,8 @@ var modes = map[dialect.Verb]paging.Mode{
 	dialect.Mail: paging.Queued, dialect.Send: paging.RealTime, dialect.Saml: paging.RealTime, dialect.Soml: paging.RealTimeOrQueued,
 }
 
+var doors = map[dialect.Protocol]paging.Door{dialect.SMTP: paging.DoorSMTP, dialect.SMTPS: paging.DoorSMTP, dialect.LMTP: paging.DoorLMTP}
+
 // A session is one client's transactions.
 type session struct {
 	// Config is the one in force when the transaction began.
@@ -160,7 +162,7 @@ func (s *session) submit(r io.Reader) ([]paging.Page, []paging.Receipt, *smtp.SM
 	}
 	pages := directory.Pages(s.targets, func(to directory.Target) paging.Page {
 		page := s.page(mail, to)
-		page.Mode = s.mode
+		page.Mode, page.Door, page.User = s.mode, doors[s.conn.Protocol], s.conn.Client.User()
 		return page
 	})
 	s.addFollowUps(pages, kept)

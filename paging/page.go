@@ -61,6 +61,20 @@ type Options struct {
 	Subject  string `json:"subject,omitempty"`
 }
 
+// A Door is the way by which a page came in.
+type Door string
+
+// The doors.
+const (
+	DoorSMTP Door = "smtp"
+	DoorLMTP Door = "lmtp"
+	DoorSNPP Door = "snpp"
+	DoorHTTP Door = "http"
+	// DoorRetry is an operator's retry, and DoorGateway a fallback, a summary or news of a carrier.
+	DoorRetry   Door = "retry"
+	DoorGateway Door = "gateway"
+)
+
 // StampLen is the room that a late page needs for the time it was received.
 const StampLen = len("[15:04] ")
 
@@ -86,6 +100,9 @@ type Page struct {
 
 	// Sender and Recipient are the names that the door was given.
 	Sender, Recipient string
+	Door              Door
+	// User is the login under which it came, if any.
+	User string
 	// Fingerprint is the same for every copy of a resent message. If empty,
 	// the page is never taken for a repeat.
 	Fingerprint string

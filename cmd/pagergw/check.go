@@ -6,13 +6,15 @@ import (
 	"os"
 	"text/tabwriter"
 
+	"github.com/pagergw/pagergw/internal/gateway"
 	"github.com/spf13/cobra"
 )
 
 func checkCommand(source *configSource) *cobra.Command {
-	return &cobra.Command{
+	var probe, trace bool
+	cmd := &cobra.Command{
 		Use: "check", Short: "Report every mistake in the config and the CSV files, and list the routes", Args: cobra.NoArgs,
-		RunE: func(*cobra.Command, []string) error {
+		RunE: func(cmd *cobra.Command, _ []string) error {
 			c, err := source.load()
 			if err != nil {
 				return err
@@ -35,7 +37,17 @@ func checkCommand(source *configSource) *cobra.Command {
 				}
 			}
 			fmt.Fprintf(table, "\n%s: OK\n", cmp.Or(source.path, "no config file, so the defaults"))
-			return table.Flush()
+			if err := table.Flush(); err != nil || !probe && !trace {
+				return err
+			}
+			fmt.Println()
+			if err := gateway.Probe(cmd.Context(), c, os.Stdout, trace); err != nil {
+				return exitError{err, exitRefused}
+			}
+			return nil
 		},
 	}
+	cmd.Flags().BoolVar(&probe, "probe", false, "also call each route and log on, paging nobody")
+	cmd.Flags().BoolVar(&trace, "trace", false, "probe, and show the exchange")
+	return cmd
 }

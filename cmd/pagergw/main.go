@@ -50,7 +50,8 @@ func run(ctx context.Context) int {
 	var source configSource
 	root.PersistentFlags().StringVarP(&source.path, "config", "c", "", "the config `FILE` (default: $PAGERGW_CONFIG, ./pagergw.toml, then /etc/pagergw/pagergw.toml)")
 	root.AddCommand(demoCommand(), initCommand(), serveCommand(&source), checkCommand(&source), previewCommand(&source),
-		sendCommand(&source), sendmailCommand(&source), passwdCommand(), zoneCommand(&source), simulateCommand())
+		sendCommand(&source), sendmailCommand(&source), statusCommand(&source), queueCommand(&source), passwdCommand(),
+		zoneCommand(&source), simulateCommand())
 
 	args := guardReadings(os.Args[1:])
 	if filepath.Base(os.Args[0]) == sendmailName {

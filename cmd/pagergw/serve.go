@@ -19,7 +19,8 @@ import (
 const heapFloor = 8 << 20
 
 func serveCommand(source *configSource) *cobra.Command {
-	return &cobra.Command{
+	var trace bool
+	cmd := &cobra.Command{
 		Use: "serve", Short: "Run the gateway; SIGHUP reloads its files", Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			c, err := source.load()
@@ -35,6 +36,7 @@ func serveCommand(source *configSource) *cobra.Command {
 				log.Info("no config file; using the defaults and the built-in carriers")
 			}
 			logWarnings(log, c)
+			c.Trace = trace
 			g, err := gateway.Open(cmd.Context(), c, log)
 			if err != nil {
 				return err
@@ -47,6 +49,8 @@ func serveCommand(source *configSource) *cobra.Command {
 			return g.Run(cmd.Context())
 		},
 	}
+	cmd.Flags().BoolVar(&trace, "trace", false, "log the exchange with carriers, which holds page text; passwords are masked")
+	return cmd
 }
 
 func reload(g *gateway.Gateway, path string, log *slog.Logger) {
@@ -55,6 +59,7 @@ func reload(g *gateway.Gateway, path string, log *slog.Logger) {
 		for _, problem := range problems {
 			log.Error(problem.String())
 		}
+		g.ReloadFailed(problems)
 		log.Error("not reloaded; the old config stays in force")
 		return
 	}

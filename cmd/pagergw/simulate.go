@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/pagergw/pagergw/internal/sim"
+	"github.com/pagergw/pagergw/internal/wire"
 	"github.com/spf13/cobra"
 )
 
@@ -55,7 +56,7 @@ func (s *simulation) run(ctx context.Context) error {
 	}
 	s.carrier.OnPage = func(p sim.Page) { fmt.Printf("%s page for %s: %s\n", p.At.Format("15:04:05"), p.ID, p.Text) }
 	if s.trace {
-		s.carrier.Trace = func(received bool, data []byte) { fmt.Println(" ", sim.Transcribe(received, data)) }
+		s.carrier.Trace = func(received bool, data []byte) { fmt.Println(" ", wire.Transcribe(received, data)) }
 	}
 	for fault, times := range faults {
 		s.carrier.Misbehave(fault, times)

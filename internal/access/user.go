@@ -19,6 +19,8 @@ type User struct {
 	Password Hash
 	// Recipients, if not nil, holds all that it may page: names, addresses, CARRIER-PINs, or patterns for those.
 	Recipients []string
+	// Operator lets it see, retry and cancel everybody's pages, and not only its own.
+	Operator bool
 }
 
 // A Hash is a password as bcrypt stores it.

@@ -4,6 +4,7 @@ import (
 	"crypto/tls"
 	"crypto/x509"
 	"fmt"
+	"net"
 	"net/netip"
 	"path"
 	"regexp"
@@ -109,6 +110,7 @@ func (c *Config) readUser(s *section, dir string, sound bool) {
 		}
 		return access.ParseHash(hash)
 	})
+	one(s, "operator", &u.Operator, yesOrNo)
 	many(s, "recipients", &u.Recipients, func(entry string) (string, error) {
 		if access.IsPattern(entry) {
 			_, err := path.Match(entry, "")
@@ -142,4 +144,15 @@ func (c *Config) checkRecipient(entry string) error {
 		return fmt.Errorf("%s: %w", entry, err)
 	}
 	return nil
+}
+
+// readHTTP must follow the users.
+func (c *Config) readHTTP(s *section) {
+	many(s, "listen", &c.HTTPListen, listenAddress)
+	for _, address := range c.HTTPListen {
+		host, _, _ := net.SplitHostPort(address)
+		if c.Access.Users == nil && host != "localhost" && !net.ParseIP(host).IsLoopback() {
+			s.report.warn(s.where("listen"), "http.listen: beyond loopback the console needs a login, and there is no [[user]]")
+		}
+	}
 }

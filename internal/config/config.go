@@ -30,10 +30,10 @@ type Config struct {
 	// DialPerHour caps the calls that only access.dial allows.
 	DialPerHour int
 
-	SMTPListenTLS, SNPPListen, SNPPListenTLS, DNSListen []string
-	LMTP                                                LMTP
-	SNPPDialect                                         snppd.Dialect
-	Zone                                                zone.Config
+	SMTPListenTLS, SNPPListen, SNPPListenTLS, DNSListen, HTTPListen []string
+	LMTP                                                            LMTP
+	SNPPDialect                                                     snppd.Dialect
+	Zone                                                            zone.Config
 	// Courier is nil if there is no relay.
 	Courier *outmail.Courier
 	Notify  Notify
@@ -43,6 +43,10 @@ type Config struct {
 	Modems    []Modem
 	Rules     []distill.Rule
 	Queue     queue.Limits
+	// Overdue is how long a page may wait before the gateway is not ready.
+	Overdue time.Duration
+	// Trace is set by a flag, not by the file.
+	Trace bool
 
 	// Warnings are what is odd but does not stop the gateway.
 	Warnings Problems
@@ -50,7 +54,7 @@ type Config struct {
 
 func defaults(dir string) *Config {
 	return &Config{
-		Site: defaultSite(dir), LockDir: "/var/lock", Access: defaultAccess(), DialPerHour: 60, LMTP: LMTP{Group: -1},
+		Site: defaultSite(dir), LockDir: "/var/lock", Access: defaultAccess(), DialPerHour: 60, LMTP: LMTP{Group: -1}, Overdue: 5 * time.Minute,
 		Directory: directory.Directory{Zones: []string{"tpc.int"}, CountryCode: "1", Location: time.Local},
 		Zone:      zone.Config{TTL: 5 * time.Minute},
 		Queue: queue.Limits{
@@ -115,6 +119,7 @@ func (c *Config) read(s *section, dir string) {
 		s.report.warn(s.where("user"), "there is no [tls], so no user can log in from outside access.allow")
 	}
 	c.readNotify(s, sound)
+	s.table("http", c.readHTTP)
 	c.finishZone(s)
 }
 
@@ -161,6 +166,7 @@ func (c *Config) readQueue(s *section) {
 	one(s, "send_timeout", &c.Queue.SendTimeout, duration)
 	one(s, "expire", &c.Queue.Expire, duration)
 	one(s, "fallback_after", &c.Queue.FallbackAfter, duration)
+	one(s, "overdue", &c.Overdue, duration)
 	one(s, "keep", &c.Queue.Keep, duration)
 	one(s, "keep_text", &c.Queue.KeepText, duration)
 	one(s, "rate_limit", &c.Queue.RateLimit, between(0, 100000))

@@ -22,6 +22,9 @@ func defaultSite(dir string) Site {
 // MailSocket is where the gateway takes SMTP from commands on its own machine.
 func (s *Site) MailSocket() string { return filepath.Join(s.DataDir, "smtp.sock") }
 
+// ControlSocket is where it serves its API to them.
+func (s *Site) ControlSocket() string { return filepath.Join(s.DataDir, "control.sock") }
+
 // Locate reads only the site. It is for commands that talk to a running
 // gateway: their user may lack its secrets, and a mistake elsewhere in the
 // file must not cost a page. Its error is [Problems].

@@ -35,6 +35,14 @@ Call the lab on 555-0142.
 Details: https://tempwatch.example.com/alarms/7741
 This is an automated message. Please do not reply.
 `
+	// The carrier refuses the last, so that there is a failure to look at.
+	pagers = `name,to,when,fallback
+lab,pigeon-98765,,
+plant,pigeon-98766,,
+oncall,lab,Mon-Fri 08:00-18:00,plant
+oncall,plant,Mon-Sun 18:00-08:00; Sat-Sun 08:00-18:00,
+retired,pigeon-404,,
+`
 )
 
 // Run shows one mail becoming a page, and unless once is set takes more until ctx ends.
@@ -45,7 +53,7 @@ func Run(ctx context.Context, out io.Writer, once bool) error {
 	}
 	defer func() { _ = os.RemoveAll(dir) }()
 	show := newShow(out)
-	carrier := &sim.Carrier{OnPage: show.page, Trace: show.exchange}
+	carrier := &sim.Carrier{OnPage: show.page, Trace: show.exchange, Unknown: []string{"404"}}
 	c, unplug, err := setUp(ctx, dir, carrier)
 	if err != nil {
 		return err
@@ -63,6 +71,7 @@ func Run(ctx context.Context, out io.Writer, once bool) error {
 	go func() { stopped <- g.Run(running) }()
 
 	if err = mailSample(ctx, show, g.Address("smtp")); err == nil && !once {
+		show.printf("\nThe console is at http://%s/\n", g.Address("http"))
 		show.printf("\nSend your own from another terminal (Ctrl-C ends the demo):\n\n"+
 			"  echo 'Pump 3 tripped, call 555-0142' | curl -sS smtp://%s --mail-from me@example.com --mail-rcpt %s -T -\n", g.Address("smtp"), recipient)
 		<-ctx.Done()
@@ -73,7 +82,7 @@ func Run(ctx context.Context, out io.Writer, once bool) error {
 
 // setUp connects the carrier by modem, or by TCP where there are no serial ports, and configures a gateway for it.
 func setUp(ctx context.Context, dir string, carrier *sim.Carrier) (c *config.Config, unplug func(), err error) {
-	settings := "carriers = 'carriers.csv'\nlock_dir = '.'\nsmtp.listen = '127.0.0.1:0'\n"
+	settings := "carriers = 'carriers.csv'\nlock_dir = '.'\npagers = 'pagers.csv'\nsmtp.listen = '127.0.0.1:0'\nhttp.listen = '127.0.0.1:0'\n"
 	via := "modem"
 	if m, err := plugIn(dir, carrier); err == nil {
 		settings, unplug = settings+"[[modem]]\ndevice = 'modem'\n", m.Close
@@ -87,6 +96,7 @@ func setUp(ctx context.Context, dir string, carrier *sim.Carrier) (c *config.Con
 	path := filepath.Join(dir, "pagergw.toml")
 	err = errors.Join(
 		os.WriteFile(path, []byte(settings), 0o600),
+		os.WriteFile(filepath.Join(dir, "pagers.csv"), []byte(pagers), 0o600),
 		os.WriteFile(filepath.Join(dir, "carriers.csv"), []byte("name,ixo,via\npigeon,+1 800 555 1234,"+via+"\n"), 0o600),
 	)
 	if err == nil {

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/pagergw/pagergw/internal/sim"
+	"github.com/pagergw/pagergw/internal/wire"
 )
 
 const (
@@ -49,7 +50,7 @@ func (s *show) exchange(received bool, data []byte) {
 	if !s.inCall {
 		fmt.Fprint(s.out, "\nThe TAP exchange with a simulated paging terminal:\n\n")
 	}
-	fmt.Fprintln(s.out, " ", sim.Transcribe(received, data))
+	fmt.Fprintln(s.out, " ", wire.Transcribe(received, data))
 	const disconnect = "\x1b\x04"
 	if s.inCall = !bytes.Contains(data, []byte(disconnect)); s.inCall {
 		return

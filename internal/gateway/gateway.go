@@ -7,14 +7,18 @@ import (
 	"log/slog"
 	"slices"
 	"sync/atomic"
+	"time"
 
 	"github.com/pagergw/pagergw/internal/config"
+	"github.com/pagergw/pagergw/internal/console"
+	"github.com/pagergw/pagergw/internal/metrics"
 	"github.com/pagergw/pagergw/mailgw"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/queue"
 	"github.com/pagergw/pagergw/paging/snppd"
 	"github.com/pagergw/pagergw/tpcint/zone"
 	"golang.org/x/sync/errgroup"
+	"golang.org/x/sync/singleflight"
 )
 
 // A Gateway is listening, and sending what is in its queue.
@@ -27,25 +31,31 @@ type Gateway struct {
 	router atomic.Pointer[router]
 	zone   atomic.Pointer[zone.Zone]
 	// running ends when it begins to stop.
-	running context.Context
+	running     context.Context
+	started     time.Time
+	reloadError atomic.Pointer[string]
+	checks      singleflight.Group
 
-	queue *queue.Queue
-	mail  *mailgw.Server
-	snpp  *snppd.Server
+	queue   *queue.Queue
+	mail    *mailgw.Server
+	snpp    *snppd.Server
+	console *console.Server
 }
 
 // Open takes the data folder and the ports. [Gateway.Run] must follow.
 func Open(ctx context.Context, c *config.Config, log *slog.Logger) (g *Gateway, err error) {
-	g = &Gateway{first: c, log: log}
+	g = &Gateway{first: c, log: log, started: time.Now()}
+	counts := metrics.New(g)
 	g.route(c)
 	g.queue, err = queue.Open(queue.Config{
-		Dir: c.DataDir, Log: log, Limits: c.Queue, Courier: g.courier, Notify: g.notify,
+		Dir: c.DataDir, Log: log, Limits: c.Queue, Courier: g.courier, Notify: g.notify, Describe: g.describe, Observer: counts, Trace: c.Trace,
 		Routes: func(carrier paging.Carrier) []paging.Route { return g.router.Load().routes(carrier) },
 	})
 	if err != nil {
 		return nil, err
 	}
 	g.mail, g.snpp = mailgw.NewServer(g.mailConfig(c)), snppd.NewServer(g.snppConfig(c))
+	g.console = console.NewServer(console.Backend{Gateway: g, Queue: g.queue, Book: g.queue.Book(), Metrics: counts.Handler(), Log: log}, g.consoleConfig(c))
 	if err := g.listen(ctx); err != nil {
 		return nil, errors.Join(err, g.queue.Close())
 	}
@@ -79,6 +89,10 @@ func (g *Gateway) snppConfig(c *config.Config) snppd.Config {
 	return snppd.Config{Hostname: g.first.Hostname, Dialect: c.SNPPDialect, Access: c.Access, Directory: &c.Directory, Pages: g.queue, Log: g.log}
 }
 
+func (g *Gateway) consoleConfig(c *config.Config) console.Config {
+	return console.Config{Hostname: g.first.Hostname, Access: c.Access, Directory: &c.Directory, Rules: c.Rules}
+}
+
 // Reload puts a new config in force. Connections, calls and queued pages carry on.
 func (g *Gateway) Reload(c *config.Config) {
 	c.Access.Succeed(g.first.Access)
@@ -86,6 +100,8 @@ func (g *Gateway) Reload(c *config.Config) {
 	g.queue.Reload(c.Queue)
 	g.mail.Reload(g.mailConfig(c))
 	g.snpp.Reload(g.snppConfig(c))
+	g.console.Reload(g.consoleConfig(c))
+	g.reloadError.Store(nil)
 	changed := map[string]bool{"hostname": c.Hostname != g.first.Hostname, "lmtp.group": c.LMTP.Group != g.first.LMTP.Group}
 	for _, s := range g.services() {
 		changed[s.key] = changed[s.key] || !slices.Equal(s.addresses(c), s.addresses(g.first))
@@ -117,7 +133,7 @@ func (g *Gateway) Run(ctx context.Context) error {
 	}
 	<-g.running.Done()
 	g.log.Info("stopping")
-	for _, closeDoor := range []func(){g.mail.Close, g.snpp.Close} {
+	for _, closeDoor := range []func(){g.mail.Close, g.snpp.Close, g.console.Close} {
 		group.Go(func() error {
 			closeDoor()
 			return nil

@@ -33,6 +33,8 @@ type port struct {
 func (g *Gateway) services() []*service {
 	return []*service{
 		{"dns.listen", "dns", func(c *config.Config) []string { return c.DNSListen }, listenDNS, g.serveDNS},
+		{"http.listen", "http", func(c *config.Config) []string { return c.HTTPListen }, listenTCP, g.console.Serve},
+		{"data_dir", "", func(c *config.Config) []string { return []string{c.ControlSocket()} }, listenPrivate, g.console.Serve},
 		{"snpp.listen", "snpp", func(c *config.Config) []string { return c.SNPPListen }, listenTCP, g.snpp.Serve},
 		{"snpp.listen_tls", "snpps", func(c *config.Config) []string { return c.SNPPListenTLS }, listenTCP, g.snpp.ServeTLS},
 		{"lmtp.listen", "lmtp", func(c *config.Config) []string { return c.LMTP.Listen }, listenTCP, g.mail.ServeLMTP},

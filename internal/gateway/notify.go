@@ -31,7 +31,7 @@ func (g *Gateway) notify(carrier paging.Carrier, down bool, why string) (pages [
 	}
 	return directory.Pages(targets, func(t directory.Target) paging.Page {
 		t.MaxParts = 1
-		p := paging.Page{To: t.Pager, Sender: "notify", Recipient: t.Recipient, Priority: paging.High}
+		p := paging.Page{To: t.Pager, Door: paging.DoorGateway, Sender: "notify", Recipient: t.Recipient, Priority: paging.High}
 		t.FitText(&p, message)
 		return p
 	}), mail

@@ -25,15 +25,21 @@ const (
 // A router builds routes from the config.
 type router struct {
 	config *config.Config
-	listed map[paging.Carrier][]paging.Route
-	modems map[paging.Line]modem.Modem
-	cap    *callCap
+	loaded time.Time
+	// carriers are those that are listed, in the file's order.
+	carriers []paging.Carrier
+	listed   map[paging.Carrier][]paging.Route
+	modems   map[paging.Line]modem.Modem
+	cap      *callCap
 }
 
 func newRouter(c *config.Config, limit *callCap) *router {
-	r := &router{config: c, listed: map[paging.Carrier][]paging.Route{}, modems: map[paging.Line]modem.Modem{}, cap: limit}
+	r := &router{config: c, loaded: time.Now(), listed: map[paging.Carrier][]paging.Route{}, modems: map[paging.Line]modem.Modem{}, cap: limit}
 	for _, m := range c.Modems {
 		r.modems[deviceLine(m.Port.Device)] = m.Modem
+	}
+	for _, carrier := range c.Directory.Carriers {
+		r.carriers = append(r.carriers, carrier.Name)
 	}
 	for carrier, rows := range c.Routes {
 		for i, row := range rows {
@@ -49,7 +55,7 @@ func newRouter(c *config.Config, limit *callCap) *router {
 
 // watched has a route probed while it is down, if anybody is there to learn that it is back.
 func (r *router) watched(route paging.Route, row config.Route) paging.Route {
-	if n := r.config.Notify; n.Pagers == nil && n.Mailboxes == nil {
+	if n := r.config.Notify; n.Pagers == nil && n.Mailboxes == nil && r.config.HTTPListen == nil {
 		return route
 	}
 	if route.Probe = networkProbe; row.Via.Kind == config.ViaModem {

@@ -8,10 +8,12 @@ import (
 	"time"
 
 	"github.com/pagergw/pagergw/internal/config"
+	"github.com/pagergw/pagergw/internal/wire"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/modem"
 	"github.com/pagergw/pagergw/paging/snpp"
 	"github.com/pagergw/pagergw/paging/tap"
+	"github.com/pagergw/pagergw/paging/text"
 	"github.com/pagergw/pagergw/tpcint"
 )
 
@@ -26,6 +28,8 @@ type rowTransport struct {
 }
 
 func (t *rowTransport) Open(ctx context.Context, line paging.Line) (paging.Call, error) {
+	wire.From(ctx).Hide(t.TAP.Password)
+	wire.From(ctx).Hide(text.Fold(t.SNPP.Password)) // as SNPP sends it
 	call, err := t.open(ctx, line)
 	if err != nil || t.IDPrefix == "" {
 		return call, err
@@ -39,11 +43,14 @@ func (t *rowTransport) open(ctx context.Context, line paging.Line) (paging.Call,
 		if err != nil {
 			return nil, err
 		}
-		return snpp.Open(ctx, conn, t.SNPP)
+		return snpp.Open(ctx, wire.From(ctx).Conn(conn), t.SNPP)
 	}
 	link, err := t.link(ctx, line)
 	if err != nil {
 		return nil, err
+	}
+	if t.Via.Kind != config.ViaModem { // which records its own commands too
+		link = wire.From(ctx).Link(link)
 	}
 	settings := t.TAP
 	if t.Via.Kind != config.ViaTAP {

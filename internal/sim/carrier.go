@@ -138,24 +138,3 @@ func Serve(l net.Listener, session func(io.ReadWriter)) (stop func()) {
 		running.Wait()
 	}
 }
-
-var controlNames = strings.Fields(`NUL SOH STX ETX EOT ENQ ACK BEL BS TAB LF VT FF CR SO SI
-	DLE XON DC2 XOFF DC4 NAK SYN ETB CAN EM SUB ESC FS GS RS US`)
-
-// Transcribe returns a line for what [Carrier.Trace] is shown, with the control bytes named, like <STX>.
-func Transcribe(received bool, data []byte) string {
-	var out strings.Builder
-	if received {
-		out.WriteString("gateway  ")
-	} else {
-		out.WriteString("carrier  ")
-	}
-	for _, c := range data {
-		if c &= 0x7f; c < ' ' {
-			out.WriteString("<" + controlNames[c] + ">")
-		} else {
-			out.WriteByte(c)
-		}
-	}
-	return out.String()
-}

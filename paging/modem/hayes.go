@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pagergw/pagergw/internal/wire"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/internal/feed"
 	"github.com/pagergw/pagergw/paging/text"
@@ -46,6 +47,8 @@ var errMute = errors.New("no answer from the modem")
 // A hayes is a modem on an open port.
 type hayes struct {
 	port *openPort
+	// link is the port, as the call's recorder sees it.
+	link io.ReadWriter
 	in   *feed.Feed
 }
 
@@ -55,7 +58,8 @@ func (m Modem) open(ctx context.Context, line Line) (*hayes, error) {
 	if err != nil {
 		return nil, err
 	}
-	h := &hayes{port: port, in: feed.New(port)}
+	link := wire.From(ctx).Link(port)
+	h := &hayes{port: port, link: link, in: feed.New(link)}
 	err = h.reset(ctx, m.Init, line.Init)
 	if errors.Is(err, errMute) {
 		// It may still be on line from a call that we never ended.
@@ -106,7 +110,7 @@ func (h *hayes) command(ctx context.Context, command string, limit time.Duration
 		return "", err
 	}
 	h.in.Discard(len(h.in.Bytes()))
-	if _, err := io.WriteString(h.port, command+"\r"); err != nil {
+	if _, err := io.WriteString(h.link, command+"\r"); err != nil {
 		return "", err
 	}
 	return h.await(ctx, limit)
@@ -158,7 +162,7 @@ func (h *hayes) forceOnHook() {
 	h.port.tty.setFlow(false)
 	// If the far end hangs up during the guard time, no escape is needed.
 	if got, _ := h.await(ctx, guardTime); got != resultNoCarrier {
-		if _, err := io.WriteString(h.port, "+++"); err == nil {
+		if _, err := io.WriteString(h.link, "+++"); err == nil {
 			_, _ = h.await(ctx, guardTime+guardTime/2)
 		}
 	}

@@ -101,7 +101,7 @@ func (c *dataCall) Read(b []byte) (int, error) {
 	return n, nil
 }
 
-func (c *dataCall) Write(b []byte) (int, error) { return c.port.Write(b) }
+func (c *dataCall) Write(b []byte) (int, error) { return c.link.Write(b) }
 
 func (c *dataCall) Close() error {
 	c.end()

@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"time"
 
+	"github.com/pagergw/pagergw/internal/wire"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/internal/store"
 	"github.com/pagergw/pagergw/paging/text"
@@ -46,6 +47,8 @@ type call struct {
 	// orders names the group to send from next. Closing it hangs up.
 	orders chan store.Group
 	abort  context.CancelFunc
+	// dialled is set if it failed, and its line was not at fault.
+	dialled bool
 }
 
 // An event is a call's report that it has entered a phase.
@@ -57,6 +60,8 @@ type event struct {
 	// err is what ended the call, and unopened whether no page had a chance.
 	err      error
 	unopened bool
+	// trace is the exchange of a call that could not be opened.
+	trace string
 	// poisoned is set if the call ended on a page that has failed before, and may be the cause.
 	poisoned bool
 }
@@ -70,6 +75,9 @@ type caller struct {
 	store  *store.Store
 	log    *slog.Logger
 	events chan<- event
+	// watch, if set, is shown the exchange.
+	watch    func(line string)
+	recorder *wire.Recorder
 
 	made               int
 	answered, poisoned bool
@@ -77,13 +85,15 @@ type caller struct {
 }
 
 // run opens the call unless dialling ends first, and sends until told to stop.
-// wire ends whatever is in progress.
-func (c *caller) run(dialling, wire context.Context, orders <-chan store.Group) {
+// live ends whatever is in progress.
+func (c *caller) run(dialling, live context.Context, orders <-chan store.Group) {
 	defer func() { c.events <- event{call: c.handle, phase: closed} }()
+	dialling, c.recorder = wire.Record(dialling, c.watch)
+	defer c.recorder.Take() // so that the watcher sees the farewell
 	session, err := c.Transport.Open(dialling, c.line)
 	if err != nil {
 		if dialling.Err() == nil {
-			c.events <- event{call: c.handle, phase: closing, err: err, unopened: true}
+			c.events <- event{call: c.handle, phase: closing, err: err, unopened: true, trace: c.recorder.Take()}
 		}
 		return
 	}
@@ -93,17 +103,17 @@ func (c *caller) run(dialling, wire context.Context, orders <-chan store.Group) 
 		if !more {
 			break
 		}
-		err = c.sendNext(wire, session, group)
+		err = c.sendNext(live, session, group)
 	}
 	c.events <- event{call: c.handle, phase: closing, answered: c.answered, poisoned: c.poisoned, err: err}
 	if err := session.Close(); errors.Is(err, paging.ErrLateRejection) {
 		c.log.Error("late rejection: one of these pages was not sent, and none is sent again", "ids", c.sent, "route", c.Name, "error", err)
-		c.persist(wire, func() error { return c.store.Doubt(c.sent, c.Name+": "+err.Error()) })
+		c.persist(live, func() error { return c.store.Doubt(c.sent, c.Name+": "+err.Error()) })
 	}
 }
 
 // sendNext sends the front page of a group. An error ends the call.
-func (c *caller) sendNext(wire context.Context, session paging.Call, group store.Group) error {
+func (c *caller) sendNext(live context.Context, session paging.Call, group store.Group) error {
 	start := time.Now()
 	claim, err := c.store.Claim(group, c.Name, c.line)
 	if err != nil {
@@ -112,18 +122,19 @@ func (c *caller) sendNext(wire context.Context, session paging.Call, group store
 	if claim == nil {
 		return nil
 	}
-	ctx := wire
+	ctx := live
 	if group.Class.RealTime() {
 		var cancel context.CancelFunc
-		ctx, cancel = context.WithDeadlineCause(wire, start.Add(claim.Left+wireGrace), errNoAnswerInTime)
+		ctx, cancel = context.WithDeadlineCause(live, start.Add(claim.Left+wireGrace), errNoAnswerInTime)
 		defer cancel()
 	}
 	if c.MaxChars > 0 {
 		claim.Text = text.Cut(claim.Text, c.MaxChars) // the limit may have been lowered since
 	}
 	c.made++
+	c.recorder.Hide(claim.Options.Password)
 	result, err := session.Send(ctx, claim.Transmission)
-	result.Detail = c.Name + ": " + result.Detail
+	result.Detail, claim.Trace = c.Name+": "+result.Detail, c.recorder.Take()
 
 	// A terminal that cuts a call short, an engaged number and our own line say nothing of the page.
 	tried := c.bit
@@ -139,12 +150,12 @@ func (c *caller) sendNext(wire context.Context, session paging.Call, group store
 		c.log.Warn("attempt failed", "id", claim.ID, "outcome", result.Outcome.String(), "reason", result.Detail)
 	case paging.Refused:
 	}
-	c.persist(wire, func() error { return c.store.Settle(claim, result, tried) })
+	c.persist(live, func() error { return c.store.Settle(claim, result, tried) })
 	return err
 }
 
 // persist retries a write that must not be lost, until the gateway stops.
-func (c *caller) persist(wire context.Context, write func() error) {
+func (c *caller) persist(live context.Context, write func() error) {
 	for first := true; ; first = false {
 		err := write()
 		if err == nil {
@@ -155,7 +166,7 @@ func (c *caller) persist(wire context.Context, write func() error) {
 		}
 		select {
 		case <-time.After(storeRetry):
-		case <-wire.Done():
+		case <-live.Done():
 			return
 		}
 	}

@@ -4,10 +4,10 @@ import (
 	"context"
 	"errors"
 	"log/slog"
-	"maps"
 	"strings"
 	"time"
 
+	"github.com/pagergw/pagergw/internal/ledger"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/internal/store"
 )
@@ -27,6 +27,8 @@ type dispatcher struct {
 	router paging.Router
 	notify Notifier
 	log    *slog.Logger
+	trace  bool
+	board  *board
 	events chan event
 	// wire is cancelled to break off transmissions.
 	wire context.Context
@@ -45,6 +47,7 @@ func newDispatcher(s *store.Store, c Config) *dispatcher {
 	}
 	return &dispatcher{
 		store: s, router: c.Routes, notify: c.Notify, log: c.Log, events: make(chan event), unannounced: map[paging.Carrier]bool{},
+		trace: c.Trace, board: &board{routes: map[string]ledger.Route{}, lines: map[paging.Line]ledger.Condition{}},
 		routes: map[string]*route{}, calls: map[paging.Line]*call{}, lineFaults: map[paging.Line]int{},
 	}
 }
@@ -91,7 +94,7 @@ func (d *dispatcher) routesOf(carrier paging.Carrier, now time.Time) []*route {
 	for i := range routes {
 		r := d.routes[specs[i].Name]
 		if r == nil {
-			maps.DeleteFunc(d.routes, func(_ string, old *route) bool { return old.call == nil && now.After(old.wanted.Add(forgetAfter)) })
+			d.forgetOldRoutes(now)
 			r = &route{}
 			d.routes[specs[i].Name] = r
 		}
@@ -99,6 +102,15 @@ func (d *dispatcher) routesOf(carrier paging.Carrier, now time.Time) []*route {
 		routes[i] = r
 	}
 	return routes
+}
+
+func (d *dispatcher) forgetOldRoutes(now time.Time) {
+	for name, r := range d.routes {
+		if r.call == nil && now.After(r.wanted.Add(forgetAfter)) && r.Probe == 0 {
+			d.board.forget(r)
+			delete(d.routes, name)
+		}
+	}
 }
 
 // trouble says what is wrong with a carrier's routes.
@@ -117,6 +129,11 @@ func (d *dispatcher) dial(r *route, line paging.Line, now time.Time) {
 	c := &call{route: r, line: line, since: now, orders: make(chan store.Group, 1), abort: abort}
 	r.call, d.calls[line] = c, c
 	worker := &caller{Route: r.Route, handle: c, line: line, bit: r.bit, store: d.store, log: d.log, events: d.events}
+	if name := r.Name; d.trace {
+		worker.watch = func(exchange string) { d.log.Info("wire", "route", name, "data", exchange) }
+	}
+	d.board.post(r)
+	d.board.postLine(c, nil)
 	go worker.run(dialling, d.wire, c.orders)
 }
 
@@ -160,6 +177,14 @@ func (d *dispatcher) handle(e event) {
 	case e.err != nil && !e.answered: // after an answer, it is only the terminal's limit: redial at once
 		d.callFailed(e, now)
 	}
+	var fault error
+	if errors.Is(e.err, paging.ErrLine) {
+		fault = e.err
+	} else if e.err != nil {
+		c.dialled = true
+	}
+	d.board.post(r)
+	d.board.postLine(c, fault)
 }
 
 func (d *dispatcher) callFailed(e event, now time.Time) {
@@ -182,6 +207,7 @@ func (d *dispatcher) callFailed(e event, now time.Time) {
 		d.log.Warn("route is down", "route", r.Name, "error", e.err)
 	}
 	r.fail(now, trouble, e.poisoned)
+	r.lastError, r.trace = e.err.Error(), e.trace
 	if !e.poisoned && !errors.Is(e.err, errUnrecorded) {
 		d.missed(r, e.err)
 	}

@@ -38,7 +38,9 @@ func (d *dispatcher) worked(r *route) {
 func (d *dispatcher) recallOutages(carriers []paging.Carrier) {
 	for _, carrier := range carriers {
 		for _, r := range d.routesOf(carrier, time.Now()) {
-			r.down, r.trouble = true, r.Name+": it was down when the gateway last ran"
+			r.down, r.lastError = true, "it was down when the gateway last ran"
+			r.trouble = r.Name + ": " + r.lastError
+			d.board.post(r)
 		}
 	}
 }

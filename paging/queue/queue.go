@@ -13,6 +13,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/pagergw/pagergw/internal/ledger"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/internal/store"
 )
@@ -27,6 +28,17 @@ type Config struct {
 	// Courier returns who delivers follow-ups. While that is nil, they wait.
 	Courier func() paging.Courier
 	Notify  Notifier
+	// Describe returns the gateway with its routes and modems, for [Queue.Status] to add their states to.
+	Describe func() ledger.Gateway
+	Observer Observer
+	// Trace logs the exchange with carriers, page text included.
+	Trace bool
+}
+
+// An Observer counts pages.
+type Observer interface {
+	Accepted(door paging.Door, carrier paging.Carrier)
+	Ended(door paging.Door, carrier paging.Carrier, r paging.Receipt, took time.Duration)
 }
 
 // Limits say how many pages are kept, for how long, and what is logged of them.
@@ -52,10 +64,14 @@ type Limits struct {
 
 // A Queue is a running dispatcher with its store. It is a [paging.Submitter].
 type Queue struct {
-	store  *store.Store
-	limits atomic.Pointer[Limits]
-	log    *slog.Logger
-	lock   *os.File
+	store    *store.Store
+	limits   atomic.Pointer[Limits]
+	log      *slog.Logger
+	lock     *os.File
+	book     *Book
+	board    *board
+	describe func() ledger.Gateway
+	journal  journal
 
 	// running ends when the queue begins to stop, and stopped once no page can start.
 	running context.Context
@@ -72,7 +88,7 @@ func Open(c Config) (*Queue, error) {
 	if err != nil {
 		return nil, err
 	}
-	s, err := openStore(filepath.Join(c.Dir, databaseName), time.Now, c.Log)
+	s, err := openStore(filepath.Join(c.Dir, databaseName), time.Now, c)
 	if err != nil {
 		return nil, errors.Join(err, lock.Close())
 	}
@@ -85,17 +101,17 @@ func Open(c Config) (*Queue, error) {
 	return q, nil
 }
 
-func openStore(path string, wall func() time.Time, log *slog.Logger) (*store.Store, error) {
+func openStore(path string, wall func() time.Time, c Config) (*store.Store, error) {
 	host, _ := os.Hostname() // only a label
 	return store.Open(store.Options{
 		Path: path, Owner: fmt.Sprint(host, ":", os.Getpid()), Wall: wall,
-		News: func(r store.Record) { logRecord(log, r) },
+		News: journal{c.Log, c.Observer}.news,
 	})
 }
 
 func start(s *store.Store, c Config) (*Queue, error) {
 	q := &Queue{
-		store: s, log: c.Log, stopped: make(chan struct{}),
+		store: s, log: c.Log, book: &Book{store: s}, describe: c.Describe, journal: journal{c.Log, c.Observer}, stopped: make(chan struct{}),
 		reroute: make(chan struct{}, 1), reprune: make(chan struct{}, 1), repost: make(chan struct{}, 1),
 	}
 	q.setLimits(c.Limits)
@@ -112,6 +128,7 @@ func start(s *store.Store, c Config) (*Queue, error) {
 	}
 	d := newDispatcher(s, c)
 	d.recallOutages(outages)
+	q.board = d.board
 	q.running, q.stop = context.WithCancel(context.Background())
 	q.workers.Go(func() {
 		defer close(q.stopped)
@@ -137,10 +154,14 @@ func (q *Queue) setLimits(l Limits) {
 func (q *Queue) Reload(l Limits) {
 	q.setLimits(l)
 	for _, worker := range []chan struct{}{q.reroute, q.reprune, q.repost} {
-		select {
-		case worker <- struct{}{}:
-		default:
-		}
+		nudge(worker)
+	}
+}
+
+func nudge(worker chan<- struct{}) {
+	select {
+	case worker <- struct{}{}:
+	default:
 	}
 }
 
@@ -175,13 +196,4 @@ func (q *Queue) prune() {
 			return
 		}
 	}
-}
-
-// logRecord reports a change in a page's standing. It never logs the text.
-func logRecord(log *slog.Logger, r store.Record) {
-	level := slog.LevelWarn
-	if r.Outcome == paging.Sent || r.State == paging.StateSuppressed {
-		level = slog.LevelInfo
-	}
-	log.Log(context.Background(), level, "page "+string(r.State), "id", r.ID, "to", r.To.String(), "reason", r.Reason)
 }

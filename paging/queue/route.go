@@ -33,6 +33,8 @@ type route struct {
 
 	// trouble is why the last call failed; empty once one has opened.
 	trouble string
+	// lastError stays after that, with the trace of the last call that could not be opened.
+	lastError, trace string
 	// failures counts failed calls since the carrier last answered a page.
 	failures int
 	failedAt time.Time

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"log/slog"
 	"slices"
 	"strings"
 	"time"
@@ -32,10 +31,7 @@ func (q *Queue) Submit(ctx context.Context, pages []paging.Page) ([]paging.Recei
 	var waits []*wait
 	for i, r := range records {
 		receipts[i] = r.Receipt
-		q.logAccepted(ctx, r.ID, &pages[i])
-		if !r.State.Pending() {
-			logRecord(q.log, r)
-		}
+		q.journal.submitted(r, &pages[i], q.limits.Load().LogText)
 		if pages[i].Mode != paging.Queued && (r.State.Pending() || r.RepeatOf != 0) {
 			waits = append(waits, &wait{receipt: &receipts[i], mode: pages[i].Mode, original: r.RepeatOf})
 		}
@@ -53,16 +49,6 @@ func (q *Queue) Ready(mode paging.Mode) error {
 		return paging.ErrFull
 	}
 	return nil
-}
-
-func (q *Queue) logAccepted(ctx context.Context, id paging.PageID, p *paging.Page) {
-	details := []slog.Attr{
-		slog.Int64("id", int64(id)), slog.String("to", p.To.String()), slog.String("from", p.Sender), slog.Bool("realtime", p.Mode != paging.Queued),
-	}
-	if q.limits.Load().LogText {
-		details = append(details, slog.String("text", strings.Join(p.Parts, " ")))
-	}
-	q.log.LogAttrs(ctx, slog.LevelInfo, "page accepted", details...)
 }
 
 func unprintable(p paging.Page) bool {

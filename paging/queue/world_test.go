@@ -73,7 +73,7 @@ func inWorld(t *testing.T, f func(*world)) {
 		}
 		wall := func() time.Time { return time.Now().Add(time.Duration(w.stepped.Load())) }
 		var err error
-		if w.store, err = openStore(store.InMemory, wall, slog.New(slog.DiscardHandler)); err != nil {
+		if w.store, err = openStore(store.InMemory, wall, Config{Log: slog.New(slog.DiscardHandler)}); err != nil {
 			t.Fatal(err)
 		}
 		defer func() {

@@ -116,7 +116,7 @@ func (s *session) compose(to recipient, target directory.Target, direct []direct
 	}
 	p := paging.Page{
 		To: target.Pager, Options: to.Options, Priority: priorityOf(to.Level), Mode: paging.RealTime, Recipient: to.id,
-		Sender: strings.TrimPrefix(s.login+"@"+s.client.Host(), "@"),
+		Sender: strings.TrimPrefix(s.login+"@"+s.client.Host(), "@"), Door: paging.DoorSNPP, User: s.client.User(),
 	}
 	if to.release.After(time.Now()) {
 		p.Mode, p.Release = paging.Queued, to.release

@@ -62,7 +62,7 @@ func (t *tx) addAll(pages []paging.Page) []Record {
 // add stores a page. batch is the first page that came with it, or 0.
 func (t *tx) add(p paging.Page, batch paging.PageID) Record {
 	policy := t.policy
-	r := Record{To: p.To, Class: classOf(p.Priority, p.Mode != paging.Queued), batch: batch, received: t.now, released: t.now}
+	r := Record{To: p.To, Door: p.Door, New: true, Class: classOf(p.Priority, p.Mode != paging.Queued), batch: batch, received: t.now, released: t.now}
 	r.State = paging.StateWaiting
 	if release := instant(p.Release.UnixNano()); p.Mode == paging.Queued && !p.Release.IsZero() && release > t.now {
 		r.State, r.released = paging.StateHeld, release
@@ -158,8 +158,9 @@ func (t *tx) insert(p paging.Page, r Record, alarm instant) paging.PageID {
 		options = encode(p.Options)
 	}
 	return paging.PageID(t.insertRow(`INSERT INTO pages (carrier, pager, sender, recipient, text, late_text, options, mode, priority,
-			fingerprint, repeat_of, state, outcome, reason, received, released, expires, finished, class, due, alarm, batch)
-		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, nullif(?, 0), ?, ?, ?, ?, ?, ?, nullif(?, 0), ?, nullif(?, 0), nullif(?, 0), nullif(?, 0))`,
+			fingerprint, repeat_of, state, outcome, reason, received, released, expires, finished, class, due, alarm, batch, door, login)
+		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, nullif(?, 0), ?, ?, ?, ?, ?, ?, nullif(?, 0), ?, nullif(?, 0), nullif(?, 0), nullif(?, 0), ?, ?)`,
 		p.To.Carrier, p.To.ID, p.Sender, p.Recipient, strings.Join(p.Parts, "\n"), late, options, p.Mode, p.Priority,
-		[]byte(p.Fingerprint), r.RepeatOf, r.State, r.Outcome, r.Reason, r.received, r.released, r.expires, finished, r.Class, due, alarm, r.batch))
+		[]byte(p.Fingerprint), r.RepeatOf, r.State, r.Outcome, r.Reason, r.received, r.released, r.expires, finished, r.Class, due, alarm, r.batch,
+		p.Door, p.User))
 }

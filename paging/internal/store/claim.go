@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"database/sql"
 	"encoding/json"
 	"strings"
@@ -21,7 +22,9 @@ type Claim struct {
 	Left time.Duration
 	// Failures counts the page's earlier attempts that were held against it.
 	Failures int
-	token    int64
+	// Trace is the exchange on the wire, for the caller to fill in before it settles.
+	Trace string
+	token int64
 }
 
 // Claim takes the front page of a group, and records the attempt before it is
@@ -45,11 +48,8 @@ func (t *tx) claim(r Record, route string, line paging.Line) *Claim {
 	if alarm <= t.now {
 		return nil // the next survey ends it
 	}
-	if r.part == 0 && late.Valid && t.now > r.released.add(lateAfter) {
-		if late.String != "" {
-			text = late.String
-		}
-		text = received.time().In(t.policy.Location).Format("[15:04] ") + text
+	if stamped, ok := t.stamp(text, late, received, r.released); ok && r.part == 0 {
+		text = stamped
 		t.exec(`UPDATE pages SET text = ?, late_text = NULL WHERE id = ?`, text, r.ID)
 	}
 	c := &Claim{ID: r.ID, Left: t.until(alarm), Failures: r.failures, token: r.token + 1}
@@ -63,19 +63,27 @@ func (t *tx) claim(r Record, route string, line paging.Line) *Claim {
 	return c
 }
 
+// stamp returns a page's text, which if it is late starts with when it was received.
+func (t *tx) stamp(text string, late sql.NullString, received, released instant) (_ string, stamped bool) {
+	if !late.Valid || t.now <= released.add(lateAfter) {
+		return text, false
+	}
+	return received.time().In(t.policy.Location).Format("[15:04] ") + cmp.Or(late.String, text), true
+}
+
 // Settle records how a claim's transmission ended. If the page is to be tried
 // again, tried is counted against it; if that is empty, it keeps its turn.
 func (s *Store) Settle(c *Claim, result paging.Result, tried Routes) error {
 	return s.do(func(t *tx) {
 		if r := t.load(c.ID); r.State == paging.StateSending && r.token == c.token {
-			t.settle(r, result, tried)
+			t.settle(r, result, tried, c.Trace)
 		}
 	})
 }
 
-func (t *tx) settle(r Record, result paging.Result, tried Routes) {
-	t.exec(`UPDATE attempts SET ended = ?, outcome = ?, detail = ? WHERE page = ? AND token = ?`,
-		t.now, result.Outcome.String(), result.Detail, r.ID, r.token)
+func (t *tx) settle(r Record, result paging.Result, tried Routes, trace string) {
+	t.exec(`UPDATE attempts SET ended = ?, outcome = ?, detail = ?, trace = ? WHERE page = ? AND token = ?`,
+		t.now, result.Outcome.String(), result.Detail, trace, r.ID, r.token)
 	earlier := r
 	r.Outcome, r.Reason = result.Outcome, result.Detail
 	switch {

@@ -10,7 +10,13 @@ type instant int64
 
 func (i instant) add(d time.Duration) instant { return i + instant(d) }
 
-func (i instant) time() time.Time { return time.Unix(0, int64(i)) }
+// time returns the zero time for 0, which stands for NULL.
+func (i instant) time() time.Time {
+	if i == 0 {
+		return time.Time{}
+	}
+	return time.Unix(0, int64(i))
+}
 
 // Never is the wait for something that is not going to happen.
 const Never = time.Duration(math.MaxInt64)

@@ -101,12 +101,12 @@ func (t *tx) pageFallbacks(failed Record, plan int64) {
 	var planJSON, placesJSON []byte
 	var standbys []standby
 	var places []int
-	p := paging.Page{Recipient: fmt.Sprintf("fallback for page %d", failed.ID), Priority: failed.priority}
+	p := paging.Page{Recipient: fmt.Sprintf("fallback for page %d", failed.ID), Priority: failed.priority, Door: paging.DoorGateway}
 	// Each gets its full time from now, but is as old as the message.
-	r := Record{Class: failed.Class, released: failed.released, expires: t.now.add(t.policy.Expire)}
+	r := Record{Class: failed.Class, Door: p.Door, New: true, released: failed.released, expires: t.now.add(t.policy.Expire)}
 	r.State, r.Reason = paging.StateWaiting, p.Recipient
-	t.row(`SELECT plans.pages, fallbacks, sender, received, coalesce(batch, pages.id) FROM pages JOIN plans ON plans.id = plan WHERE pages.id = ?`,
-		failed.ID).scan(&planJSON, &placesJSON, &p.Sender, &r.received, &r.batch)
+	t.row(`SELECT plans.pages, fallbacks, sender, login, received, coalesce(batch, pages.id) FROM pages JOIN plans ON plans.id = plan WHERE pages.id = ?`,
+		failed.ID).scan(&planJSON, &placesJSON, &p.Sender, &p.User, &r.received, &r.batch)
 	t.fail(json.Unmarshal(planJSON, &standbys))
 	t.fail(json.Unmarshal(placesJSON, &places))
 	for _, place := range places {

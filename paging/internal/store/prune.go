@@ -6,7 +6,7 @@ import "time"
 // the text of those older than keepText. It returns how soon there is more to do.
 func (s *Store) Prune(keep, keepText time.Duration) (again time.Duration, err error) {
 	err = s.do(func(t *tx) {
-		const old = `(SELECT id FROM pages WHERE finished IS NOT NULL AND finished <= ? ORDER BY finished LIMIT ?)`
+		const old = `(SELECT id FROM pages WHERE finished IS NOT NULL AND finished <= ? ORDER BY finished, id LIMIT ?)`
 		t.exec(`DELETE FROM attempts WHERE page IN `+old, t.now.add(-keep), maxSweep)
 		t.exec(`DELETE FROM pages WHERE id IN `+old, t.now.add(-keep), maxSweep)
 		t.exec(`DELETE FROM rates WHERE until <= ?`, t.now)
@@ -16,8 +16,9 @@ func (s *Store) Prune(keep, keepText time.Duration) (again time.Duration, err er
 		}
 		const readable = ` FROM pages INDEXED BY pages_readable WHERE finished IS NOT NULL AND text <> ''`
 		t.erased = t.oldest(`SELECT min(finished)`+readable).add(keepText) <= t.now
-		t.exec(`UPDATE pages SET text = '', late_text = NULL, options = '' WHERE id IN (
-			SELECT id`+readable+` AND finished <= ? ORDER BY finished LIMIT ?)`, t.now.add(-keepText), maxSweep)
+		const erasable = `(SELECT id` + readable + ` AND finished <= ? ORDER BY finished, id LIMIT ?)`
+		t.exec(`UPDATE attempts SET trace = NULL WHERE page IN `+erasable, t.now.add(-keepText), maxSweep)
+		t.exec(`UPDATE pages SET text = '', late_text = NULL, options = '' WHERE id IN `+erasable, t.now.add(-keepText), maxSweep)
 		again = min(again, t.until(t.oldest(`SELECT min(finished)`+readable).add(keepText)))
 	})
 	return again, err

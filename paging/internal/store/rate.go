@@ -41,5 +41,8 @@ func (t *tx) summarize(id paging.PageID, to paging.Pager, held int, release inst
 	parts := []string{"1 page held back by the rate limit"}
 	r := Record{Class: queuedNormal, received: t.now, released: release, expires: release.add(t.policy.Expire)}
 	r.State = paging.StateHeld
-	return t.insert(paging.Page{To: to, Parts: parts, LateParts: parts, Sender: "rate limit"}, r, release)
+	r.To, r.Door, r.New, r.Reason = to, paging.DoorGateway, true, "the rate limit's summary"
+	r.ID = t.insert(paging.Page{To: to, Parts: parts, LateParts: parts, Sender: "rate limit", Door: paging.DoorGateway}, r, release)
+	t.settled = append(t.settled, r)
+	return r.ID
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/pagergw/pagergw/paging"
 )
@@ -40,6 +41,10 @@ type Record struct {
 	paging.Receipt
 	To    paging.Pager
 	Class Class
+	Door  paging.Door
+	// New is set if it has just been added. Took is set if it has just ended.
+	New  bool
+	Took time.Duration
 	// RepeatOf is the page that this one was suppressed as a copy of.
 	RepeatOf paging.PageID
 
@@ -59,8 +64,8 @@ func (t *tx) load(id paging.PageID) Record {
 	var r Record
 	var text string
 	t.row(`SELECT id, state, outcome, reason, carrier, pager, class, mode, priority, part, text, failures, token, released, expires,
-		coalesce(fallback_at, 0) FROM pages WHERE id = ?`, id).scan(&r.ID, &r.State, &r.Outcome, &r.Reason, &r.To.Carrier, &r.To.ID, &r.Class,
-		&r.mode, &r.priority, &r.part, &text, &r.failures, &r.token, &r.released, &r.expires, &r.fallbackAt)
+		coalesce(fallback_at, 0), door FROM pages WHERE id = ?`, id).scan(&r.ID, &r.State, &r.Outcome, &r.Reason, &r.To.Carrier, &r.To.ID, &r.Class,
+		&r.mode, &r.priority, &r.part, &text, &r.failures, &r.token, &r.released, &r.expires, &r.fallbackAt, &r.Door)
 	r.parts = strings.Count(text, "\n") + 1
 	return r
 }
@@ -76,7 +81,7 @@ func (t *tx) each(limit int, f func(Record), query string, args ...any) {
 
 // finish ends a pending page, with the outcome and reason in r.
 func (t *tx) finish(r Record, state paging.State) {
-	r.State = state
+	r.State, r.Took = state, max(0, -t.until(r.released))
 	if r.part > 0 && r.Outcome != paging.Sent {
 		r.Reason += fmt.Sprintf(" (%d of %d parts had been sent)", r.part, r.parts)
 	}

@@ -17,7 +17,7 @@ func (s *Store) Recover() (pending int, err error) {
 		}
 		var id paging.PageID
 		for t.row(`SELECT id FROM pages INDEXED BY pages_lane WHERE finished IS NULL AND state = 'sending' LIMIT 1`).scan(&id) {
-			t.settle(t.load(id), paging.Result{Outcome: paging.Unknown, Detail: "the gateway stopped while sending it"}, 0)
+			t.settle(t.load(id), paging.Result{Outcome: paging.Unknown, Detail: "the gateway stopped while sending it"}, 0, "")
 		}
 		var carrier paging.Carrier
 		for t.row(`SELECT carrier FROM pages INDEXED BY pages_lane WHERE finished IS NULL AND carrier > ? ORDER BY carrier LIMIT 1`, carrier).scan(&carrier) {

@@ -103,6 +103,15 @@ CREATE INDEX outbox_source ON outbox (source, purpose, recipient, due);
 
 -- The carriers that were last announced as down.
 CREATE TABLE outages (carrier TEXT PRIMARY KEY, since INTEGER NOT NULL) STRICT;
+
+ALTER TABLE pages ADD COLUMN door TEXT NOT NULL DEFAULT '';
+ALTER TABLE pages ADD COLUMN login TEXT NOT NULL DEFAULT '';
+ALTER TABLE pages ADD COLUMN retried_as INTEGER;
+ALTER TABLE attempts ADD COLUMN trace TEXT;
+
+-- Written to, to show that the store can be.
+CREATE TABLE health (checked INTEGER NOT NULL) STRICT;
+INSERT INTO health VALUES (0);
 `}
 
 func (t *tx) migrate() {

@@ -31,7 +31,7 @@ type Options struct {
 	Owner string
 	// Wall reads the clock that may be stepped.
 	Wall func() time.Time
-	// News is told, once it is on disk, of each page that ends, ceases to be real-time, or is added as a fallback.
+	// News is told, once it is on disk, of each page that ends, ceases to be real-time, or is added other than by [Store.Add].
 	News func(Record)
 }
 
@@ -64,6 +64,7 @@ func Open(o Options) (*Store, error) {
 	if err != nil {
 		return nil, errors.Join(fmt.Errorf("%s: %w", o.Path, err), db.Close())
 	}
+	db.SetMaxOpenConns(1 + maxReaders)
 	s := &Store{
 		Options: o, db: db, work: make(chan *job), closing: make(chan struct{}), closed: make(chan struct{}),
 		changed: make(chan struct{}, 1), posted: make(chan struct{}, 1), watchers: map[paging.PageID][]chan Record{},

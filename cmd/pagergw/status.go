@@ -1,0 +1,49 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"io"
+	"os"
+
+	"github.com/pagergw/pagergw/internal/control"
+	"github.com/pagergw/pagergw/internal/ledger"
+	"github.com/spf13/cobra"
+)
+
+func statusCommand(source *configSource) *cobra.Command {
+	cmd := &cobra.Command{Use: "status", Short: "Show the routes, the modems and what is waiting", Args: cobra.NoArgs}
+	return reporting(cmd, source, control.PrintStatus, func(ctx context.Context, q control.Queue, _ []string) (ledger.Status, error) {
+		return q.Status(ctx)
+	})
+}
+
+// reporting makes cmd ask the queue something, and print the answer as a table or as JSON.
+func reporting[T ledger.Status | ledger.List | ledger.Page](
+	cmd *cobra.Command, source *configSource, table func(io.Writer, T) error, ask func(context.Context, control.Queue, []string) (T, error),
+) *cobra.Command {
+	asJSON := cmd.Flags().Bool("json", false, "print JSON, as the API does")
+	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
+		site, err := source.locate()
+		if err != nil {
+			return err
+		}
+		q, err := control.Open(cmd.Context(), site)
+		if err != nil {
+			return err
+		}
+		defer func() { err = errors.Join(err, q.Close()) }()
+		answer, err := ask(cmd.Context(), q, args)
+		if err != nil {
+			return err
+		}
+		if !*asJSON {
+			return table(os.Stdout, answer)
+		}
+		encoder := json.NewEncoder(os.Stdout)
+		encoder.SetIndent("", "  ")
+		return encoder.Encode(answer)
+	}
+	return cmd
+}

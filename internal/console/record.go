@@ -1,0 +1,116 @@
+package console
+
+import (
+	"net/http"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/pagergw/pagergw/internal/ledger"
+	"github.com/pagergw/pagergw/paging"
+	"github.com/pagergw/pagergw/paging/directory"
+)
+
+// Every read of the record goes through this file, which keeps a user to its own pages.
+
+const defaultLimit, maxLimit = 50, 1000
+
+func (v *visit) find(f ledger.Filter) (ledger.List, error) {
+	if !v.operator {
+		f.User = v.client.User()
+	}
+	return v.Book.History(v.r.Context(), f)
+}
+
+// search finds what the query string asks for.
+func (v *visit) search() (ledger.List, error) {
+	query := v.r.URL.Query()
+	f := ledger.Filter{Search: query.Get("q"), Limit: defaultLimit}
+	var err error
+	if f.States, err = ledger.Select(query.Get("state")); err != nil {
+		return ledger.List{}, badRequest("%v", err)
+	}
+	if limit := query.Get("limit"); limit != "" {
+		if f.Limit, err = strconv.Atoi(limit); err != nil || f.Limit < 1 || f.Limit > maxLimit {
+			return ledger.List{}, badRequest("limit must be from 1 to %d", maxLimit)
+		}
+	}
+	if before := query.Get("before"); before != "" {
+		if f.Before = parseID(before); f.Before == 0 {
+			return ledger.List{}, badRequest("before must be a page's id")
+		}
+	}
+	return v.find(f)
+}
+
+// parseID returns 0, which no page has, for what is no ID.
+func parseID(s string) paging.PageID {
+	id, err := strconv.ParseInt(s, 10, 64)
+	if err != nil || id < 0 {
+		return 0
+	}
+	return paging.PageID(id)
+}
+
+// lookUp does not let on that somebody else's page exists. A trace shows how the gateway logs on, and is for operators.
+func (v *visit) lookUp(id paging.PageID) (ledger.Page, error) {
+	p, err := v.Book.Page(v.r.Context(), id)
+	if err != nil || v.operator {
+		return p, err
+	}
+	if p.User != v.client.User() {
+		return ledger.Page{}, ledger.ErrNoPage
+	}
+	for i := range p.Attempts {
+		p.Attempts[i].Trace = ""
+	}
+	return p, nil
+}
+
+func (v *visit) namedPage() (ledger.Page, error) { return v.lookUp(parseID(v.r.PathValue("id"))) }
+
+func (v *visit) status() (ledger.Status, error) {
+	status, err := v.Gateway.Status(v.r.Context())
+	if !v.operator {
+		status.Gateways = slices.Clone(status.Gateways)
+		for i := range status.Gateways {
+			g := &status.Gateways[i]
+			if g.Routes = slices.Clone(g.Routes); g.ReloadError != "" {
+				g.ReloadError = "the config has a mistake"
+			}
+			for j := range g.Routes {
+				g.Routes[j].Trace = ""
+			}
+		}
+	}
+	return status, err
+}
+
+func pagerOf(p ledger.Page) paging.Pager {
+	carrier, id, _ := strings.Cut(p.To, "-")
+	return paging.Pager{Carrier: paging.Carrier(carrier), ID: id}
+}
+
+// retryNamed returns the page that is now to go. A retry is a page like any other, so the visitor must be able to send it.
+func (v *visit) retryNamed() (paging.PageID, error) {
+	p, err := v.namedPage()
+	if err == nil {
+		err = v.mayPage()
+	}
+	if err != nil {
+		return 0, err
+	}
+	if err := v.Access.Check(v.client, v.Directory, []directory.Target{{Pager: pagerOf(p)}}, time.Now()); err != nil {
+		return 0, problem{http.StatusForbidden, err.Error()}
+	}
+	return v.Queue.Retry(p.ID, v.name())
+}
+
+func (v *visit) cancelNamed() (paging.PageID, error) {
+	p, err := v.namedPage()
+	if err != nil {
+		return 0, err
+	}
+	return p.ID, v.Book.Cancel(p.ID, v.name())
+}

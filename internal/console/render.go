@@ -1,0 +1,79 @@
+package console
+
+import (
+	"bytes"
+	"embed"
+	"html/template"
+	"net/http"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/pagergw/pagergw/internal/ledger"
+)
+
+//go:embed templates static
+var files embed.FS
+
+// templates are parsed when first needed, since most runs of the binary show none.
+var templates = sync.OnceValue(func() *template.Template {
+	return template.Must(template.New("").Funcs(template.FuncMap{
+		"span":  ledger.Span,
+		"ago":   func(t time.Time) string { return ledger.Span(max(time.Since(t), time.Second).Truncate(time.Second)) },
+		"lines": func(s string) []string { return strings.Split(s, "\n") },
+		"turns": turns,
+		"table": func(f frame, pages []ledger.Page) screen[[]ledger.Page] { return screen[[]ledger.Page]{f, pages} },
+	}).ParseFS(files, "templates/*.html"))
+})
+
+// A frame is what every screen has around it.
+type frame struct {
+	Title, Name, Hostname, User string
+	zone                        *time.Location
+}
+
+// When gives a time on the gateway's clock, with its date unless that is today.
+func (f frame) When(t time.Time) string {
+	if t = t.In(f.zone); t.Format(time.DateOnly) == time.Now().In(f.zone).Format(time.DateOnly) {
+		return t.Format(time.TimeOnly)
+	}
+	return t.Format("Jan 2 15:04")
+}
+
+// Exactly gives a time in full.
+func (f frame) Exactly(t time.Time) string {
+	return t.In(f.zone).Format("Mon 2 Jan 2006, 15:04:05 MST")
+}
+
+type screen[T any] struct {
+	Frame frame
+	It    T
+}
+
+func show[T any](v *visit, status int, name, title string, content T) error {
+	var page bytes.Buffer
+	f := frame{Title: title, Name: name, Hostname: v.Hostname, User: v.client.User(), zone: v.Directory.Location}
+	if err := templates().ExecuteTemplate(&page, name, screen[T]{f, content}); err != nil {
+		return err
+	}
+	v.w.Header().Set("Content-Type", "text/html; charset=utf-8")
+	v.w.WriteHeader(status)
+	_, _ = page.WriteTo(v.w) // it fails only if the client has gone
+	return nil
+}
+
+func (v *visit) static() error {
+	http.ServeFileFS(v.w, v.r, files, "static/"+v.r.PathValue("file"))
+	return nil
+}
+
+// A turn is one line of a trace.
+type turn struct{ Who, Said string }
+
+func turns(trace string) (all []turn) {
+	for line := range strings.SplitSeq(trace, "\n") {
+		who, said, _ := strings.Cut(line, "  ")
+		all = append(all, turn{who, said})
+	}
+	return all
+}

@@ -1,0 +1,78 @@
+package console
+
+import (
+	"fmt"
+	"net/http"
+	"slices"
+
+	"github.com/pagergw/pagergw/internal/ledger"
+	"github.com/pagergw/pagergw/paging"
+)
+
+func (v *visit) overview() error {
+	const latest = 10
+	var it struct {
+		ledger.Status
+		Day    day
+		Latest []ledger.Page
+	}
+	var err error
+	// If the queue cannot be read, the problems say so, and the routes are still worth showing.
+	if it.Status, err = v.status(); err == nil {
+		hours, err := v.Book.Day(v.r.Context())
+		if err != nil {
+			return err
+		}
+		list, err := v.find(ledger.Filter{Limit: latest})
+		if err != nil {
+			return err
+		}
+		it.Day, it.Latest = newDay(hours, v.Directory.Location), list.Pages
+		if err := v.Gateway.Health(v.r.Context()); err != nil {
+			it.Problems = append(it.Problems, err.Error())
+		}
+	}
+	return show(v, http.StatusOK, "overview", "Overview", it)
+}
+
+func (v *visit) history() error {
+	list, err := v.search()
+	if err != nil {
+		return err
+	}
+	query := v.r.URL.Query()
+	return show(v, http.StatusOK, "history", "History", struct {
+		ledger.List
+		Search, State string
+		Paged         bool
+		Selections    []ledger.Selection
+	}{list, query.Get("q"), query.Get("state"), query.Has("before"), ledger.Selections()})
+}
+
+func (v *visit) page() error {
+	p, err := v.namedPage()
+	if err != nil {
+		return err
+	}
+	it := struct {
+		ledger.Page
+		CanRetry, CanCancel bool
+		// Obstacles are the routes that keep it waiting.
+		Obstacles []ledger.Route
+	}{Page: p, CanRetry: p.CheckRetry() == nil, CanCancel: p.CheckCancel() == nil}
+	if p.State == paging.StateWaiting {
+		status, _ := v.status() // it has this gateway's routes regardless
+		it.Obstacles = slices.DeleteFunc(status.Routes(pagerOf(p).Carrier), func(r ledger.Route) bool { return r.State == ledger.Up || r.State == ledger.Untried })
+	}
+	return show(v, http.StatusOK, "page", fmt.Sprint("Page ", p.ID), it)
+}
+
+func (v *visit) retry() error  { return v.goToPage(v.retryNamed()) }
+func (v *visit) cancel() error { return v.goToPage(v.cancelNamed()) }
+
+func (v *visit) goToPage(id paging.PageID, err error) error {
+	if err == nil {
+		http.Redirect(v.w, v.r, fmt.Sprint("/pages/", id), http.StatusSeeOther)
+	}
+	return err
+}

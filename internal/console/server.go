@@ -1,0 +1,127 @@
+// Package console is the HTTP door: the operator's console, the API, and what monitoring reads.
+package console
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"net"
+	"net/http"
+	"sync/atomic"
+	"time"
+
+	"github.com/pagergw/pagergw/internal/access"
+	"github.com/pagergw/pagergw/internal/ledger"
+	"github.com/pagergw/pagergw/mailgw/distill"
+	"github.com/pagergw/pagergw/paging"
+	"github.com/pagergw/pagergw/paging/directory"
+)
+
+const (
+	// maxBody is far more than a page, and allows for a long mail to preview.
+	maxBody   = 2 << 20
+	maxHeader = 32 << 10
+	// stopTime is long enough for a page on the wire to get its answer.
+	stopTime = 10 * time.Second
+)
+
+// A Backend is what the server reports on and hands pages to.
+type Backend struct {
+	Gateway interface {
+		Status(ctx context.Context) (ledger.Status, error)
+		Health(ctx context.Context) error
+	}
+	Queue interface {
+		paging.Submitter
+		Retry(id paging.PageID, by string) (paging.PageID, error)
+	}
+	Book interface {
+		History(ctx context.Context, f ledger.Filter) (ledger.List, error)
+		Page(ctx context.Context, id paging.PageID) (ledger.Page, error)
+		Cancel(id paging.PageID, by string) error
+		Day(ctx context.Context) ([]ledger.Hour, error)
+	}
+	Metrics http.Handler
+	Log     *slog.Logger
+}
+
+// A Config is the part of the set-up that a reload can change.
+type Config struct {
+	Hostname  string
+	Access    *access.Policy
+	Directory *directory.Directory
+	Rules     []distill.Rule
+}
+
+// A Server speaks HTTP, and HTTPS on the same port if there is a certificate.
+type Server struct {
+	Backend
+	config atomic.Pointer[Config]
+	http   *http.Server
+}
+
+// NewServer returns a server that is not yet listening.
+func NewServer(b Backend, c Config) *Server {
+	s := &Server{Backend: b}
+	s.Reload(c)
+	s.http = &http.Server{
+		Handler: s.routes(), MaxHeaderBytes: maxHeader, ErrorLog: slog.NewLogLogger(b.Log.Handler(), slog.LevelError),
+		ReadHeaderTimeout: min(time.Minute, c.Access.Limits.CommandTime), ReadTimeout: c.Access.Limits.CommandTime, IdleTimeout: time.Minute,
+		ConnContext: func(ctx context.Context, c net.Conn) context.Context { return context.WithValue(ctx, connKey{}, c) },
+	}
+	return s
+}
+
+func (s *Server) routes() http.Handler {
+	mux := http.NewServeMux()
+	for pattern, handler := range map[string]func(*visit) error{
+		"GET /{$}":                (*visit).overview,
+		"GET /pages":              (*visit).history,
+		"GET /pages/{id}":         (*visit).page,
+		"POST /pages/{id}/retry":  (*visit).retry,
+		"POST /pages/{id}/cancel": (*visit).cancel,
+		"GET /send":               (*visit).compose,
+		"POST /send":              (*visit).send,
+		"POST /send/preview":      (*visit).compose,
+		"GET /sent":               (*visit).sent,
+		"GET /preview":            (*visit).previewMail,
+		"POST /preview":           (*visit).previewMail,
+		"GET /duty":               (*visit).duty,
+		"GET /static/{file}":      (*visit).static,
+
+		"POST /api/v1/pages":             (*visit).apiSubmit,
+		"GET /api/v1/pages":              (*visit).apiHistory,
+		"GET /api/v1/pages/{id}":         (*visit).apiPage,
+		"POST /api/v1/pages/{id}/retry":  (*visit).apiRetry,
+		"POST /api/v1/pages/{id}/cancel": (*visit).apiCancel,
+		"GET /api/v1/status":             (*visit).apiStatus,
+	} {
+		mux.Handle(pattern, s.guard(handler, false))
+	}
+	for pattern, handler := range map[string]func(*visit) error{
+		"GET /healthz": (*visit).health, "GET /readyz": (*visit).ready, "GET /metrics": (*visit).metrics,
+	} {
+		mux.Handle(pattern, s.guard(handler, true))
+	}
+	return mux
+}
+
+// Reload applies a new config from the next request.
+func (s *Server) Reload(c Config) { s.config.Store(&c) }
+
+// Serve takes clients from l until the server is closed, and then returns nil.
+func (s *Server) Serve(l net.Listener) error {
+	if err := s.http.Serve(listener{l, s}); !errors.Is(err, http.ErrServerClosed) {
+		return err
+	}
+	return nil
+}
+
+// Close stops listening, and waits for the answers that are owed. Stop the queue too.
+func (s *Server) Close() {
+	ctx, cancel := context.WithTimeout(context.Background(), stopTime)
+	defer cancel()
+	if s.http.Shutdown(ctx) != nil {
+		_ = s.http.Close()
+	}
+}

@@ -1,0 +1,141 @@
+// Package control is how the operator's commands reach the queue: through the
+// running gateway's socket, or straight from its store if it is stopped.
+package control
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"net"
+	"net/http"
+	"net/url"
+	"syscall"
+	"time"
+
+	"github.com/pagergw/pagergw/internal/config"
+	"github.com/pagergw/pagergw/internal/door"
+	"github.com/pagergw/pagergw/internal/ledger"
+	"github.com/pagergw/pagergw/paging"
+	"github.com/pagergw/pagergw/paging/queue"
+)
+
+// patience keeps a command from hanging on a gateway that has.
+const patience = 30 * time.Second
+
+// A Query is a [ledger.Filter] as a person gives it.
+type Query struct {
+	Search, State string
+	Before        paging.PageID
+	Limit         int
+}
+
+// A Queue is what the commands can do.
+type Queue interface {
+	Status(ctx context.Context) (ledger.Status, error)
+	List(ctx context.Context, q Query) (ledger.List, error)
+	Show(ctx context.Context, id paging.PageID) (ledger.Page, error)
+	// Retry and Cancel return the page as it then stands.
+	Retry(ctx context.Context, id paging.PageID) (ledger.Page, error)
+	Cancel(ctx context.Context, id paging.PageID) (ledger.Page, error)
+	Close() error
+}
+
+// Open finds the site's queue.
+func Open(ctx context.Context, site *config.Site) (Queue, error) {
+	dial := func(ctx context.Context, _, _ string) (net.Conn, error) {
+		return door.DialSocket(ctx, site.ControlSocket())
+	}
+	switch probe, err := dial(ctx, "", ""); {
+	case err == nil:
+		return running{&http.Client{Transport: &http.Transport{DialContext: dial}, Timeout: patience}}, probe.Close()
+	case errors.Is(err, fs.ErrPermission):
+		return nil, fmt.Errorf("%s is private: run this as root, or as the gateway's user", site.DataDir)
+	case !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, syscall.ECONNREFUSED):
+		return nil, err
+	}
+	book, err := queue.OpenBook(site.DataDir)
+	return stopped{book}, err
+}
+
+type running struct{ *http.Client }
+
+func call[T ledger.Status | ledger.List | ledger.Page](ctx context.Context, r running, method, path string) (answer T, err error) {
+	request, err := http.NewRequestWithContext(ctx, method, "http://localhost/api/v1/"+path, nil)
+	if err != nil {
+		return answer, err
+	}
+	response, err := r.Do(request)
+	if err != nil {
+		return answer, fmt.Errorf("the gateway does not answer: %w", errors.Unwrap(err))
+	}
+	defer func() { _ = response.Body.Close() }()
+	if response.StatusCode == http.StatusOK {
+		err = json.NewDecoder(response.Body).Decode(&answer)
+		return answer, err
+	}
+	failure := struct{ Error string }{response.Status}
+	_ = json.NewDecoder(response.Body).Decode(&failure) // the status will do otherwise
+	return answer, errors.New(failure.Error)
+}
+
+func (r running) Status(ctx context.Context) (ledger.Status, error) {
+	return call[ledger.Status](ctx, r, http.MethodGet, "status")
+}
+
+func (r running) List(ctx context.Context, q Query) (ledger.List, error) {
+	query := url.Values{"q": {q.Search}, "state": {q.State}, "limit": {fmt.Sprint(q.Limit)}}
+	if q.Before != 0 {
+		query.Set("before", fmt.Sprint(q.Before))
+	}
+	return call[ledger.List](ctx, r, http.MethodGet, "pages?"+query.Encode())
+}
+
+func (r running) Show(ctx context.Context, id paging.PageID) (ledger.Page, error) {
+	return call[ledger.Page](ctx, r, http.MethodGet, fmt.Sprint("pages/", id))
+}
+
+func (r running) Retry(ctx context.Context, id paging.PageID) (ledger.Page, error) {
+	return call[ledger.Page](ctx, r, http.MethodPost, fmt.Sprint("pages/", id, "/retry"))
+}
+
+func (r running) Cancel(ctx context.Context, id paging.PageID) (ledger.Page, error) {
+	return call[ledger.Page](ctx, r, http.MethodPost, fmt.Sprint("pages/", id, "/cancel"))
+}
+
+func (r running) Close() error {
+	r.CloseIdleConnections()
+	return nil
+}
+
+type stopped struct{ *queue.Book }
+
+func (s stopped) Status(ctx context.Context) (ledger.Status, error) {
+	status, err := s.Book.Status(ctx)
+	status.Problems = []string{"this gateway is not running"}
+	return status, err
+}
+
+func (s stopped) List(ctx context.Context, q Query) (ledger.List, error) {
+	states, err := ledger.Select(q.State)
+	if err != nil {
+		return ledger.List{}, err
+	}
+	return s.History(ctx, ledger.Filter{Search: q.Search, States: states, Before: q.Before, Limit: q.Limit})
+}
+
+func (s stopped) Show(ctx context.Context, id paging.PageID) (ledger.Page, error) {
+	return s.Page(ctx, id)
+}
+
+func (stopped) Retry(context.Context, paging.PageID) (ledger.Page, error) {
+	return ledger.Page{}, errors.New("the gateway is not running; start it, and then retry")
+}
+
+func (s stopped) Cancel(ctx context.Context, id paging.PageID) (ledger.Page, error) {
+	if err := s.Book.Cancel(id, "the command line"); err != nil {
+		return ledger.Page{}, err
+	}
+	return s.Page(ctx, id)
+}

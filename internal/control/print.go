@@ -1,0 +1,142 @@
+package control
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"strings"
+	"text/tabwriter"
+	"time"
+
+	"github.com/pagergw/pagergw/internal/ledger"
+	"github.com/pagergw/pagergw/paging"
+	"github.com/pagergw/pagergw/paging/text"
+)
+
+type table struct{ *tabwriter.Writer }
+
+func newTable(w io.Writer) table { return table{tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)} }
+
+// row folds its cells, so that a sender's words cannot steer the terminal.
+func (t table) row(cells ...string) {
+	for i, cell := range cells {
+		cells[i] = text.Fold(cell)
+	}
+	fmt.Fprintln(t, strings.TrimRight(strings.Join(cells, "\t"), "\t"))
+}
+
+func stamp(t time.Time) string { return t.Local().Format(time.DateTime) }
+
+// PrintStatus prints the verdict, each gateway's routes and modems, and the queue.
+func PrintStatus(w io.Writer, s ledger.Status) error {
+	t := newTable(w)
+	if len(s.Problems) == 0 {
+		t.row("Ready")
+	}
+	for _, problem := range s.Problems {
+		t.row("NOT READY: " + problem)
+	}
+	condition := func(name string, c ledger.Condition) {
+		state, lastError := string(c.State), cmp.Or(c.LastError, "-")
+		if c.InCall {
+			state += ", in a call"
+		}
+		if !c.LastErrorAt.IsZero() {
+			lastError = ledger.Span(time.Since(c.LastErrorAt)) + " ago: " + lastError
+		}
+		t.row(name, state, lastError)
+	}
+	for _, g := range s.Gateways {
+		t.row()
+		t.row(fmt.Sprintf("Gateway %s, up %s", g.Name, ledger.Span(time.Since(g.Started))))
+		if g.ReloadError != "" {
+			t.row("Its last reload failed: " + g.ReloadError)
+		}
+		t.row("ROUTE OR MODEM", "STATE", "LAST ERROR")
+		for _, r := range g.Routes {
+			condition(r.Name, r.Condition)
+		}
+		for _, m := range g.Modems {
+			condition(fmt.Sprintf("modem %s (%s)", m.Name, m.Device), m.Condition)
+		}
+	}
+	t.row()
+	if len(s.Queue) == 0 {
+		t.row("No pages are waiting.")
+	} else {
+		t.row("CARRIER", "WAITING", "HELD", "OLDEST")
+	}
+	for _, b := range s.Queue {
+		oldest := "-"
+		if b.Waiting > 0 {
+			oldest = ledger.Span(time.Since(b.Oldest))
+		}
+		t.row(string(b.Carrier), fmt.Sprint(b.Waiting), fmt.Sprint(b.Held), oldest)
+	}
+	if s.Outbox > 0 {
+		t.row(fmt.Sprint("Mails waiting for the relay: ", s.Outbox))
+	}
+	return t.Flush()
+}
+
+// PrintList prints a line for each page.
+func PrintList(w io.Writer, list ledger.List) error {
+	const textWidth, reasonWidth = 40, 100
+	t := newTable(w)
+	if len(list.Pages) == 0 {
+		t.row("No pages.")
+	} else {
+		t.row("ID", "RECEIVED", "TO", "STATE", "TEXT", "REASON")
+	}
+	for _, p := range list.Pages {
+		if p.State == paging.StateSent {
+			p.Reason = ""
+		}
+		t.row(fmt.Sprint(p.ID), stamp(p.Received), p.To, string(p.State), text.Cut(text.Fold(cmp.Or(p.Text, "-")), textWidth), text.Cut(text.Fold(cmp.Or(p.Reason, "-")), reasonWidth))
+	}
+	if list.Next != 0 {
+		t.row(fmt.Sprint("There are more: add --before ", list.Next))
+	}
+	return t.Flush()
+}
+
+// PrintPage prints all that is on record of a page.
+func PrintPage(w io.Writer, p ledger.Page) error {
+	t := newTable(w)
+	field := func(name, value string) {
+		if value != "" {
+			t.row(name, value)
+		}
+	}
+	field("Page", fmt.Sprint(p.ID))
+	field("State", string(p.State))
+	field("Reason", p.Reason)
+	field("To", p.To)
+	field("Recipient", p.Recipient)
+	field("From", p.From)
+	field("User", p.User)
+	field("Door", string(p.Door))
+	field("Received", stamp(p.Received))
+	if p.Released.After(p.Received) {
+		field("Held until", stamp(p.Released))
+	}
+	if p.State.Pending() {
+		field("Expires", stamp(p.Expires))
+	} else {
+		field("Ended", stamp(p.Finished))
+	}
+	if p.RetriedAs != 0 {
+		field("Retried as", fmt.Sprint(p.RetriedAs))
+	}
+	for part := range strings.Lines(p.Text) {
+		field("Text", part)
+	}
+	for i, a := range p.Attempts {
+		t.row()
+		t.row(fmt.Sprintf("Attempt %d at %s, part %d, %s: %s", i+1, stamp(a.Started), a.Part, a.Outcome, cmp.Or(a.Answer, a.Route)))
+		for line := range strings.Lines(a.Trace) {
+			fmt.Fprintln(t, " ", strings.TrimSuffix(line, "\n")) // its control bytes have names already
+		}
+	}
+	return t.Flush()
+}

@@ -1,0 +1,147 @@
+package ledger
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/pagergw/pagergw/paging"
+)
+
+// A Status is how things stand.
+type Status struct {
+	// Problems is why pages are not getting through. It is empty if the gateway is ready.
+	Problems []string  `json:"problems"`
+	Gateways []Gateway `json:"gateways"`
+	Queue    []Backlog `json:"queue"`
+	// Outbox counts the mails that wait for the relay.
+	Outbox int `json:"outbox"`
+}
+
+// A Gateway is one that is running.
+type Gateway struct {
+	Name string `json:"name"`
+	// Self marks the one that was asked.
+	Self    bool      `json:"self"`
+	Started time.Time `json:"started"`
+	// Loaded is when its config was read, and ReloadError why a later one was not.
+	Loaded      time.Time `json:"loaded"`
+	ReloadError string    `json:"reload_error,omitempty"`
+	Routes      []Route   `json:"routes"`
+	Modems      []Modem   `json:"modems"`
+}
+
+// A Health is the state of a route or a modem.
+type Health string
+
+// The states. A route is Failing after one failed call, and Down after more.
+const (
+	Untried Health = "untried"
+	Up      Health = "up"
+	Failing Health = "failing"
+	Down    Health = "down"
+)
+
+// A Condition is what is known of a route or a modem.
+type Condition struct {
+	State  Health `json:"state"`
+	InCall bool   `json:"in_call"`
+	// LastError stays after it has come back.
+	LastError   string    `json:"last_error,omitempty"`
+	LastErrorAt time.Time `json:"last_error_at,omitzero"`
+}
+
+// A Route is one way to a carrier.
+type Route struct {
+	Name    string         `json:"name"`
+	Carrier paging.Carrier `json:"carrier"`
+	Condition
+	// Trace is the exchange of its last call that could not be opened.
+	Trace string `json:"trace,omitempty"`
+}
+
+// A Modem is one telephone line.
+type Modem struct {
+	Name   string      `json:"name"`
+	Device paging.Line `json:"device"`
+	Condition
+}
+
+// A Backlog is one carrier's pending pages.
+type Backlog struct {
+	Carrier paging.Carrier `json:"carrier"`
+	Waiting int            `json:"waiting"`
+	Held    int            `json:"held"`
+	// Oldest is when the longest-waiting page became due.
+	Oldest time.Time `json:"oldest,omitzero"`
+}
+
+// Total returns the backlog of all carriers together.
+func (s Status) Total() (total Backlog) {
+	for _, b := range s.Queue {
+		total.Waiting, total.Held = total.Waiting+b.Waiting, total.Held+b.Held
+		if total.Oldest.IsZero() || !b.Oldest.IsZero() && b.Oldest.Before(total.Oldest) {
+			total.Oldest = b.Oldest
+		}
+	}
+	return total
+}
+
+// Routes returns those of every gateway for a carrier.
+func (s Status) Routes(carrier paging.Carrier) (routes []Route) {
+	for _, g := range s.Gateways {
+		for _, r := range g.Routes {
+			if r.Carrier == carrier {
+				routes = append(routes, r)
+			}
+		}
+	}
+	return routes
+}
+
+// Diagnose fills in Problems. listed is the carriers of the config, as opposed to numbers that were only dialled.
+func (s *Status) Diagnose(listed []paging.Carrier, overdue time.Duration) {
+	s.Problems = []string{}
+	for _, carrier := range listed {
+		routes := s.Routes(carrier)
+		if slices.ContainsFunc(routes, func(r Route) bool { return r.State != Down }) {
+			continue
+		}
+		var causes []string
+		for _, r := range routes {
+			causes = append(causes, r.LastError)
+		}
+		s.Problems = append(s.Problems, fmt.Sprintf("carrier %s has no working route: %s", carrier, strings.Join(slices.Compact(causes), "; ")))
+	}
+	for _, b := range s.Queue {
+		if age := time.Since(b.Oldest); b.Waiting > 0 && age > overdue {
+			s.Problems = append(s.Problems, fmt.Sprintf("the oldest page for %s is overdue: it has waited %s", b.Carrier, Span(age)))
+		}
+	}
+}
+
+// An Hour is the pages that ended in one.
+type Hour struct {
+	Start        time.Time
+	Sent, Unsent int
+	// Took is the mean time from acceptance to the carrier's answer, of those sent.
+	Took time.Duration
+}
+
+// Span words a length of time, to about two figures.
+func Span(d time.Duration) string {
+	for _, unit := range []struct {
+		from, size time.Duration
+		name       string
+	}{{48 * time.Hour, 24 * time.Hour, "d"}, {2 * time.Hour, time.Hour, "h"}, {2 * time.Minute, time.Minute, "min"}, {10 * time.Second, time.Second, "s"}} {
+		if d >= unit.from {
+			return fmt.Sprint(int64(d/unit.size), " ", unit.name)
+		}
+	}
+	if d >= time.Second {
+		return fmt.Sprintf("%.1f s", d.Seconds())
+	}
+	return fmt.Sprint(cmp.Or(max(0, d.Milliseconds()), 1), " ms")
+}

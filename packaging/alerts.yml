@@ -1,0 +1,61 @@
+# Prometheus alert rules for pagergw. Send these alerts by some means other than the gateway.
+groups:
+  - name: pagergw
+    rules:
+      - alert: PagergwDown
+        expr: up{job="pagergw"} == 0 or absent(up{job="pagergw"})
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: A pager gateway cannot be scraped.
+      - alert: PagergwCannotStore
+        expr: pagergw_store_up == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} is refusing pages: it cannot store them, or its queue is full."
+      - alert: PagergwCarrierDown
+        expr: max by (job, carrier) (pagergw_route_up) == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "Carrier {{ $labels.carrier }} has no working route."
+      - alert: PagergwPageOverdue
+        expr: max by (job, carrier) (pagergw_queue_oldest_seconds) > 300
+        labels: {severity: critical}
+        annotations:
+          summary: "A page for {{ $labels.carrier }} has waited over five minutes."
+      - alert: PagergwPagesNotSent
+        expr: sum by (job, carrier) (increase(pagergw_pages_total{outcome=~"failed|expired"}[10m])) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "Pages for {{ $labels.carrier }} have failed or expired."
+      - alert: PagergwRouteDown
+        expr: pagergw_route_up == 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.route }} is down on {{ $labels.instance }}."
+      - alert: PagergwModemDown
+        expr: pagergw_modem_up == 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "Modem {{ $labels.modem }} is missing or failing on {{ $labels.instance }}."
+      - alert: PagergwRecipientsRefused
+        expr: increase(pagergw_refusals_total{reason=~"unknown_recipient|off_duty|too_large"}[10m]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} refused a page ({{ $labels.reason }}), so somebody was not told."
+      - alert: PagergwMailStuck
+        expr: pagergw_outbox_mails > 0
+        for: 30m
+        labels: {severity: warning}
+        annotations:
+          summary: "Notices on {{ $labels.instance }} are not reaching the relay."
+      - alert: PagergwReloadFailed
+        expr: pagergw_config_last_reload_successful == 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} is running on its old config."
