@@ -19,7 +19,7 @@ func (s *site) limitFiles(size uint64) {
 
 func TestTheDiskFillsAndIsCleared(t *testing.T) {
 	s, carrier := tapSite(t, "")
-	var l ledger
+	var l sentLog
 	carrier.Misbehave(sim.Down, sim.Always)
 	s.limitFiles(300 << 10)
 	for n := 0; strings.HasPrefix(l.send(s, "MAIL"), "250"); n++ {
@@ -49,7 +49,7 @@ func TestTheDiskFailsWhileAPageIsOnTheWire(t *testing.T) {
 		<-failed
 	}}
 	s := newSite(t, "", pigeon("tap://"+simtest.Listen(t, carrier.TAP))).start()
-	var l ledger
+	var l sentLog
 	l.send(s, "MAIL")
 	simtest.Await(t, carrier, 1)
 	s.limitFiles(0)

@@ -14,8 +14,8 @@ import (
 	"github.com/pagergw/pagergw/internal/sim/simtest"
 )
 
-// A ledger is what clients were told, to hold against what the carrier got.
-type ledger struct {
+// A sentLog is what clients were told, to hold against what the carrier got.
+type sentLog struct {
 	mu      sync.Mutex
 	next    atomic.Int64
 	entries []entry
@@ -26,7 +26,7 @@ type entry struct {
 	at                time.Time
 }
 
-func (l *ledger) send(s *site, verb string) string {
+func (l *sentLog) send(s *site, verb string) string {
 	n := l.next.Add(1)
 	e := entry{verb: verb, text: fmt.Sprint("alert", n)}
 	e.reply, e.at = s.transact(verb, fmt.Sprint("pager.", n%5, tpc), e.text), time.Now()
@@ -38,7 +38,7 @@ func (l *ledger) send(s *site, verb string) string {
 
 // audit checks that a 250 was true, that a page reported as failed did not go,
 // and that nothing vanished or was repeated without cause.
-func (l *ledger) audit(s *site, carrier *sim.Carrier) {
+func (l *sentLog) audit(s *site, carrier *sim.Carrier) {
 	s.t.Helper()
 	s.drain()
 	arrivals := map[string][]time.Time{}
@@ -77,7 +77,7 @@ var verbs = []string{"MAIL", "SEND", "SOML"}
 
 func TestKillAtRandomMomentsUnderLoad(t *testing.T) {
 	s, carrier := tapSite(t, "")
-	var l ledger
+	var l sentLog
 	var clients sync.WaitGroup
 	var done atomic.Bool
 	for i := range 6 {
@@ -117,7 +117,7 @@ func TestAFaultAtEveryStepOfACall(t *testing.T) {
 					route = "snpp://" + simtest.Listen(t, carrier.SNPP)
 				}
 				s := newSite(t, modemAt(device), "name,ixo,via,t3,max_per_call", pigeon(route)+",2s,1").start()
-				var l ledger
+				var l sentLog
 				for _, verb := range verbs {
 					carrier.Misbehave(fault, 1)
 					modem.Misbehave(fault, 1)
@@ -137,7 +137,7 @@ func TestAModemIsUnpluggedAndPluggedIn(t *testing.T) {
 	carrier := &sim.Carrier{}
 	modem, device := simtest.Modem(t, carrier)
 	s := newSite(t, modemAt(device), pigeon("modem")).start()
-	var l ledger
+	var l sentLog
 	l.send(s, "SEND")
 	modem.Close() // while the call is waiting for more
 	l.send(s, "MAIL")
