@@ -50,7 +50,7 @@ func (s *session) newSpool() *spool {
 }
 
 func (s *session) addFollowUps(pages []paging.Page, kept *spool) {
-	if s.mayNotify() {
+	if s.mayNotify() && !outmail.Echoes(outmail.HeaderOf(kept.start)) {
 		s.addNotices(pages, kept)
 	}
 	if !s.mayCopy() {

@@ -10,6 +10,7 @@ import (
 	"os/user"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/pagergw/pagergw/internal/outmail"
 	"github.com/pagergw/pagergw/internal/send"
@@ -53,7 +54,11 @@ func (c *Config) readRelay(s *section, dir string) {
 	courier := &outmail.Courier{Hostname: c.Hostname, From: mail.Address{Name: "Pager gateway", Address: "postmaster@" + c.Hostname}}
 	relay := &courier.Relay
 	relay.TLSHint = "see smtp.relay_ca and smtp.relay_tls"
+	relay.Patience = 2 * time.Minute // there is no other, and many pause before they greet
 	one(s, "relay", &relay.Address, relayAddress)
+	if strings.HasSuffix(relay.Address, ":465") {
+		relay.TLS = send.Implicit
+	}
 	one(s, "relay_tls", &relay.TLS, relaySecurity)
 	one(s, "relay_ca", &relay.Roots, func(path string) (*x509.CertPool, error) { return ReadRoots(within(dir, path)) })
 	one(s, "relay_user", &relay.User, word)

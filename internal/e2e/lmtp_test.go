@@ -60,7 +60,7 @@ func TestLMTPAnswersEachRecipient(t *testing.T) {
 func TestRealTimeLMTP(t *testing.T) {
 	t.Parallel()
 	carrier := &sim.Carrier{Unknown: []string{"404"}}
-	s := newSite(t, "lmtp = {listen = '127.0.0.1:0', realtime = true}", pigeon("tap://"+simtest.Listen(t, carrier.TAP)), "down,,tap://"+freeAddress(t)).start()
+	s := newSite(t, "lmtp = {listen = '127.0.0.1:0', realtime = true}", pigeon("tap://"+simtest.Listen(t, carrier.TAP)), "down,,tap://"+hangsUp(t)).start()
 	c := dialLMTP(t, "tcp", await(t, s.log, `lmtp=(127\S+)`))
 	expectAnswer(t, c.postMail("hello", "MAIL FROM:<>", "RCPT TO:<pigeon-404>", "RCPT TO:<down-1>", "RCPT TO:<pigeon-1>"), "550 5.1.1", "511 No such subscriber")
 	expectAnswer(t, c.reply(), "451 4.4.1", "<down-1>")

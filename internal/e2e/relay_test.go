@@ -17,6 +17,7 @@ import (
 	"testing"
 
 	"github.com/emersion/go-smtp"
+	"github.com/pagergw/pagergw/internal/sim/simtest"
 )
 
 // A mailRelay is the mail server that the gateway sends through. Set its fields before it starts.
@@ -115,6 +116,12 @@ func (s *relaySession) Data(r io.Reader) error {
 		s.relay.taken = append(s.relay.taken, s.relayed)
 	}
 	return err
+}
+
+// hangsUp returns the address of a server that is down. Unlike a free port, no other test can take it.
+func hangsUp(t *testing.T) string {
+	t.Helper()
+	return simtest.Listen(t, func(io.ReadWriter) {})
 }
 
 // A deliveryReport is a notice, as RFC 3464 lays it out.

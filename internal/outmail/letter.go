@@ -49,8 +49,12 @@ func (l *letter) original() (whole *bufio.Reader, header []byte, fields textprot
 		return nil, nil, nil, err
 	}
 	header = bytes.Clone(HeaderOf(start))
-	fields, _ = textproto.NewReader(bufio.NewReader(bytes.NewReader(header))).ReadMIMEHeader() // keeps those before a fault
-	return whole, header, fields, nil
+	return whole, header, fieldsOf(header), nil
+}
+
+func fieldsOf(header []byte) textproto.MIMEHeader {
+	fields, _ := textproto.NewReader(bufio.NewReader(bytes.NewReader(header))).ReadMIMEHeader() // keeps those before a fault
+	return fields
 }
 
 // field writes one field, whatever its value holds. An empty one is left out.
@@ -111,6 +115,9 @@ func (l *letter) copy(w io.Writer) error {
 		if fields["From"] == nil {
 			field(w, "From", l.From.String())
 		}
+		if fields["Date"] == nil {
+			field(w, "Date", l.envelope.Arrived.Format(time.RFC1123Z))
+		}
 	} else {
 		l.head(w, "Copy of a page to "+l.Endings[0].Pager, "auto-generated")
 		fmt.Fprint(w, "Content-Type: text/plain; charset=utf-8\nContent-Transfer-Encoding: 8bit\n\n")
@@ -122,24 +129,34 @@ func (l *letter) copy(w io.Writer) error {
 // A cleaner passes on only what SMTP can carry: no NUL, no lone CR, and no
 // line over 998 bytes. A relay could take anything else for the end of the mail.
 type cleaner struct {
-	w      io.Writer
-	column int
+	w       io.Writer
+	column  int
+	afterCR bool
 }
 
 func (c *cleaner) Write(p []byte) (int, error) {
-	const maxLine = 998
 	clean := make([]byte, 0, len(p))
 	for _, b := range p {
-		switch {
-		case b == '\r' || b == 0:
+		if b == '\r' || b == 0 { // UTF-16 sent as text has a NUL beside each letter
+			c.afterCR = c.afterCR || b == '\r'
 			continue
-		case b == '\n':
-			c.column = -1
-		case c.column == maxLine:
-			clean, c.column = append(clean, "\n "...), 1
 		}
-		clean, c.column = append(clean, b), c.column+1
+		if c.afterCR && b != '\n' && c.column > 0 {
+			clean = c.put(clean, ' ') // or "5", CR, "6" would read as 56
+		}
+		clean, c.afterCR = c.put(clean, b), false
 	}
 	_, err := c.w.Write(clean)
 	return len(p), err
+}
+
+func (c *cleaner) put(clean []byte, b byte) []byte {
+	const maxLine = 998
+	if b == '\n' {
+		c.column = -1
+	} else if c.column == maxLine {
+		clean, c.column = append(clean, "\n "...), 1
+	}
+	c.column++
+	return append(clean, b)
 }

@@ -1,6 +1,7 @@
 package outmail
 
 import (
+	"bytes"
 	"crypto/rand"
 	"encoding/hex"
 	"encoding/json"
@@ -25,6 +26,18 @@ type addressee struct {
 // Notice asks for sender to be told, by RFC 3464, what became of the page for a recipient.
 func Notice(source *paging.Source, sender string, on paging.Occasion, recipient, orcpt string) paging.FollowUp {
 	return paging.FollowUp{On: on, Source: source, Purpose: notice, To: sender, Note: encode(addressee{recipient, orcpt})}
+}
+
+const sentSubject, failedSubject = "Page sent", "Page NOT delivered"
+
+// Echoes reports whether the mail with this header has been through two notices.
+// One may be a person's second try. Two is a mailbox that forwards them to a pager.
+func Echoes(header []byte) bool {
+	if !bytes.Contains(header, []byte("Page")) && !bytes.Contains(header, []byte("=?")) {
+		return false // spares most mail the parsing
+	}
+	subject := subjectOf(fieldsOf(header))
+	return strings.Count(subject, sentSubject)+strings.Count(subject, failedSubject) >= 2
 }
 
 var hexChar = regexp.MustCompile(`\+[0-9A-Fa-f]{2}`)
@@ -59,14 +72,14 @@ func (l *letter) notice(w io.Writer) error {
 		return err
 	}
 	failure := slices.ContainsFunc(l.Endings, failed)
-	subject, lead := "Page sent", "The paging carrier has taken your page. That does not show that anybody has read it."
+	subject, lead := sentSubject, "The paging carrier has taken your page. That does not show that anybody has read it."
 	if failure {
-		subject, lead = "Page NOT delivered", "Your page did not reach everybody, and will not be tried again. Reach them some other way."
+		subject, lead = failedSubject, "Your page did not reach everybody, and will not be tried again. Reach them some other way."
 	}
 	l.head(w, strings.TrimSuffix(subject+": "+subjectOf(fields), ": "), "auto-replied")
 	thread(w, fields)
 	boundary := rand.Text() // which the returned mail cannot have guessed
-	fmt.Fprintf(w, "Content-Type: multipart/report; report-type=delivery-status; boundary=%s\n", boundary)
+	fmt.Fprintf(w, "Content-Type: multipart/report; report-type=delivery-status; boundary=%s\nContent-Transfer-Encoding: 8bit\n", boundary)
 	fmt.Fprintf(w, "\n--%s\nContent-Type: text/plain; charset=us-ascii\n\n%s\n", boundary, lead)
 	addressees := make([]addressee, len(l.Endings))
 	for i, e := range l.Endings {
@@ -96,7 +109,11 @@ func (l *letter) deliveryStatus(w io.Writer, addressees []addressee) {
 	for i, e := range l.Endings {
 		action, code := status(e)
 		fmt.Fprintln(w)
-		field(w, "Original-Recipient", fromXtext(addressees[i].Original))
+		original := fromXtext(addressees[i].Original)
+		if original != "" && !strings.Contains(original, ";") {
+			original = "rfc822;" + original // the field must have a type
+		}
+		field(w, "Original-Recipient", original)
 		field(w, "Final-Recipient", "rfc822; "+addressees[i].Final)
 		field(w, "Action", action)
 		field(w, "Status", code)

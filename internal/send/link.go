@@ -42,6 +42,8 @@ type Link struct {
 	TLS            Security
 	Roots          *x509.CertPool
 	User, Password string
+	// Patience, if set, is how long it may take to come to the data.
+	Patience time.Duration
 	// TLSHint is added to the error of a failed handshake.
 	TLSHint string
 }

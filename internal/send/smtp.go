@@ -1,6 +1,7 @@
 package send
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -51,7 +52,7 @@ func (l Link) Post(ctx context.Context, m Mail) (string, error) {
 		}
 		_ = conn.Close()
 	})()
-	_ = conn.SetDeadline(time.Now().Add(setUpTimeout))
+	_ = conn.SetDeadline(time.Now().Add(cmp.Or(l.Patience, setUpTimeout)))
 	c, err := l.open(conn, m.Hostname)
 	if err == nil {
 		err = m.begin(c)
