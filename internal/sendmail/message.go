@@ -5,33 +5,42 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"math"
 	"net/mail"
 	"regexp"
 	"slices"
 	"strings"
 )
 
-// maxHeader bounds what is held while looking for recipients. The rest is passed on unread.
-const maxHeader = 256 << 10
+const (
+	// maxHeader bounds the search for recipients.
+	maxHeader = 256 << 10
+	// maxHeld is more than a gateway takes by default. The rest of a longer message is passed on as it comes.
+	maxHeld = 32 << 20
+)
 
 var (
+	mboxLine   = regexp.MustCompile(`^From \S+ +\w{3} \w{3} [ \d]?\d \d\d:\d\d`)
 	fieldStart = regexp.MustCompile(`^([!-9;-~]+) ?:`)
 	comment    = regexp.MustCompile(`\([^()]*\)|"[^"]*"\s*<`)
 	groupName  = regexp.MustCompile(`[^,;<>@]*:`)
 )
 
-// A Message is the input, whose header has been read.
+// A Message is the input.
 type Message struct {
 	// Recipients holds each once.
 	Recipients []string
 	start      bytes.Buffer
 	rest       *bufio.Reader
 	keepDots   bool
+	// midLine and ended say where rest stands.
+	midLine, ended bool
 }
 
-// Read reads a message's header, takes Bcc out, and adds From if there is a name to put there.
+// Read reads a message, takes Bcc out, and adds From if there is a name to put there.
+// It waits for the end, since cron writes for as long as its job runs, and no gateway waits that long.
 func Read(input io.Reader, o *Options) (*Message, error) {
-	m := &Message{rest: bufio.NewReader(input), keepDots: o.KeepDots}
+	m := &Message{rest: bufio.NewReaderSize(input, maxHeader), keepDots: o.KeepDots}
 	fields, err := m.readFields()
 	if err != nil {
 		return nil, err
@@ -61,7 +70,7 @@ func Read(input io.Reader, o *Options) (*Message, error) {
 			}
 		}
 	}
-	return m, nil
+	return m, m.copyBody(&m.start, maxHeld)
 }
 
 // readFields returns each field with its line ends, and leaves the first line that is none unread.
@@ -74,6 +83,7 @@ func (m *Message) readFields() (fields []string, err error) {
 		switch {
 		case len(line) == m.rest.Size() || len(bytes.TrimSpace(line)) == 0:
 			return fields, nil
+		case size == 0 && mboxLine.Match(line): // no part of the mail
 		case fieldStart.Match(line):
 			fields = append(fields, string(line))
 		case fields != nil && (line[0] == ' ' || line[0] == '\t'):
@@ -127,18 +137,24 @@ func (m *Message) Write(w io.Writer) error {
 	if _, err := m.start.WriteTo(w); err != nil {
 		return err
 	}
-	for lineStart := true; ; {
+	return m.copyBody(w, math.MaxInt64)
+}
+
+// copyBody stops at the end of the message, or soon after limit.
+func (m *Message) copyBody(w io.Writer, limit int64) error {
+	for !m.ended && limit > 0 {
 		line, err := m.rest.ReadSlice('\n')
-		if lineStart && !m.keepDots && string(bytes.TrimRight(line, "\r\n")) == "." {
-			return nil
+		if m.ended = errors.Is(err, io.EOF); err != nil && !m.ended && !errors.Is(err, bufio.ErrBufferFull) {
+			return err
 		}
+		if !m.midLine && !m.keepDots && string(bytes.TrimRight(line, "\r\n")) == "." {
+			m.ended = true
+			break
+		}
+		m.midLine, limit = err != nil, limit-int64(len(line))
 		if _, err := w.Write(line); err != nil {
 			return err
 		}
-		if lineStart = err == nil; errors.Is(err, io.EOF) {
-			return nil
-		} else if err != nil && !errors.Is(err, bufio.ErrBufferFull) {
-			return err
-		}
 	}
+	return nil
 }
