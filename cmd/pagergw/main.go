@@ -9,7 +9,6 @@ import (
 	"log/slog"
 	"os"
 	"os/signal"
-	"path/filepath"
 	"syscall"
 
 	"github.com/pagergw/pagergw/internal/config"
@@ -54,7 +53,7 @@ func run(ctx context.Context) int {
 		zoneCommand(&source), simulateCommand())
 
 	args := guardReadings(os.Args[1:])
-	if filepath.Base(os.Args[0]) == sendmailName {
+	if runAsSendmail() {
 		args = append([]string{sendmailName}, os.Args[1:]...)
 	}
 	root.SetArgs(args)

@@ -6,9 +6,12 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"os/signal"
 	"os/user"
+	"path/filepath"
 	"slices"
 	"strings"
+	"syscall"
 
 	"github.com/pagergw/pagergw/internal/config"
 	"github.com/pagergw/pagergw/internal/door"
@@ -18,6 +21,12 @@ import (
 )
 
 const sendmailName = "sendmail"
+
+// runAsSendmail reports whether the binary was called by that name, or by the one that older mail programs give it.
+func runAsSendmail() bool {
+	name := filepath.Base(os.Args[0])
+	return name == sendmailName || name == "send-mail"
+}
 
 func sendmailCommand(source *configSource) *cobra.Command {
 	return &cobra.Command{
@@ -59,6 +68,7 @@ func queueMail(ctx context.Context, site *config.Site, options *sendmail.Options
 		}
 		options.Sender = name + "@" + site.Hostname
 	}
+	signal.Reset(os.Interrupt, syscall.SIGTERM) // nothing else ends a wait for input
 	message, err := sendmail.Read(os.Stdin, options)
 	if err != nil {
 		return exitError{err, exitNoInput}
