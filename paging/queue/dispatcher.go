@@ -163,7 +163,7 @@ func (d *dispatcher) handle(e event) {
 	if e.answered {
 		r.failures, r.badLines, d.lineFaults[c.line] = 0, nil, 0
 	}
-	if e.answered || e.phase == closing && e.err == nil {
+	if e.answered || e.phase == closing && e.err == nil && !r.dropsPages {
 		d.worked(r)
 	}
 	if e.phase > closing || c.phase != closing {
@@ -209,6 +209,7 @@ func (d *dispatcher) callFailed(e event, now time.Time) {
 	r.fail(now, trouble, e.poisoned)
 	r.lastError, r.trace = e.err.Error(), e.trace
 	if !e.poisoned && !errors.Is(e.err, errUnrecorded) {
+		r.dropsPages = !everyPage
 		d.missed(r, e.err)
 	}
 	if !everyPage {

@@ -31,7 +31,7 @@ func (d *dispatcher) worked(r *route) {
 	if r.down || !r.proven {
 		d.unannounced[r.carrier] = true
 	}
-	r.misses, r.down, r.proven = 0, false, true
+	r.misses, r.down, r.dropsPages, r.proven = 0, false, false, true
 }
 
 // recallOutages takes up where the last run left off, so that the end of an outage is noticed.
@@ -70,7 +70,7 @@ func (d *dispatcher) announce() error {
 // probe calls each failing route that no page is about to try, to learn whether it is back.
 func (p *plan) probe(fronts []store.Front) {
 	for _, r := range p.routes {
-		if r.Probe == 0 || r.misses == 0 && !r.down || r.call != nil ||
+		if r.Probe == 0 || r.dropsPages || r.misses == 0 && !r.down || r.call != nil ||
 			slices.ContainsFunc(fronts, func(f store.Front) bool { return f.Carrier == r.carrier }) {
 			continue
 		}

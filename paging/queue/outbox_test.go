@@ -123,6 +123,24 @@ func TestAnOutageIsAnnouncedOnceAndProbed(t *testing.T) {
 	})
 }
 
+func TestALogonDoesNotEndAnOutageThatDropsPages(t *testing.T) {
+	inWorld(t, func(w *world) {
+		dropped := answer{outcome: paging.Unknown, err: errDown}
+		w.add("a", &peer{answering: answers(dropped, dropped, dropped, dropped)})
+		w.routes["a"][0].Probe = 10 * time.Second
+		o := &postOffice{world: w}
+		o.start()
+		for range 4 {
+			w.send(paging.RealTime, "a-1", "x")
+			w.wait(time.Minute)
+		}
+		expect(w, "news", o.heard(), "a down")
+		w.mail("a-1", "x")
+		w.wait(time.Minute)
+		expect(w, "news", o.heard(), "a down, a back")
+	})
+}
+
 func TestWhatIsNoOutage(t *testing.T) {
 	inWorld(t, func(w *world) {
 		w.add("once", &peer{opening: w.downUntil(time.Second/2, errDown)})

@@ -44,6 +44,8 @@ type route struct {
 	// misses counts failed calls in a row, until it counts as down. proven is set once a call has worked.
 	misses       int
 	down, proven bool
+	// dropsPages is set if the last miss came after the logon, so that only a page can show it mended.
+	dropsPages bool
 	// badLines have failed this round. The route itself fails when all have.
 	badLines []paging.Line
 	// lastUsed is when its last call ended, and wanted when a page last could have used it.
