@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -123,12 +122,9 @@ func TestScreenshots(t *testing.T) {
 	}
 	carrier := &sim.Carrier{Unknown: []string{"40417"}, BitRate: 1200}
 	_, device := simtest.Modem(t, carrier)
-	s := newSite(t, "hostname = 'gw1.example.com'\npagers = 'pagers.csv'\n"+withConsole+"[[modem]]\nname = 'line1'\ndevice = 'ttyUSB0'", pigeon("snpp://"+freeAddress(t)),
+	s := newSite(t, "hostname = 'gw1.example.com'\npagers = 'pagers.csv'\n"+withConsole+"[[modem]]\nname = 'line1'\n"+fmt.Sprintf("device = %q", device), pigeon("snpp://"+freeAddress(t)),
 		pigeon("modem"), "ward,,tap://"+simtest.Listen(t, carrier.TAP))
 	writeFile(t, s.dir, "pagers.csv", "name,to,when,fallback\nlab,pigeon-98765,,\nplant,pigeon-98766,,\noncall,lab,08:00-18:00,plant\noncall,plant,18:00-08:00,")
-	if err := os.Symlink(device, filepath.Join(s.dir, "ttyUSB0")); err != nil {
-		t.Fatal(err)
-	}
 	s.start().addHistory(240, "abs(random()) % 1000 * 86.4")
 	for _, mail := range [][2]string{
 		{"plant", "From: BMS <bms@example.com>\nSubject: Pump 3 tripped\n\nChilled water, plant room 2. Standby pump is running."},
@@ -146,7 +142,7 @@ func TestScreenshots(t *testing.T) {
 		width        int64
 	}{{"light", "light", 1180}, {"dark", "dark", 1180}, {"phone", "dark", 390}} {
 		media := emulation.SetEmulatedMediaParams{Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: look.scheme}}}
-		b.do(chromedp.EmulateViewport(look.width, 900))
+		b.do(chromedp.EmulateViewport(look.width, 866))
 		if _, err := chromedp.Call(b.ctx, emulation.SetEmulatedMedia, media); err != nil {
 			t.Fatal(err)
 		}

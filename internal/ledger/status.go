@@ -141,7 +141,7 @@ func Span(d time.Duration) string {
 		}
 	}
 	if d >= time.Second {
-		return fmt.Sprintf("%.1f s", d.Seconds())
+		return fmt.Sprintf("%.2g s", d.Seconds())
 	}
 	return fmt.Sprint(cmp.Or(max(0, d.Milliseconds()), 1), " ms")
 }

@@ -1,6 +1,8 @@
 rule_files: [../../../packaging/alerts.yml]
+evaluation_interval: 1m
 tests:
-  - input_series:
+  - interval: 1m
+    input_series:
       - {series: 'pagergw_route_up{job="pagergw",carrier="pigeon",route="a"}', values: '0x20'}
       - {series: 'pagergw_route_up{job="pagergw",carrier="pigeon",route="b"}', values: '1x9 0x10'}
       - {series: 'pagergw_pages_total{job="pagergw",carrier="pigeon",door="smtp",outcome="expired"}', values: '0x9 1x10'}
