@@ -144,8 +144,13 @@ type Receipt struct {
 	Reason string
 }
 
-// ErrFull means that the queue holds as many pages as it may.
-var ErrFull = errors.New("the queue is full")
+// Errors from a [Submitter] that a sender should be told apart from the rest.
+var (
+	// ErrFull means that the queue holds as many pages as it may.
+	ErrFull = errors.New("the queue is full")
+	// ErrUnsure means that the database was lost before it said whether the pages were stored.
+	ErrUnsure = errors.New("the commit was not answered")
+)
 
 // A Submitter takes pages from doors.
 type Submitter interface {

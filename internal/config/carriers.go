@@ -11,6 +11,9 @@ import (
 	"github.com/pagergw/pagergw/tpcint"
 )
 
+// maxSharedRoutes is how many of a carrier's routes a shared queue tells apart.
+const maxSharedRoutes = 7
+
 var carrierColumns = []string{
 	"name", "ixo", "via", "max_chars", "max_parts", "max_per_call", "prefixes", "id_digits", "id_prefix", "login", "password",
 	"line", "multi_block", "block_size", "service", "fields", "soft_parity", "init", "t1", "t3", "t4", "n1", "n2", "tls_ca",
@@ -43,6 +46,9 @@ func (c *Config) readCarriers(file, content, dir string, r *report) {
 		limit(&c.Directory.Carriers[i], route)
 		if c.Routes[name] = append(c.Routes[name], route); len(c.Routes[name]) == paging.MaxRoutes+1 {
 			row.mistake("name", fmt.Sprintf("a carrier can have at most %d routes", paging.MaxRoutes))
+		}
+		if c.SharedQueue != "" && len(c.Routes[name]) == maxSharedRoutes+1 {
+			r.warn(row.at, fmt.Sprintf("in a shared queue, a page that has failed on a carrier's route %d or later skips the rest for that round", maxSharedRoutes))
 		}
 	}
 	if len(c.Routes) == 0 {

@@ -43,6 +43,8 @@ type Config struct {
 	Modems    []Modem
 	Rules     []distill.Rule
 	Queue     queue.Limits
+	// SharedQueue is what Database returned.
+	SharedQueue string
 	// Overdue is how long a page may wait before the gateway is not ready.
 	Overdue time.Duration
 	// Trace is set by a flag, not by the file.
@@ -163,6 +165,11 @@ func readNamed(s *section, key, dir string) (path, content string, ok bool) {
 }
 
 func (c *Config) readQueue(s *section) {
+	c.readDatabase(s)
+	var err error
+	if c.SharedQueue, err = c.Database(); err != nil {
+		s.report.mistake(s.where("database"), err.Error())
+	}
 	one(s, "send_timeout", &c.Queue.SendTimeout, duration)
 	one(s, "expire", &c.Queue.Expire, duration)
 	one(s, "fallback_after", &c.Queue.FallbackAfter, duration)

@@ -2,8 +2,12 @@ package config
 
 import (
 	"cmp"
+	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
+
+	"github.com/jackc/pgx/v5/pgconn"
 )
 
 // A Site is the part of the config that says where the gateway is.
@@ -11,12 +15,35 @@ type Site struct {
 	Hostname   string
 	DataDir    string
 	SMTPListen []string
+	// database is as written, and dir where its file is.
+	database, dir string
+}
+
+// Database returns the connection string of a shared queue, or "". Its error never quotes that.
+func (s *Site) Database() (string, error) {
+	if s.database == "" {
+		return "", nil
+	}
+	url, err := secret(s.database, s.dir)
+	if err == nil {
+		if _, parseErr := pgconn.ParseConfig(url); parseErr != nil {
+			err = errors.New(`it is not like "postgres://USER@HOST/DATABASE", or it names a file that cannot be read`)
+		}
+	}
+	if err != nil {
+		return "", fmt.Errorf("queue.database: %w", err)
+	}
+	return url, nil
+}
+
+func (s *Site) readDatabase(queue *section) {
+	one(queue, "database", &s.database, func(value string) (string, error) { return value, nil })
 }
 
 func defaultSite(dir string) Site {
 	system, _ := os.Hostname()
 	hostname, _ := domainName(system)
-	return Site{Hostname: cmp.Or(hostname, "localhost"), DataDir: within(dir, "data"), SMTPListen: []string{"127.0.0.1:2525"}}
+	return Site{dir: dir, Hostname: cmp.Or(hostname, "localhost"), DataDir: within(dir, "data"), SMTPListen: []string{"127.0.0.1:2525"}}
 }
 
 // MailSocket is where the gateway takes SMTP from commands on its own machine.
@@ -39,6 +66,7 @@ func Locate(path string) (*Site, error) {
 	s := &section{node: root, report: &r, partial: true}
 	site.read(s, dir)
 	s.table("smtp", site.readListen)
+	s.table("queue", site.readDatabase)
 	return &site, r.err()
 }
 

@@ -55,7 +55,11 @@ func Open(ctx context.Context, site *config.Site) (Queue, error) {
 	case !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, syscall.ECONNREFUSED):
 		return nil, err
 	}
-	book, err := queue.OpenBook(site.DataDir)
+	database, err := site.Database()
+	if err != nil {
+		return nil, err
+	}
+	book, err := queue.OpenBook(site.DataDir, database)
 	return stopped{book}, err
 }
 

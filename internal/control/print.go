@@ -48,6 +48,10 @@ func PrintStatus(w io.Writer, s ledger.Status) error {
 	}
 	for _, g := range s.Gateways {
 		t.row()
+		if !g.Gone.IsZero() {
+			t.row(fmt.Sprintf("Gateway %s, GONE since %s", g.Name, stamp(g.Gone)))
+			continue
+		}
 		t.row(fmt.Sprintf("Gateway %s, up %s", g.Name, ledger.Span(time.Since(g.Started))))
 		if g.ReloadError != "" {
 			t.row("Its last reload failed: " + g.ReloadError)

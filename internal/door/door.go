@@ -57,5 +57,8 @@ func NotStored(err error) string {
 	if errors.Is(err, paging.ErrFull) {
 		return "the queue is full; try again later"
 	}
+	if errors.Is(err, paging.ErrUnsure) {
+		return "the database was lost while storing the page, so it may have arrived; try again later"
+	}
 	return "the page could not be stored, and will not be sent; try again later"
 }

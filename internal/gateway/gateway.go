@@ -48,7 +48,7 @@ func Open(ctx context.Context, c *config.Config, log *slog.Logger) (g *Gateway, 
 	counts := metrics.New(g)
 	g.route(c)
 	g.queue, err = queue.Open(queue.Config{
-		Dir: c.DataDir, Log: log, Limits: c.Queue, Courier: g.courier, Notify: g.notify, Describe: g.describe, Observer: counts, Trace: c.Trace,
+		Dir: c.DataDir, Database: c.SharedQueue, Log: log, Limits: c.Queue, Courier: g.courier, Notify: g.notify, Describe: g.describe, Observer: counts, Trace: c.Trace,
 		Routes: func(carrier paging.Carrier) []paging.Route { return g.router.Load().routes(carrier) },
 	})
 	if err != nil {
@@ -102,7 +102,9 @@ func (g *Gateway) Reload(c *config.Config) {
 	g.snpp.Reload(g.snppConfig(c))
 	g.console.Reload(g.consoleConfig(c))
 	g.reloadError.Store(nil)
-	changed := map[string]bool{"hostname": c.Hostname != g.first.Hostname, "lmtp.group": c.LMTP.Group != g.first.LMTP.Group}
+	changed := map[string]bool{
+		"hostname": c.Hostname != g.first.Hostname, "lmtp.group": c.LMTP.Group != g.first.LMTP.Group, "queue.database": c.SharedQueue != g.first.SharedQueue,
+	}
 	for _, s := range g.services() {
 		changed[s.key] = changed[s.key] || !slices.Equal(s.addresses(c), s.addresses(g.first))
 	}

@@ -20,12 +20,14 @@ type Status struct {
 	Outbox int `json:"outbox"`
 }
 
-// A Gateway is one that is running.
+// A Gateway is one that is running on the queue, or lately was.
 type Gateway struct {
 	Name string `json:"name"`
 	// Self marks the one that was asked.
 	Self    bool      `json:"self"`
 	Started time.Time `json:"started"`
+	// Gone is when it stopped, or its lease ran out.
+	Gone time.Time `json:"gone,omitzero"`
 	// Loaded is when its config was read, and ReloadError why a later one was not.
 	Loaded      time.Time `json:"loaded"`
 	ReloadError string    `json:"reload_error,omitempty"`
@@ -89,11 +91,11 @@ func (s Status) Total() (total Backlog) {
 	return total
 }
 
-// Routes returns those of every gateway for a carrier.
+// Routes returns those of every running gateway for a carrier.
 func (s Status) Routes(carrier paging.Carrier) (routes []Route) {
 	for _, g := range s.Gateways {
 		for _, r := range g.Routes {
-			if r.Carrier == carrier {
+			if r.Carrier == carrier && g.Gone.IsZero() {
 				routes = append(routes, r)
 			}
 		}

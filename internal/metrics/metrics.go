@@ -150,7 +150,8 @@ func (s scrape) lines(g ledger.Gateway, carriers []paging.Carrier) {
 }
 
 func (g *gauges) queue(s scrape, status ledger.Status) {
-	s.gauge("gateways", "Gateways that are running on this queue.", float64(len(status.Gateways)))
+	running := slices.DeleteFunc(slices.Clone(status.Gateways), func(g ledger.Gateway) bool { return !g.Gone.IsZero() })
+	s.gauge("gateways", "Gateways that are running on this queue.", float64(len(running)))
 	s.gauge("outbox_mails", "Notices and copies that wait for the relay.", float64(status.Outbox))
 	byLabel := map[string][]ledger.Backlog{}
 	for _, carrier := range g.gateway.Carriers() {

@@ -24,14 +24,16 @@ type Book struct {
 }
 
 // OpenBook opens the record of a gateway that is not running. It sends nothing.
-func OpenBook(dir string) (*Book, error) {
+func OpenBook(dir, database string) (*Book, error) {
 	path := filepath.Join(dir, databaseName)
-	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
+	switch _, err := os.Stat(path); {
+	case database != "":
+	case errors.Is(err, fs.ErrNotExist):
 		return nil, fmt.Errorf("there is no queue in %s: no gateway has run there", dir)
-	} else if err != nil {
+	case err != nil:
 		return nil, err
 	}
-	s, err := openStore(path, time.Now, Config{Log: slog.New(slog.DiscardHandler)})
+	s, err := openStore(path, time.Now, Config{Database: database, Log: slog.New(slog.DiscardHandler)})
 	if err != nil {
 		return nil, err
 	}
@@ -54,13 +56,21 @@ func (b *Book) Page(ctx context.Context, id paging.PageID) (ledger.Page, error) 
 // Cancel ends a pending page that is not on the wire.
 func (b *Book) Cancel(id paging.PageID, by string) error { return b.store.Cancel(id, by) }
 
-// Status returns what is pending. It has no diagnosis yet.
+// Status returns what is pending, and the other gateways. It has no diagnosis yet.
 func (b *Book) Status(ctx context.Context) (ledger.Status, error) {
-	return b.backlogs.get(func() (s ledger.Status, err error) {
+	if err := b.store.Trouble(); err != nil {
+		return ledger.Status{}, err
+	}
+	status, err := b.backlogs.get(func() (s ledger.Status, err error) {
 		s.Queue, s.Outbox, err = b.store.Backlogs(ctx)
-		s.Gateways = []ledger.Gateway{}
 		return s, err
 	})
+	if err != nil {
+		return status, err
+	}
+	peers, err := b.store.Peers(ctx)
+	status.Gateways = append([]ledger.Gateway{}, peers...)
+	return status, err
 }
 
 // Day returns the last 24 hours, the present one last.

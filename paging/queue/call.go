@@ -128,6 +128,8 @@ func (c *caller) sendNext(live context.Context, session paging.Call, group store
 		ctx, cancel = context.WithDeadlineCause(live, start.Add(claim.Left+wireGrace), errNoAnswerInTime)
 		defer cancel()
 	}
+	ctx, unbind := claim.Bound(ctx)
+	defer unbind()
 	if c.MaxChars > 0 {
 		claim.Text = text.Cut(claim.Text, c.MaxChars) // the limit may have been lowered since
 	}

@@ -39,6 +39,9 @@ type dispatcher struct {
 	lineFaults map[paging.Line]int
 	// unannounced holds the carriers that may have gone down or come back.
 	unannounced map[paging.Carrier]bool
+	recalled    bool
+	// company is the gateways on the queue, as last seen.
+	company string
 }
 
 func newDispatcher(s *store.Store, c Config) *dispatcher {
@@ -62,7 +65,7 @@ func (d *dispatcher) run(ctx context.Context, reroute <-chan struct{}) {
 	for ctx.Err() == nil {
 		again, err := d.plan()
 		if err != nil {
-			d.log.Error("cannot use the store; will keep trying", "error", err)
+			logStoreError(d.log, d.store, "cannot use the store; will keep trying", err)
 			d.hangUpAll()
 			again = storeRetry
 		}
@@ -84,7 +87,7 @@ func (d *dispatcher) run(ctx context.Context, reroute <-chan struct{}) {
 		d.hangUpAll()
 		d.handle(<-d.events)
 	}
-	_, _, _ = d.store.Survey(d.trouble) // ends pages that were withdrawn while on the wire
+	_, _ = d.store.Survey(d.trouble, nil) // ends pages that were withdrawn while on the wire
 }
 
 // routesOf returns a carrier's routes, in order.
@@ -98,7 +101,7 @@ func (d *dispatcher) routesOf(carrier paging.Carrier, now time.Time) []*route {
 			r = &route{}
 			d.routes[specs[i].Name] = r
 		}
-		r.Route, r.carrier, r.bit, r.wanted = specs[i], carrier, 1<<i, now
+		r.Route, r.carrier, r.bit, r.wanted = specs[i], carrier, d.store.Bit(i), now
 		routes[i] = r
 	}
 	return routes

@@ -35,7 +35,7 @@ func (q *Queue) Check() error {
 // Status returns what is pending, and how the routes and modems are. It has no diagnosis yet.
 func (q *Queue) Status(ctx context.Context) (ledger.Status, error) {
 	status, err := q.book.Status(ctx)
-	status.Gateways = []ledger.Gateway{q.self()}
+	status.Gateways = append([]ledger.Gateway{q.self()}, status.Gateways...)
 	return status, err
 }
 

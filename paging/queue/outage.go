@@ -35,18 +35,36 @@ func (d *dispatcher) worked(r *route) {
 }
 
 // recallOutages takes up where the last run left off, so that the end of an outage is noticed.
-func (d *dispatcher) recallOutages(carriers []paging.Carrier) {
+func (d *dispatcher) recallOutages() error {
+	carriers, err := d.store.Outages()
 	for _, carrier := range carriers {
 		for _, r := range d.routesOf(carrier, time.Now()) {
-			r.down, r.lastError = true, "it was down when the gateway last ran"
+			r.down, r.lastError = true, "it was down before this gateway started"
 			r.trouble = r.Name + ": " + r.lastError
 			d.board.post(r)
+		}
+	}
+	d.recalled = err == nil
+	return err
+}
+
+// meet notes who shares the queue. If the only gateway that could reach a carrier has gone, that carrier is down.
+func (d *dispatcher) meet(company string) {
+	if company != d.company {
+		d.company = company
+		for _, r := range d.routes {
+			d.unannounced[r.carrier] = true
 		}
 	}
 }
 
 // announce records the carriers that have gone down or come back.
 func (d *dispatcher) announce() error {
+	if !d.recalled {
+		if err := d.recallOutages(); err != nil {
+			return err
+		}
+	}
 	for carrier := range d.unannounced {
 		routes := d.routesOf(carrier, time.Now())
 		down := len(routes) > 0 && !slices.ContainsFunc(routes, func(r *route) bool { return !r.down })

@@ -37,6 +37,8 @@ type plan struct {
 	*dispatcher
 	now   time.Time
 	again time.Duration
+	// reserved holds the routes that other gateways are calling.
+	reserved map[string]store.Routes
 	// wants holds each route's most urgent.
 	wants map[*route]want
 	// promised holds the lines that a more urgent want has, or is waiting for.
@@ -45,15 +47,20 @@ type plan struct {
 
 // plan starts, feeds and ends calls, and returns how soon to look again.
 func (d *dispatcher) plan() (time.Duration, error) {
-	if err := d.announce(); err != nil {
-		return 0, err
+	var calling []string
+	for _, c := range d.calls {
+		calling = append(calling, c.route.Name)
 	}
-	fronts, again, err := d.store.Survey(d.trouble)
+	view, err := d.store.Survey(d.trouble, calling)
+	if err == nil {
+		d.meet(view.Company)
+		err = d.announce()
+	}
 	if err != nil {
 		return 0, err
 	}
-	p := &plan{dispatcher: d, now: time.Now(), again: again, wants: map[*route]want{}, promised: map[paging.Line]bool{}}
-	for _, f := range fronts {
+	p := &plan{dispatcher: d, now: time.Now(), again: view.Again, reserved: view.Reserved, wants: map[*route]want{}, promised: map[paging.Line]bool{}}
+	for _, f := range view.Fronts {
 		if f.Wait > 0 {
 			p.again = min(p.again, f.Wait)
 		} else if !p.route(f) {
@@ -71,7 +78,7 @@ func (d *dispatcher) plan() (time.Duration, error) {
 			p.unwanted(c)
 		}
 	}
-	p.probe(fronts)
+	p.probe(view.Fronts)
 	return p.again, nil
 }
 
@@ -161,13 +168,28 @@ func (p *plan) serve(w want) {
 		p.promised[c.line] = true
 		return
 	}
+	holder, reserved := p.reserved[w.route.Name]
+	if reserved && !w.Tried.Has(holder) {
+		return // that gateway's call will carry it
+	}
 	if line, ok := p.freeLine(w.route); ok {
-		p.dial(w.route, line, p.now)
-		p.promised[line] = true
+		// One that is failing here must not keep a gateway for which it works from calling.
+		if reserved || w.route.failures > 0 || w.route.down || p.reserve(w.route) {
+			p.dial(w.route, line, p.now)
+			p.promised[line] = true
+		}
 	} else if c := p.yielding(w); c != nil {
 		c.hangUp()
 		p.promised[c.line] = true
 	}
+}
+
+func (p *plan) reserve(r *route) bool {
+	ours, err := p.store.Reserve(r.Name)
+	if err != nil {
+		p.again = min(p.again, storeRetry)
+	}
+	return ours
 }
 
 // freeLine returns the route's free line with the best record.

@@ -21,10 +21,12 @@ import (
 // A Config sets up a [Queue]. Dir, Routes, Log and the times in Limits are needed.
 type Config struct {
 	// Dir holds the database. It is created if it is missing.
-	Dir    string
-	Routes paging.Router
-	Log    *slog.Logger
-	Limits Limits
+	Dir string
+	// Database, if set, is the connection string of a PostgreSQL database to use instead, which gateways may share.
+	Database string
+	Routes   paging.Router
+	Log      *slog.Logger
+	Limits   Limits
 	// Courier returns who delivers follow-ups. While that is nil, they wait.
 	Courier func() paging.Courier
 	Notify  Notifier
@@ -92,7 +94,9 @@ func Open(c Config) (*Queue, error) {
 	if err != nil {
 		return nil, errors.Join(err, lock.Close())
 	}
-	makePrivate(c.Dir, c.Log)
+	if makePrivate(c.Dir, c.Log); c.Database != "" {
+		warnOfStranded(c)
+	}
 	q, err := start(s, c)
 	if err != nil {
 		return nil, errors.Join(err, s.Close(), lock.Close())
@@ -103,8 +107,9 @@ func Open(c Config) (*Queue, error) {
 
 func openStore(path string, wall func() time.Time, c Config) (*store.Store, error) {
 	host, _ := os.Hostname() // only a label
+	dir, _ := filepath.Abs(c.Dir)
 	return store.Open(store.Options{
-		Path: path, Owner: fmt.Sprint(host, ":", os.Getpid()), Wall: wall,
+		Path: path, URL: c.Database, Owner: host + ":" + dir, Wall: wall, Log: c.Log,
 		News: journal{c.Log, c.Observer}.news,
 	})
 }
@@ -115,20 +120,15 @@ func start(s *store.Store, c Config) (*Queue, error) {
 		reroute: make(chan struct{}, 1), reprune: make(chan struct{}, 1), repost: make(chan struct{}, 1),
 	}
 	q.setLimits(c.Limits)
-	pending, err := s.Recover()
+	d := newDispatcher(s, c)
+	q.board = d.board
+	pending, err := s.Start(q.self)
 	if err != nil {
 		return nil, fmt.Errorf("recovering the queue: %w", err)
 	}
 	if pending > 0 {
 		c.Log.Info("queue recovered", "pending", pending)
 	}
-	outages, err := s.Outages()
-	if err != nil {
-		return nil, fmt.Errorf("recovering the queue: %w", err)
-	}
-	d := newDispatcher(s, c)
-	d.recallOutages(outages)
-	q.board = d.board
 	q.running, q.stop = context.WithCancel(context.Background())
 	q.workers.Go(func() {
 		defer close(q.stopped)
@@ -141,11 +141,15 @@ func start(s *store.Store, c Config) (*Queue, error) {
 	return q, nil
 }
 
-func (q *Queue) setLimits(l Limits) {
-	q.store.SetPolicy(store.Policy{
+func (l Limits) policy() store.Policy {
+	return store.Policy{
 		SendTimeout: l.SendTimeout, Expire: l.Expire, FallbackAfter: l.FallbackAfter,
 		RateLimit: l.RateLimit, RateWindow: l.RateWindow, Location: l.Location,
-	})
+	}
+}
+
+func (q *Queue) setLimits(l Limits) {
+	q.store.SetPolicy(l.policy())
 	q.limits.Store(&l)
 }
 
@@ -183,7 +187,7 @@ func (q *Queue) prune() {
 		limits := q.limits.Load()
 		again, err := q.store.Prune(limits.Keep, limits.KeepText)
 		if err != nil {
-			q.log.Error("cannot prune old pages", "error", err)
+			logStoreError(q.log, q.store, "cannot prune old pages", err)
 			again = time.Minute
 		}
 		if again > 0 {
@@ -195,5 +199,12 @@ func (q *Queue) prune() {
 		case <-q.running.Done():
 			return
 		}
+	}
+}
+
+// logStoreError leaves the loss of a shared database to the store, which reports it once.
+func logStoreError(log *slog.Logger, s *store.Store, message string, err error) {
+	if s.Trouble() == nil {
+		log.Error(message, "error", err)
 	}
 }

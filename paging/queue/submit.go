@@ -24,7 +24,10 @@ func (q *Queue) Submit(ctx context.Context, pages []paging.Page) ([]paging.Recei
 	}
 	records, err := q.store.Add(pages)
 	if err != nil {
-		q.log.Error("cannot store a page", "error", err)
+		logStoreError(q.log, q.store, "cannot store a page", err)
+		if errors.Is(err, paging.ErrUnsure) && slices.ContainsFunc(pages, func(p paging.Page) bool { return p.Mode != paging.Queued }) {
+			q.store.Resign(q.running)
+		}
 		return nil, fmt.Errorf("storing the page: %w", err)
 	}
 	receipts := make([]paging.Receipt, len(pages))
@@ -47,6 +50,9 @@ func (q *Queue) Submit(ctx context.Context, pages []paging.Page) ([]paging.Recei
 func (q *Queue) Ready(mode paging.Mode) error {
 	if most := q.limits.Load().Length; most > 0 && mode != paging.RealTime && q.store.Pending() >= most {
 		return paging.ErrFull
+	}
+	if err := q.store.Trouble(); err != nil {
+		return errors.New("the database cannot be used") // and not the cause, which may be another page's doubt
 	}
 	return nil
 }
@@ -73,7 +79,7 @@ func (w *wait) await(ctx context.Context, s *store.Store) {
 	r, err := s.Await(ctx, id, func(r store.Record) bool {
 		return !r.State.Pending() || w.mode == paging.RealTimeOrQueued && !r.Class.RealTime()
 	})
-	w.done = err == nil || w.original != 0
+	w.done = err == nil || w.original != 0 || errors.Is(err, store.ErrCutOff)
 	switch {
 	case w.original != 0 && r.ID != 0:
 		*w.receipt = r.Receipt

@@ -149,6 +149,10 @@ func (t *tx) insert(p paging.Page, r Record, alarm instant) paging.PageID {
 	if r.State.Pending() {
 		t.grown++
 	}
+	var waiter string
+	if t.shared && r.Class.RealTime() {
+		waiter = t.owner
+	}
 	late := sql.NullString{Valid: p.LateParts != nil}
 	if !slices.Equal(p.LateParts, p.Parts) {
 		late.String = strings.Join(p.LateParts, "\n")
@@ -158,9 +162,9 @@ func (t *tx) insert(p paging.Page, r Record, alarm instant) paging.PageID {
 		options = encode(p.Options)
 	}
 	return paging.PageID(t.insertRow(`INSERT INTO pages (carrier, pager, sender, recipient, text, late_text, options, mode, priority,
-			fingerprint, repeat_of, state, outcome, reason, received, released, expires, finished, class, due, alarm, batch, door, login)
-		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, nullif(?, 0), ?, ?, ?, ?, ?, ?, nullif(?, 0), ?, nullif(?, 0), nullif(?, 0), nullif(?, 0), ?, ?)`,
+			fingerprint, repeat_of, state, outcome, reason, received, released, expires, finished, class, due, alarm, batch, door, login, waiter)
+		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, nullif(?, 0), ?, ?, ?, ?, ?, ?, nullif(?, 0), ?, nullif(?, 0), nullif(?, 0), nullif(?, 0), ?, ?, ?)`,
 		p.To.Carrier, p.To.ID, p.Sender, p.Recipient, strings.Join(p.Parts, "\n"), late, options, p.Mode, p.Priority,
 		[]byte(p.Fingerprint), r.RepeatOf, r.State, r.Outcome, r.Reason, r.received, r.released, r.expires, finished, r.Class, due, alarm, r.batch,
-		p.Door, p.User))
+		p.Door, p.User, waiter))
 }

@@ -2,30 +2,58 @@ package store
 
 import (
 	"context"
+	"errors"
 	"slices"
 
 	"github.com/pagergw/pagergw/paging"
 )
 
+// ErrCutOff means that the shared database cannot be reached, and by now has
+// written this gateway off. None of its real-time pages can start any more.
+var ErrCutOff = errors.New("the database cannot be reached")
+
+// A watcher is one caller's interest in a page.
+type watcher struct {
+	// news has this gateway's own changes. A page can be queued, and then end.
+	news chan Record
+	// stale receives if another gateway may have changed it.
+	stale chan struct{}
+}
+
 // Await returns a page's record once it satisfies done, which is asked again
 // when the page ends or ceases to be real-time. If ctx ends first, it returns
 // the latest record that it has seen, and ctx's error.
 func (s *Store) Await(ctx context.Context, id paging.PageID, done func(Record) bool) (Record, error) {
-	news := make(chan Record, 2) // it can be queued, and then end
+	w := &watcher{make(chan Record, 2), make(chan struct{}, 1)}
 	s.mu.Lock()
-	s.watchers[id] = append(s.watchers[id], news)
+	s.watchers[id] = append(s.watchers[id], w)
 	s.mu.Unlock()
-	defer s.unwatch(id, news)
+	defer s.unwatch(id, w)
 
 	var r Record
-	if err := s.do(func(t *tx) { r = t.load(id) }); err != nil {
-		r = Record{} // news may still come, once the disk is back
+	reload := func() bool {
+		var fresh Record
+		ok := s.do(func(t *tx) { fresh = t.load(id) }) == nil
+		if ok {
+			r = fresh
+		}
+		return ok // if not, news may still come, once the disk is back
 	}
-	for r.ID == 0 || !done(r) {
+	for reload(); r.ID == 0 || !done(r); {
+		var over <-chan struct{}
+		if held := s.held(); held != nil {
+			over = held.over.Done()
+		}
 		select {
-		case r = <-news:
+		case r = <-w.news:
+		case <-w.stale:
+			reload()
+		case <-over:
+			if !reload() {
+				return r, ErrCutOff
+			}
 		case <-ctx.Done():
-			if len(news) == 0 {
+			if len(w.news) == 0 {
 				return r, ctx.Err()
 			}
 		}
@@ -33,10 +61,10 @@ func (s *Store) Await(ctx context.Context, id paging.PageID, done func(Record) b
 	return r, nil
 }
 
-func (s *Store) unwatch(id paging.PageID, news chan Record) {
+func (s *Store) unwatch(id paging.PageID, w *watcher) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.watchers[id] = slices.DeleteFunc(s.watchers[id], func(c chan Record) bool { return c == news })
+	s.watchers[id] = slices.DeleteFunc(s.watchers[id], func(other *watcher) bool { return other == w })
 	if len(s.watchers[id]) == 0 {
 		delete(s.watchers, id)
 	}
@@ -45,23 +73,50 @@ func (s *Store) unwatch(id paging.PageID, news chan Record) {
 func (s *Store) tellWatchers(r Record) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	for _, news := range s.watchers[r.ID] {
-		news <- r
+	for _, w := range s.watchers[r.ID] {
+		select {
+		case w.news <- r:
+		default:
+			nudge(w.stale)
+		}
+	}
+}
+
+func (s *Store) wake(id paging.PageID) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, w := range s.watchers[id] {
+		nudge(w.stale)
+	}
+}
+
+// wakeAll has everybody look again.
+func (s *Store) wakeAll() {
+	nudge(s.changed)
+	nudge(s.posted)
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, watchers := range s.watchers {
+		for _, w := range watchers {
+			nudge(w.stale)
+		}
 	}
 }
 
 // Withdraw gives up real-time pages. One that is on the wire runs its course,
 // and is not tried again.
 func (s *Store) Withdraw(ids []paging.PageID, why string) error {
-	return s.do(func(t *tx) {
-		for _, id := range ids {
-			switch r := t.load(id); {
-			case !r.Class.RealTime():
-			case r.State == paging.StateWaiting:
-				t.giveUp(r.because(why), paging.StateCancelled)
-			case r.State == paging.StateSending:
-				t.exec(`UPDATE pages SET alarm = ? WHERE id = ?`, t.now, id)
-			}
+	return s.do(func(t *tx) { t.withdraw(ids, why) })
+}
+
+func (t *tx) withdraw(ids []paging.PageID, why string) {
+	for _, id := range ids {
+		switch r := t.load(id); {
+		case !r.Class.RealTime():
+		case r.State == paging.StateWaiting:
+			t.giveUp(r.because(why), paging.StateCancelled)
+		case r.State == paging.StateSending:
+			t.exec(`UPDATE pages SET alarm = ? WHERE id = ?`, t.now, id)
 		}
-	})
+	}
 }

@@ -23,17 +23,18 @@ type Claim struct {
 	// Failures counts the page's earlier attempts that were held against it.
 	Failures int
 	// Trace is the exchange on the wire, for the caller to fill in before it settles.
-	Trace string
-	token int64
+	Trace  string
+	token  int64
+	tenure *tenure
 }
 
 // Claim takes the front page of a group, and records the attempt before it is
 // made. It returns nil if no page there may be sent now.
 func (s *Store) Claim(g Group, route string, line paging.Line) (*Claim, error) {
 	var claim *Claim
-	err := s.do(func(t *tx) {
-		t.each(1, func(r Record) { claim = t.claim(r, route, line) }, groupFront, g.Carrier, g.Class, g.Tried, t.now)
-	})
+	err := s.submit(&job{claim: true, run: func(t *tx) {
+		t.each(1, func(r Record) { claim = t.claim(r, route, line) }, groupFront+t.skipLocked, g.Carrier, g.Class, g.Tried, t.now)
+	}})
 	if err != nil {
 		return nil, err
 	}
@@ -45,14 +46,15 @@ func (t *tx) claim(r Record, route string, line paging.Line) *Claim {
 	var late sql.NullString
 	var received, alarm instant
 	t.row(`SELECT text, late_text, options, received, alarm FROM pages WHERE id = ?`, r.ID).scan(&text, &late, &options, &received, &alarm)
-	if alarm <= t.now {
+	if alarm <= t.now || !t.mayClaim(r) {
 		return nil // the next survey ends it
 	}
 	if stamped, ok := t.stamp(text, late, received, r.released); ok && r.part == 0 {
 		text = stamped
 		t.exec(`UPDATE pages SET text = ?, late_text = NULL WHERE id = ?`, text, r.ID)
 	}
-	c := &Claim{ID: r.ID, Left: t.until(alarm), Failures: r.failures, token: r.token + 1}
+	c := &Claim{ID: r.ID, Left: t.until(alarm), Failures: r.failures, token: r.token + 1, tenure: t.tenure}
+	t.claims = append(t.claims, c)
 	c.PagerID, c.Text = r.To.ID, strings.Split(text, "\n")[r.part]
 	if options != "" {
 		t.fail(json.Unmarshal([]byte(options), &c.Options))

@@ -21,7 +21,10 @@ const maxReaders = 4
 
 // read runs a query beside the writer, so that a long search holds up no page.
 func (s *Store) read(ctx context.Context, each func(*sql.Rows) error, query string, args ...any) error {
-	rows, err := s.db.QueryContext(ctx, query, args...)
+	d := s.engine.dialect()
+	ctx, cancel := within(ctx, d.patience)
+	defer cancel()
+	rows, err := s.db.QueryContext(ctx, d.query(query), d.arguments(args)...)
 	if err != nil {
 		return err
 	}
@@ -29,6 +32,10 @@ func (s *Store) read(ctx context.Context, each func(*sql.Rows) error, query stri
 		err = each(rows)
 	}
 	return errors.Join(err, rows.Err(), rows.Close())
+}
+
+func (s *Store) readRow(ctx context.Context, query string, into ...any) error {
+	return s.read(ctx, func(rows *sql.Rows) error { return rows.Scan(into...) }, query)
 }
 
 const pageColumns = `id, carrier, pager, recipient, sender, login, door, text, mode, state, outcome, reason,
@@ -85,8 +92,7 @@ func (s *Store) Page(ctx context.Context, id paging.PageID) (ledger.Page, error)
 func (s *Store) History(ctx context.Context, f ledger.Filter) (ledger.List, error) {
 	const recent = 2000
 	var first, last paging.PageID
-	err := s.read(ctx, func(rows *sql.Rows) error { return rows.Scan(&first, &last) },
-		`SELECT coalesce((SELECT min(id) FROM pages), 0), coalesce((SELECT max(id) FROM pages), 0)`)
+	err := s.readRow(ctx, `SELECT coalesce((SELECT min(id) FROM pages), 0), coalesce((SELECT max(id) FROM pages), 0)`, &first, &last)
 	if err != nil {
 		return ledger.List{}, err
 	}
@@ -162,7 +168,7 @@ func (s *Store) Backlogs(ctx context.Context) (backlogs []ledger.Backlog, outbox
 	}, `SELECT carrier, count(*) FILTER (WHERE state <> 'held'), count(*) FILTER (WHERE state = 'held'),
 		coalesce(min(released) FILTER (WHERE state <> 'held'), 0) FROM pages INDEXED BY pages_lane WHERE finished IS NULL GROUP BY carrier ORDER BY carrier`)
 	if err == nil {
-		err = s.read(ctx, func(rows *sql.Rows) error { return rows.Scan(&outbox) }, `SELECT count(*) FROM outbox WHERE due IS NOT NULL`)
+		err = s.readRow(ctx, `SELECT count(*) FROM outbox WHERE due IS NOT NULL`, &outbox)
 	}
 	return backlogs, outbox, err
 }

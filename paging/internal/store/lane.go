@@ -36,7 +36,7 @@ func (t *tx) advance(to paging.Pager, class Class) {
 func (t *tx) join(r Record, due instant) {
 	other := t.firstInLane(r.To, r.Class, r.ID)
 	if other == 0 || other > r.ID {
-		t.exec(`UPDATE pages SET due = CASE id WHEN ?1 THEN ?3 END WHERE id IN (?1, ?2)`, r.ID, other, due)
+		t.exec(`UPDATE pages SET due = CASE id WHEN ?1 THEN CAST(?3 AS BIGINT) END WHERE id IN (?1, ?2)`, r.ID, other, due)
 	}
 	t.changed = true
 }

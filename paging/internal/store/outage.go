@@ -13,10 +13,14 @@ func (s *Store) Outages() (carriers []paging.Carrier, err error) {
 	return carriers, err
 }
 
-// Announce records that a carrier is down or back. If that is news, it also
+// Announce records that a carrier is down or back. If that is news, and of a shared queue
+// every gateway finds it down or any finds it back, it also
 // stores the pages and follow-ups that tell of it, so that they go once.
 func (s *Store) Announce(carrier paging.Carrier, down bool, pages []paging.Page, followUps []paging.FollowUp) (news bool, err error) {
 	err = s.do(func(t *tx) {
+		if !t.everyoneAgrees(carrier, down) {
+			return
+		}
 		if news = down != t.row(`SELECT since FROM outages WHERE carrier = ?`, carrier).scan(new(instant)); !news {
 			return
 		}

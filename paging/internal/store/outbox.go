@@ -121,7 +121,7 @@ func (s *Store) NextErrand() (e *Errand, again time.Duration, err error) {
 			scan(&id, &ending.ID, &ending.Pager, &ending.State, &ending.Outcome, &ending.Reason, &ended, &ending.Note) {
 			ending.At = ended.time()
 			e.rows, e.Endings = append(e.rows, id), append(e.Endings, ending)
-			t.exec(`UPDATE outbox SET due = ? WHERE id = ?`, t.now.add(ErrandTime), id)
+			t.exec(`UPDATE outbox SET due = ?, owner = ? WHERE id = ?`, t.now.add(ErrandTime), t.owner, id)
 		}
 	})
 	if err != nil {
@@ -144,14 +144,14 @@ func (s *Store) FinishErrand(e *Errand) error {
 func (s *Store) DeferErrand(e *Errand, pause time.Duration) error {
 	return s.do(func(t *tx) {
 		for _, id := range e.rows {
-			t.exec(`UPDATE outbox SET due = ?, failures = failures + 1 WHERE id = ?`, t.now.add(pause), id)
+			t.exec(`UPDATE outbox SET due = ?, owner = '', failures = failures + 1 WHERE id = ?`, t.now.add(pause), id)
 		}
 	})
 }
 
-// HurryErrands makes every errand due now. None may be in hand.
+// HurryErrands makes every errand that is not in hand due now.
 func (s *Store) HurryErrands() error {
-	return s.do(func(t *tx) { t.exec(`UPDATE outbox SET due = ?1 WHERE due > ?1`, t.now) })
+	return s.do(func(t *tx) { t.exec(`UPDATE outbox SET due = ?1 WHERE due > ?1 AND owner = ''`, t.now) })
 }
 
 type chunkReader struct {

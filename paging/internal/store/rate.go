@@ -28,7 +28,8 @@ func (t *tx) overRate(p paging.Page) bool {
 	} else {
 		pages++
 	}
-	t.exec(`INSERT OR REPLACE INTO rates VALUES (?, ?, ?, ?, ?, ?)`, p.To.Carrier, p.To.ID, until, pages, held, summary)
+	t.exec(`INSERT INTO rates VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT (carrier, pager)
+		DO UPDATE SET until = ?3, pages = ?4, held = ?5, summary = ?6`, p.To.Carrier, p.To.ID, until, pages, held, summary)
 	return over
 }
 

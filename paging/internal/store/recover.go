@@ -6,7 +6,9 @@ import (
 	"github.com/pagergw/pagergw/paging"
 )
 
-// Recover puts right what the last run left, and returns how many pages are pending.
+var interrupted = paging.Result{Outcome: paging.Unknown, Detail: "the gateway stopped while sending it"}
+
+// Recover puts right what the last run left in a queue that is not shared, and returns how many pages are pending.
 func (s *Store) Recover() (pending int, err error) {
 	err = s.do(func(t *tx) {
 		// A machine with no battery starts in the past, until it learns the time.
@@ -17,7 +19,7 @@ func (s *Store) Recover() (pending int, err error) {
 		}
 		var id paging.PageID
 		for t.row(`SELECT id FROM pages INDEXED BY pages_lane WHERE finished IS NULL AND state = 'sending' LIMIT 1`).scan(&id) {
-			t.settle(t.load(id), paging.Result{Outcome: paging.Unknown, Detail: "the gateway stopped while sending it"}, 0, "")
+			t.settle(t.load(id), interrupted, 0, "")
 		}
 		var carrier paging.Carrier
 		for t.row(`SELECT carrier FROM pages INDEXED BY pages_lane WHERE finished IS NULL AND carrier > ? ORDER BY carrier LIMIT 1`, carrier).scan(&carrier) {
@@ -28,6 +30,7 @@ func (s *Store) Recover() (pending int, err error) {
 		}
 		// The routes may have been changed or mended.
 		t.exec(`UPDATE pages SET tried = 0, due = min(due, ?1) WHERE due IS NOT NULL AND (tried <> 0 OR due > ?1)`, t.now)
+		t.exec(`UPDATE outbox SET owner = '' WHERE owner <> ''`)
 		t.row(`SELECT count(*) FROM pages WHERE finished IS NULL`).scan(&pending)
 	})
 	s.pending.Store(int64(pending))

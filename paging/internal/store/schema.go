@@ -95,7 +95,8 @@ CREATE TABLE outbox (
 	reason    TEXT,
 	ended     INTEGER,
 	due       INTEGER,
-	failures  INTEGER NOT NULL DEFAULT 0
+	failures  INTEGER NOT NULL DEFAULT 0,
+	owner     TEXT NOT NULL DEFAULT ''
 ) STRICT;
 CREATE INDEX outbox_page ON outbox (page) WHERE due IS NULL;
 CREATE INDEX outbox_due ON outbox (due, id) WHERE due IS NOT NULL;
@@ -107,6 +108,7 @@ CREATE TABLE outages (carrier TEXT PRIMARY KEY, since INTEGER NOT NULL) STRICT;
 ALTER TABLE pages ADD COLUMN door TEXT NOT NULL DEFAULT '';
 ALTER TABLE pages ADD COLUMN login TEXT NOT NULL DEFAULT '';
 ALTER TABLE pages ADD COLUMN retried_as INTEGER;
+ALTER TABLE pages ADD COLUMN waiter TEXT NOT NULL DEFAULT ''; -- the gateway at which a real-time page's sender is
 ALTER TABLE attempts ADD COLUMN trace TEXT;
 
 -- Written to, to show that the store can be.
@@ -114,14 +116,38 @@ CREATE TABLE health (checked INTEGER NOT NULL) STRICT;
 INSERT INTO health VALUES (0);
 `}
 
-func (t *tx) migrate() {
-	var version int
-	t.row(`PRAGMA user_version`).scan(&version)
+// sharedMigrations holds what only PostgreSQL has, by the version that adds it.
+var sharedMigrations = map[int]string{2: `
+CREATE TABLE gateways (
+	id     TEXT PRIMARY KEY, -- new each time that it joins
+	place  TEXT NOT NULL,    -- its machine and data folder
+	slot   INTEGER UNIQUE,   -- NULL once it has gone
+	lease  BIGINT NOT NULL,
+	status TEXT NOT NULL     -- JSON
+);
+CREATE TABLE calls (route TEXT PRIMARY KEY, gateway TEXT NOT NULL);
+-- The carriers that each gateway cannot reach.
+CREATE TABLE troubles (gateway TEXT NOT NULL, carrier TEXT NOT NULL, PRIMARY KEY (gateway, carrier));
+-- The SQLite queues that have been moved here.
+CREATE TABLE moves (mark TEXT PRIMARY KEY, id_offset BIGINT NOT NULL);
+CREATE INDEX pages_sending ON pages (owner) WHERE state = 'sending';
+CREATE INDEX pages_waiter ON pages (waiter) WHERE finished IS NULL AND waiter <> '';
+-- The queue's indexes fill with dead rows long before a fifth of the history has changed.
+ALTER TABLE pages SET (autovacuum_vacuum_scale_factor = 0, autovacuum_vacuum_threshold = 5000);
+`}
+
+type newerFormat int
+
+func (version newerFormat) Error() string {
+	return fmt.Sprintf("it was written by a newer pagergw (format %d; this one reads up to %d)", int(version), len(migrations))
+}
+
+// migrate brings a database up to date. finish returns the engine's own statements for reaching a version.
+func (t *tx) migrate(version int, finish func(version int) string) {
 	if version > len(migrations) {
-		t.fail(fmt.Errorf("it was written by a newer pagergw (format %d; this one reads up to %d)", version, len(migrations)))
-		return
+		t.fail(newerFormat(version))
 	}
 	for n := version; n < len(migrations); n++ {
-		t.script(migrations[n] + fmt.Sprintf("PRAGMA user_version = %d;", n+1))
+		t.script(t.schema(migrations[n]) + finish(n+1))
 	}
 }

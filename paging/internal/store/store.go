@@ -1,44 +1,58 @@
-// Package store keeps pages on disk, in SQLite, and moves them between states.
+// Package store keeps pages, in SQLite or PostgreSQL, and moves them between states.
 //
 // A lane is one pager's pending pages of one class, oldest first. Only its
 // head is offered for sending, so a lane stays in order, lanes take turns, and
 // no step costs more as the queue grows.
 //
+// Every rule is written once, in SQLite's SQL, as steps in a transaction that
+// has the queue to itself. An engine supplies that transaction.
+//
 // The store owns the clock: callers give and get durations.
 package store
 
 import (
-	"context"
 	"database/sql"
-	"errors"
-	"fmt"
-	"net/url"
+	"log/slog"
 	"sync"
 	"sync/atomic"
 	"time"
 
+	"github.com/pagergw/pagergw/internal/ledger"
 	"github.com/pagergw/pagergw/paging"
-	_ "modernc.org/sqlite" // the driver
 )
-
-// InMemory is a path that keeps nothing on disk, for simulations.
-const InMemory = ":memory:"
 
 // Options configure a [Store].
 type Options struct {
-	Path string
+	// Path is an SQLite file. URL, if set, is a PostgreSQL database to use instead.
+	Path, URL string
 	// Owner names this gateway in its claims.
 	Owner string
-	// Wall reads the clock that may be stepped.
+	// Wall reads the clock that may be stepped. PostgreSQL has its own.
 	Wall func() time.Time
 	// News is told, once it is on disk, of each page that ends, ceases to be real-time, or is added other than by [Store.Add].
 	News func(Record)
+	// Log hears when a shared database is lost and found.
+	Log *slog.Logger
+}
+
+// An engine is what differs between the databases. Only the writer calls it, but for dialect.
+type engine interface {
+	dialect() *dialect
+	// begin gives t its session and its time. If beside is set, t only claims, and may run beside other claims.
+	begin(t *tx, beside bool)
+	// end commits t, or rolls it back and says why.
+	end(t *tx) error
+	close()
 }
 
 // A Store is safe for concurrent use.
 type Store struct {
 	Options
-	db      *sql.DB
+	engine engine
+	// db is for readers.
+	db *sql.DB
+	// member is nil unless the queue is shared.
+	member  *member
 	policy  atomic.Pointer[Policy]
 	work    chan *job
 	closing chan struct{}
@@ -48,36 +62,41 @@ type Store struct {
 	pending atomic.Int64
 
 	mu       sync.Mutex
-	watchers map[paging.PageID][]chan Record
+	watchers map[paging.PageID][]*watcher
 }
 
-// Open opens the database, creating or migrating it as needed.
+// Open opens the database, creating or migrating it as needed. It is no error
+// that a PostgreSQL server cannot be reached: that is tried again when needed.
 func Open(o Options) (*Store, error) {
-	// secure_delete, because erased text must not linger in free pages.
-	const pragmas = "_pragma=busy_timeout(2000)&_pragma=journal_mode(WAL)&_pragma=synchronous(FULL)" +
-		"&_pragma=secure_delete(ON)&_pragma=temp_store(MEMORY)"
-	db, err := sql.Open("sqlite", "file:"+(&url.URL{Path: o.Path}).EscapedPath()+"?"+pragmas)
-	if err != nil {
+	s := &Store{
+		Options: o, work: make(chan *job), closing: make(chan struct{}), closed: make(chan struct{}),
+		changed: make(chan struct{}, 1), posted: make(chan struct{}, 1), watchers: map[paging.PageID][]*watcher{},
+	}
+	open := s.openSQLite
+	if o.URL != "" {
+		open = s.openPostgres
+	}
+	if err := open(); err != nil {
 		return nil, err
 	}
-	conn, err := db.Conn(context.Background())
-	if err != nil {
-		return nil, errors.Join(fmt.Errorf("%s: %w", o.Path, err), db.Close())
-	}
-	db.SetMaxOpenConns(1 + maxReaders)
-	s := &Store{
-		Options: o, db: db, work: make(chan *job), closing: make(chan struct{}), closed: make(chan struct{}),
-		changed: make(chan struct{}, 1), posted: make(chan struct{}, 1), watchers: map[paging.PageID][]chan Record{},
-	}
-	go s.write(&session{conn: conn, statements: map[string]*sql.Stmt{}})
-	if err := s.do((*tx).migrate); err != nil {
-		return nil, errors.Join(fmt.Errorf("%s: %w", o.Path, err), s.Close())
-	}
+	s.db.SetMaxOpenConns(1 + maxReaders)
+	go s.write()
 	return s, nil
+}
+
+// Start takes up the queue for a gateway that is going to send, and returns
+// how many pages it found pending. describe tells other gateways of this one.
+func (s *Store) Start(describe func() ledger.Gateway) (pending int, err error) {
+	if s.member == nil {
+		return s.Recover()
+	}
+	s.member.start(describe)
+	return s.Pending(), nil
 }
 
 // Close finishes the work in hand. Later calls fail.
 func (s *Store) Close() error {
+	s.member.leave()
 	close(s.closing)
 	<-s.closed
 	return s.db.Close()

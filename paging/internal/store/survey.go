@@ -1,6 +1,7 @@
 package store
 
 import (
+	"slices"
 	"time"
 
 	"github.com/pagergw/pagergw/paging"
@@ -26,11 +27,23 @@ type Front struct {
 	Wait time.Duration
 }
 
-// Survey releases and expires the pages whose time has come. It returns the
-// front of each group, and how soon it should be called again. trouble says
-// what is wrong with a carrier, for the record of a page that expires.
-func (s *Store) Survey(trouble func(paging.Carrier) string) (fronts []Front, again time.Duration, err error) {
+// A View is what there is for this gateway to do.
+type View struct {
+	Fronts []Front
+	// Again is how soon to look again.
+	Again time.Duration
+	// Reserved holds the routes that other gateways are calling, with all of that gateway's bits.
+	Reserved map[string]Routes
+	// Company changes whenever a gateway comes or goes.
+	Company string
+}
+
+// Survey releases and expires the pages whose time has come, and returns the
+// front of each group. trouble says what is wrong with a carrier, for the record
+// of a page that expires. calling holds the routes that are to stay reserved.
+func (s *Store) Survey(trouble func(paging.Carrier) string, calling []string) (v View, err error) {
 	err = s.do(func(t *tx) {
+		c := t.reap()
 		// A page on the wire is left to run its course, but its fallback does not wait for that.
 		const alarms = `SELECT id, alarm FROM pages INDEXED BY pages_alarm
 			WHERE finished IS NULL AND alarm IS NOT NULL AND (state <> 'sending' OR plan IS NOT NULL AND class IN (?, ?, ?))
@@ -39,15 +52,17 @@ func (s *Store) Survey(trouble func(paging.Carrier) string) (fronts []Front, aga
 			var id paging.PageID
 			var alarm instant
 			t.row(alarms, queuedHigh, queuedNormal, queuedLow).scan(&id, &alarm)
-			if again = t.until(alarm); again > 0 {
+			if v.Again = t.until(alarm); v.Again > 0 {
 				break
 			}
 			r := t.load(id)
 			t.ring(r, trouble(r.To.Carrier))
 		}
-		fronts = t.fronts()
+		// A page that this gateway has passed on is the others', until they all have.
+		v.Fronts = slices.DeleteFunc(t.fronts(), func(f Front) bool { return f.Tried.Has(c.mine) && !f.Tried.Has(c.live) })
+		v.Again, v.Reserved, v.Company = min(v.Again, t.until(c.firstLease)), t.reservations(c, calling), c.ids
 	})
-	return fronts, again, err
+	return v, err
 }
 
 // ring deals with a page whose alarm has passed.
@@ -86,11 +101,17 @@ func (t *tx) fronts() []Front {
 const groupFront = `SELECT id FROM pages INDEXED BY pages_due
 	WHERE due IS NOT NULL AND carrier = ? AND class = ? AND tried = ? AND due <= ? ORDER BY due, id LIMIT 1`
 
-// Exhaust deals with a group that has no route left to try. Real-time pages
-// fail. The others start a new round after pause, given their failures so far.
+// Exhaust deals with a group for which this gateway has no route left to try.
+// Once no gateway has, real-time pages fail. The others
+// start a new round after pause, given their failures so far.
 func (s *Store) Exhaust(g Group, pause func(failures int) time.Duration) error {
 	return s.do(func(t *tx) {
+		c := t.reap()
 		t.each(maxSweep, func(r Record) {
+			if tried := g.Tried | c.mine; !tried.Has(c.live) {
+				t.exec(`UPDATE pages SET tried = ? WHERE id = ?`, tried, r.ID)
+				return
+			}
 			if !r.Class.RealTime() {
 				t.exec(`UPDATE pages SET tried = 0, due = ? WHERE id = ?`, t.now.add(pause(r.failures)), r.ID)
 				return
@@ -110,7 +131,7 @@ func (s *Store) RouteFailed(carrier paging.Carrier, tried Routes, why string) er
 	return s.do(func(t *tx) {
 		for _, class := range realTimeClasses {
 			t.exec(`UPDATE pages INDEXED BY pages_lane SET tried = tried | ?1,
-				reason = CASE WHEN instr(reason, ?2) THEN reason WHEN reason = '' THEN ?2 ELSE reason || '; ' || ?2 END
+				reason = CASE WHEN replace(reason, ?2, '') <> reason THEN reason WHEN reason = '' THEN ?2 ELSE reason || '; ' || ?2 END
 			WHERE carrier = ?3 AND class = ?4 AND finished IS NULL AND state = 'waiting' AND tried & ?1 = 0`,
 				tried, why, carrier, class)
 		}

@@ -14,6 +14,8 @@ var errClosed = errors.New("the store is closed")
 type job struct {
 	run  func(*tx)
 	done chan error
+	// claim is set if it only takes a page, which several gateways may do at once.
+	claim bool
 }
 
 // A tx is one transaction, shared by every job that was waiting when it began.
@@ -22,6 +24,9 @@ type tx struct {
 	now    instant
 	owner  string
 	policy *Policy
+	// shared is set if other gateways use the queue. tenure is then this one's, if it holds one.
+	shared bool
+	tenure *tenure
 	// What it has learnt, which in a storm spares most pages two look-ups.
 	occupied map[lane]bool
 	latest   map[origin]latestMail
@@ -31,11 +36,17 @@ type tx struct {
 	grown   int64
 	settled []Record // for Options.News
 	erased  bool
+	// For the member.
+	claims []*Claim
+	buried []string
+	tidied bool
 }
 
 // do runs f in a transaction, and returns once that is on disk.
-func (s *Store) do(f func(*tx)) error {
-	j := &job{run: f, done: make(chan error, 1)}
+func (s *Store) do(f func(*tx)) error { return s.submit(&job{run: f}) }
+
+func (s *Store) submit(j *job) error {
+	j.done = make(chan error, 1)
 	select {
 	case s.work <- j:
 		return <-j.done
@@ -46,49 +57,36 @@ func (s *Store) do(f func(*tx)) error {
 
 // write is the one writer. Sharing a commit among callers is what makes
 // synchronous=FULL affordable; it never waits for more to come.
-func (s *Store) write(db *session) {
+func (s *Store) write() {
 	defer close(s.closed)
-	defer db.close()
-	clock := newClock(s.Wall)
+	defer s.engine.close()
 	for {
 		select {
 		case first := <-s.work:
-			s.commit(db, clock, first)
+			s.commit(first)
 		case <-s.closing:
 			return
 		}
 	}
 }
 
-func (s *Store) commit(db *session, clock *clock, first *job) {
-	now, step := clock.read()
-	t := &tx{session: db, now: now, owner: s.Owner, policy: s.policy.Load(), occupied: map[lane]bool{}, latest: map[origin]latestMail{}}
-	t.exec(`BEGIN`)
-	if step != 0 {
-		t.shift(step)
-	}
+func (s *Store) commit(first *job) {
+	t := &tx{owner: s.Owner, policy: s.policy.Load(), occupied: map[lane]bool{}, latest: map[origin]latestMail{}}
+	s.engine.begin(t, first.claim)
 	var batch []*job
 	for j := first; j != nil; {
 		j.run(t)
-		if batch, j = append(batch, j), nil; len(batch) < maxBatch {
+		if batch, j = append(batch, j), nil; len(batch) < maxBatch && !(t.shared && first.claim) {
 			j = s.waiting()
 		}
 	}
-	t.exec(`COMMIT`)
-	err := db.takeError()
-	if err != nil {
-		t.exec(`ROLLBACK`) // fails if SQLite has already rolled back
-	} else {
-		clock.accept(step)
+	err := s.engine.end(t)
+	if err == nil {
 		s.announce(t)
 	}
 	for _, j := range batch {
 		j.done <- err
 	}
-	if err == nil && t.erased {
-		t.script(`PRAGMA wal_checkpoint(TRUNCATE)`) // the log still holds the text
-	}
-	_ = db.takeError()
 }
 
 // waiting returns the next job, or nil. It first lets run whatever is ready

@@ -1,0 +1,208 @@
+package store
+
+import (
+	"context"
+	"crypto/rand"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/pagergw/pagergw/internal/ledger"
+	"github.com/pagergw/pagergw/paging"
+)
+
+const (
+	beatEvery = time.Second
+	// pollEvery is how many beats may pass before a lost notification is made good.
+	pollEvery = 5
+)
+
+// A member is this gateway's place among those that share a queue.
+type member struct {
+	store    *Store
+	config   *pgx.ConnConfig
+	describe atomic.Pointer[func() ledger.Gateway]
+	tenure   atomic.Pointer[tenure]
+	// trouble is why the last transaction failed, or nil.
+	trouble atomic.Pointer[error]
+	stop    context.CancelFunc
+	workers sync.WaitGroup
+
+	// The rest is the writer's.
+	// strays are claims whose commit was not answered. Nobody is sending them.
+	strays []*Claim
+}
+
+func newMember(s *Store, config *pgx.ConnConfig) *member { return &member{store: s, config: config} }
+
+func (m *member) start(describe func() ledger.Gateway) {
+	m.describe.Store(&describe)
+	m.beat(true)
+	var ctx context.Context
+	ctx, m.stop = context.WithCancel(context.Background())
+	m.workers.Go(func() { m.listen(ctx) })
+	m.workers.Go(func() {
+		ticker := time.NewTicker(beatEvery)
+		defer ticker.Stop()
+		for n := 1; ; n++ {
+			select {
+			case <-ctx.Done():
+				return
+			case <-ticker.C:
+				m.beat(n%pollEvery == 0)
+			}
+		}
+	})
+}
+
+// beat renews the lease, and says how this gateway is.
+func (m *member) beat(poll bool) {
+	status, _ := json.Marshal((*m.describe.Load())()) // strings and times cannot fail
+	asked := time.Now()
+	var held *tenure
+	var pending int64
+	if m.store.do(func(t *tx) {
+		held = t.tenure
+		t.exec(`UPDATE gateways SET lease = ?, status = ? WHERE id = ?`, t.now.add(lease), string(status), t.owner)
+	}) != nil {
+		return
+	}
+	if held.renew(asked); !poll {
+		return
+	}
+	m.store.wakeAll()
+	if m.store.readRow(context.Background(), `SELECT count(*) FROM pages WHERE finished IS NULL`, &pending) == nil {
+		m.store.pending.Store(pending)
+	}
+}
+
+// leave hands over at once what would otherwise wait for the lease to run out.
+func (m *member) leave() {
+	if m == nil || m.stop == nil {
+		return
+	}
+	m.stop()
+	m.workers.Wait()
+	m.describe.Store(nil)
+	if last := m.tenure.Swap(nil); last.holds() {
+		last.timer.Stop()
+		last.setOver()
+		_ = m.store.do(func(t *tx) { t.bury(last.id) }) // or else the lease runs out
+	}
+}
+
+// begin reads the time and checks the lease, once t has its lock. A gateway that has none joins.
+func (m *member) begin(t *tx, beside bool) {
+	asked, held := time.Now(), m.tenure.Load()
+	if t.shared = true; held != nil {
+		t.owner = held.id
+	}
+	var until instant
+	t.row(`SELECT `+serverTime+`, coalesce((SELECT lease FROM gateways WHERE id = ? AND slot IS NOT NULL), 0)`, t.owner).scan(&t.now, &until)
+	switch {
+	case t.err != nil || m.describe.Load() == nil:
+		return
+	case until > t.now && held.holds():
+		t.tenure = held
+	case held != nil:
+		held.lapse()
+	}
+	if beside {
+		if m.strays != nil {
+			t.tenure = nil // it claims nothing until those are put back
+		}
+		return
+	}
+	if t.tenure == nil {
+		t.bury(t.owner)
+		t.enrol(m.store.Owner, asked)
+	}
+	for _, c := range m.strays {
+		if t.row(`SELECT id FROM pages WHERE id = ? AND token = ? AND owner = ? AND state = 'sending'`, c.ID, c.token, c.tenure.id).scan(new(int64)) {
+			t.settle(t.load(c.ID), paging.Result{Detail: "the database was lost before it was sent"}, 0, "")
+		}
+	}
+	t.tidied = true
+}
+
+// enrol takes a free slot, for a new tenure.
+func (t *tx) enrol(place string, asked time.Time) {
+	taken := t.reap()
+	slot := 0
+	for slot < maxGateways && taken.live&slotRoutes(slot) != 0 {
+		slot++
+	}
+	if slot == maxGateways {
+		t.fail(fmt.Errorf("%d gateways share this queue already, which is the most", maxGateways))
+	}
+	t.owner = rand.Text()
+	t.tenure = newTenure(t.owner, slot, asked)
+	t.exec(`DELETE FROM gateways WHERE slot IS NULL AND (place = ? OR lease < ?)`, place, t.now.add(-rememberGone))
+	t.exec(`INSERT INTO gateways (id, place, slot, lease, status) VALUES (?, ?, ?, ?, '{}')`, t.owner, place, slot, t.now.add(lease))
+	t.changed = true
+}
+
+// ended notes how a transaction went.
+func (m *member) ended(t *tx, err error) {
+	log := m.store.Log
+	if err != nil {
+		if errors.Is(err, paging.ErrUnsure) {
+			m.strays = append(m.strays, t.claims...)
+		}
+		if m.trouble.Swap(&err) == nil {
+			log.Error("cannot use the database; senders are told to try later", "error", strings.Join(strings.Fields(err.Error()), " "))
+		}
+		return
+	}
+	if t.tidied {
+		m.strays = nil
+	}
+	if m.trouble.Swap(nil) != nil {
+		log.Info("the database is back")
+		m.store.wakeAll()
+	}
+	if old := m.tenure.Load(); t.tenure != nil && t.tenure != old {
+		if m.tenure.Store(t.tenure); old != nil {
+			log.Warn("this gateway lost its lease, and has joined the queue again")
+			old.setOver()
+		}
+	}
+	for _, name := range t.buried {
+		log.Warn("a gateway's lease ran out; its pages pass to the others", "gateway", name)
+	}
+}
+
+// Trouble says why a shared database cannot be used just now, if that is known.
+func (s *Store) Trouble() error {
+	if s.member != nil {
+		if err := s.member.trouble.Load(); err != nil {
+			return *err
+		}
+	}
+	return nil
+}
+
+// Resign gives up the lease, and returns once none of this gateway's real-time
+// pages can start. It is for when it cannot be known whether some were stored.
+func (s *Store) Resign(ctx context.Context) {
+	if held := s.held(); held != nil {
+		held.lapse()
+		select {
+		case <-held.over.Done():
+		case <-ctx.Done():
+		}
+	}
+}
+
+// held returns the latest tenure, or nil.
+func (s *Store) held() *tenure {
+	if s.member == nil {
+		return nil
+	}
+	return s.member.tenure.Load()
+}

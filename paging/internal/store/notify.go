@@ -1,0 +1,97 @@
+package store
+
+import (
+	"context"
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/pagergw/pagergw/paging"
+)
+
+// A notification is the sender's ID, and then words for what to look at again: the queue, the outbox, every page or one.
+const (
+	channel                          = "pagergw"
+	wordQueue, wordOutbox, wordEvery = "queue", "outbox", "*"
+	// maxNamed keeps it within PostgreSQL's 8,000 bytes.
+	maxNamed = 300
+)
+
+// tell has the other gateways woken if t commits.
+func (m *member) tell(t *tx) {
+	var words []string
+	if t.changed {
+		words = append(words, wordQueue)
+	}
+	if t.posted {
+		words = append(words, wordOutbox)
+	}
+	for _, r := range t.settled[:min(len(t.settled), maxNamed)] {
+		words = append(words, fmt.Sprint(r.ID))
+	}
+	if len(t.settled) > maxNamed {
+		words = append(words, wordEvery)
+	}
+	if words != nil {
+		t.exec(`SELECT pg_notify('`+channel+`', ?)`, t.owner+" "+strings.Join(words, " "))
+	}
+}
+
+// listen passes on the other gateways' notifications, until ctx ends.
+func (m *member) listen(ctx context.Context) {
+	for ctx.Err() == nil {
+		if conn, err := pgx.ConnectConfig(ctx, m.config); err == nil {
+			m.hear(ctx, conn)
+			closing, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
+			_ = conn.Close(closing)
+			cancel()
+		}
+		select {
+		case <-time.After(beatEvery):
+		case <-ctx.Done():
+		}
+	}
+}
+
+// hear returns when the connection is lost. It says LISTEN again after each silence, which finds out one that has died quietly.
+func (m *member) hear(ctx context.Context, conn *pgx.Conn) {
+	for first := true; ; first = false {
+		round, cancel := context.WithTimeout(ctx, postgresDialect.patience)
+		_, err := conn.Exec(round, `LISTEN `+channel)
+		if err == nil && first {
+			m.store.wakeAll() // for what was missed
+		}
+		for listening := err == nil; listening; {
+			n, err := conn.WaitForNotification(round)
+			if listening = err == nil; listening {
+				m.heard(n.Payload)
+			}
+		}
+		if cancel(); err != nil || conn.IsClosed() {
+			return
+		}
+	}
+}
+
+func (m *member) heard(payload string) {
+	s := m.store
+	sender, words, _ := strings.Cut(payload, " ")
+	if held := m.tenure.Load(); held != nil && held.id == sender {
+		return
+	}
+	for word := range strings.FieldsSeq(words) {
+		switch word {
+		case wordQueue:
+			nudge(s.changed)
+		case wordOutbox:
+			nudge(s.posted)
+		case wordEvery:
+			s.wakeAll()
+		default:
+			id, _ := strconv.ParseInt(word, 10, 64) // nobody watches page 0
+			s.wake(paging.PageID(id))
+		}
+	}
+}
