@@ -27,7 +27,7 @@ type Policy struct {
 
 // New returns a policy with the default limits, and no users.
 func New(allow []netip.Prefix) *Policy {
-	return &Policy{Allow: allow, Limits: defaultLimits, crowd: newCrowd(), logins: newLogins(), refusals: &tally{}}
+	return &Policy{Allow: allow, Limits: defaultLimits, crowd: newCrowd(), logins: newLogins(), refusals: newTally()}
 }
 
 // Succeed takes over the count of connections, failed logins and refusals from the policy that p replaces.

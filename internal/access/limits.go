@@ -30,13 +30,18 @@ const (
 	// loginTime is how long one of them has to log in.
 	loginTime = time.Minute
 	// minRate, in bytes a second, is the slowest that a long text may arrive.
-	minRate = 1000
+	minRate      = 1000
+	maxOvershoot = 10_000
 )
 
 // Full reports whether a message with so many addresses, for so many pagers, can take no more.
 func (l Limits) Full(addresses, pagers int) bool {
 	return addresses >= l.Recipients || pagers >= l.Recipients+2*l.GroupSize
 }
+
+// Overshot reports whether a client has had so many recipients refused, since
+// its last message, that it is not going to stop. A long list may be pipelined.
+func (l Limits) Overshot(refused int) bool { return refused > max(l.Recipients, maxOvershoot) }
 
 // CommandDeadline returns when a client's next line must have arrived. One
 // that is busy with a message has a little longer than the session's time to finish it.

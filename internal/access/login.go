@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"maps"
 	"net/netip"
+	"strings"
 	"sync"
 	"time"
 
@@ -93,8 +94,9 @@ func (l *logins) check(origin netip.Prefix, name, password string, u *User, all 
 	}
 	hash := all[0].Password // an unknown name takes as long as a wrong password
 	if u != nil {
-		name, hash = u.Name, u.Password
+		hash = u.Password
 	}
+	name = strings.ToLower(strings.ToUpper(name)) // known or not, or the throttle would tell which
 	guessers := map[guesser]int{{origin: origin}: triesPerOrigin, {origin, l.digest(name)}: triesPerName}
 	offered := l.digest(password)
 	if proven, err := l.recall(guessers, hash, offered); err != nil || proven && u != nil {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/directory"
+	"golang.org/x/time/rate"
 )
 
 // A Reason is a kind of refusal.
@@ -54,21 +55,47 @@ func QueueReason(err error) Reason {
 	return CannotStore
 }
 
+// The log takes so many refusals for one reason at once, and then so many a
+// second. A client that never stops must not fill the disk, or bury the rest.
+const logBurst, logRate = 200, 5
+
 type tally struct {
 	mu     sync.Mutex
 	counts map[Reason]uint64
+	// unlogged counts those left out since the last line.
+	unlogged map[Reason]int
+	lines    map[Reason]*rate.Limiter
 }
 
-// Refuse logs and counts a refusal.
-func (p *Policy) Refuse(log *slog.Logger, c *Client, why Reason, message string, details ...slog.Attr) {
-	log.LogAttrs(context.Background(), slog.LevelWarn, message, append([]slog.Attr{slog.String("client", c.Host())}, details...)...)
-	t := p.refusals
+func newTally() *tally {
+	return &tally{counts: map[Reason]uint64{}, unlogged: map[Reason]int{}, lines: map[Reason]*rate.Limiter{}}
+}
+
+func (t *tally) add(why Reason) (logged bool, unlogged int) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	if t.counts == nil {
-		t.counts = map[Reason]uint64{}
+	if t.counts[why]++; t.lines[why] == nil {
+		t.lines[why] = rate.NewLimiter(logRate, logBurst)
 	}
-	t.counts[why]++
+	if !t.lines[why].Allow() {
+		t.unlogged[why]++
+		return false, 0
+	}
+	unlogged, t.unlogged[why] = t.unlogged[why], 0
+	return true, unlogged
+}
+
+// Refuse counts a refusal, and logs it unless there is a flood of its kind.
+func (p *Policy) Refuse(log *slog.Logger, c *Client, why Reason, message string, details ...slog.Attr) {
+	logged, unlogged := p.refusals.add(why)
+	if !logged {
+		return
+	}
+	details = append([]slog.Attr{slog.String("client", c.Host())}, details...)
+	if unlogged > 0 {
+		details = append(details, slog.Int("unlogged", unlogged))
+	}
+	log.LogAttrs(context.Background(), slog.LevelWarn, message, details...)
 }
 
 // Refusals returns how many there have been for each reason.

@@ -17,7 +17,7 @@ import (
 type User struct {
 	Name     string
 	Password Hash
-	// Recipients, if not nil, holds all that it may page: names, addresses, CARRIER-PINs, or patterns for those.
+	// Recipients, if not nil, holds all that it may page: names, addresses, CARRIER-PINs, or patterns for CARRIER-PINs.
 	Recipients []string
 	// Operator lets it see, retry and cancel everybody's pages, and not only its own.
 	Operator bool
@@ -79,12 +79,15 @@ func (p *Policy) Check(c *Client, d *directory.Directory, targets []directory.Ta
 		return fmt.Errorf("%w: it has %d pagers, and limits.group_size is %d", ErrGroupTooLarge, len(targets), p.Limits.GroupSize)
 	}
 	u := p.UserOf(c)
+	if u == nil && c.user != "" && !p.Trusts(c) { // a reload has ended its login
+		return ErrForbidden
+	}
 	if u == nil || u.Recipients == nil {
 		return nil
 	}
 	listed := map[paging.Pager]bool{}
 	for _, entry := range slices.DeleteFunc(slices.Clone(u.Recipients), IsPattern) {
-		members, _ := d.Resolve(entry, at) // one that is off duty adds nobody
+		members, _ := d.Resolve(entry, at) // one that is off duty adds the catch-all, or nobody
 		for _, member := range members {
 			listed[member.Pager] = true
 		}
@@ -92,7 +95,7 @@ func (p *Policy) Check(c *Client, d *directory.Directory, targets []directory.Ta
 	for _, t := range targets {
 		matches := func(pattern string) bool {
 			ok, _ := path.Match(strings.ToLower(pattern), strings.ToLower(t.Pager.String()))
-			return ok
+			return ok && IsPattern(pattern)
 		}
 		if !listed[t.Pager] && !t.Nobody && !slices.ContainsFunc(u.Recipients, matches) {
 			return ErrForbidden

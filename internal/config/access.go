@@ -113,8 +113,10 @@ func (c *Config) readUser(s *section, dir string, sound bool) {
 	one(s, "operator", &u.Operator, yesOrNo)
 	many(s, "recipients", &u.Recipients, func(entry string) (string, error) {
 		if access.IsPattern(entry) {
-			_, err := path.Match(entry, "")
-			return entry, err
+			if _, err := path.Match(entry, ""); err != nil || strings.Contains(entry, "@") {
+				return "", fmt.Errorf(`%q is not a pattern for CARRIER-PINs, such as "ward-*"`, entry)
+			}
+			return entry, nil
 		}
 		if !sound {
 			return entry, nil
