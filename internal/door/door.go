@@ -4,6 +4,7 @@ package door
 import (
 	"bufio"
 	"context"
+	"crypto/tls"
 	"errors"
 	"io"
 	"net"
@@ -24,6 +25,9 @@ func IsWebRequest(command string) bool {
 // A half-close does not count: scripts send all that they have, and then wait
 // for the replies. The caller must call stop before it reads again.
 func WatchForReset(conn net.Conn, in *bufio.Reader) (ctx context.Context, stop func()) {
+	if secure, ok := conn.(*tls.Conn); ok {
+		conn = secure.NetConn()
+	}
 	ctx, cancel := context.WithCancel(context.Background())
 	_ = conn.SetReadDeadline(time.Time{})
 	done := make(chan struct{})
@@ -33,7 +37,10 @@ func WatchForReset(conn net.Conn, in *bufio.Reader) (ctx context.Context, stop f
 		for err == nil {
 			_, err = in.Peek(in.Buffered() + 1)
 		}
-		if !errors.Is(err, io.EOF) && !errors.Is(err, os.ErrDeadlineExceeded) && !errors.Is(err, bufio.ErrBufferFull) {
+		if errors.Is(err, io.EOF) { // TLS may say goodbye just before the reset
+			_, err = io.Copy(io.Discard, io.LimitReader(conn, 1))
+		}
+		if err != nil && !errors.Is(err, os.ErrDeadlineExceeded) && !errors.Is(err, bufio.ErrBufferFull) {
 			cancel()
 		}
 	}()
