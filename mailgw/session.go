@@ -21,6 +21,9 @@ import (
 	"github.com/pagergw/pagergw/tpcint"
 )
 
+// maxRcptSize is what a RCPT may hold on average. Longer ones use up the limit on recipients sooner.
+const maxRcptSize = 256
+
 // modes says how each verb's pages are sent.
 var modes = map[dialect.Verb]paging.Mode{
 	dialect.Mail: paging.Queued, dialect.Send: paging.RealTime, dialect.Saml: paging.RealTime, dialect.Soml: paging.RealTimeOrQueued,
@@ -44,7 +47,9 @@ type transaction struct {
 	recipients []recipient
 	// addresses counts those in all of the RCPTs, since one may hold a list.
 	addresses int
-	targets   []directory.Target
+	// size counts the bytes of the RCPTs.
+	size    int
+	targets []directory.Target
 }
 
 // A recipient is one RCPT that was taken.
@@ -98,9 +103,9 @@ func (s *session) notStored(err error) *smtp.SMTPError {
 
 // Rcpt takes one address, or all or none of a list.
 func (s *session) Rcpt(string, *smtp.RcptOptions) error {
-	targets, addresses := s.targets, s.addresses
+	targets, addresses, size := s.targets, s.addresses, s.size+len(s.conn.Path())+len(s.conn.Parameters())
 	for address := range strings.SplitSeq(strings.ReplaceAll(s.conn.Path(), ";", ","), ",") {
-		if s.Access.Limits.Full(addresses, len(targets)) {
+		if s.Access.Limits.Full(max(addresses, s.size/maxRcptSize), len(targets)) {
 			s.refuse(access.TooManyRecipients, "recipient refused: too many")
 			return newReply(452, smtp.EnhancedCode{4, 5, 3}, "Too many recipients; send the rest in another message")
 		}
@@ -113,7 +118,7 @@ func (s *session) Rcpt(string, *smtp.RcptOptions) error {
 		targets, addresses = append(targets, found...), addresses+1
 	}
 	s.recipients = append(s.recipients, recipient{s.conn.Parameters(), len(s.targets), len(targets)})
-	s.targets, s.addresses = targets, addresses
+	s.targets, s.addresses, s.size = targets, addresses, size
 	return nil
 }
 

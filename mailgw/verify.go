@@ -26,20 +26,23 @@ func (h host) Notifies() bool { return h.config.Load().SpoolDir != "" }
 // Verify answers as in RFC 1703 section 5: with the address of each pager that
 // is on duty, and with 551 if only another gateway can reach them.
 func (h host) Verify(client *access.Client, address string) []string {
-	d := h.config.Load().Directory
+	config := h.config.Load()
+	d, policy := config.Directory, config.Access
 	switch {
-	case !h.Policy().MayPage(client):
+	case !policy.MayPage(client):
 		return []string{"554 5.7.1 Your address is not in access.allow"}
 	case address == "":
 		return []string{"501 5.5.2 Give a name or an address"}
 	}
 	targets, err := d.Expand(address, time.Now())
 	if err == nil {
-		err = h.Policy().Check(client, d, targets, time.Now())
+		err = policy.Check(client, d, targets, time.Now())
 	}
 	switch {
 	case errors.Is(err, directory.ErrOffDuty):
 		return []string{"450 4.2.1 " + err.Error()}
+	case errors.Is(err, access.ErrForbidden):
+		return []string{"550 5.7.1 " + err.Error()}
 	case err != nil:
 		return []string{"550 5.1.1 " + text.Cut(text.Fold(err.Error()), maxReplyLine)}
 	}

@@ -64,16 +64,20 @@ func (s *session) reset(string) reply {
 }
 
 func (s *session) logIn(argument string) reply {
-	name, password, _ := strings.Cut(argument, " ")
-	if s.client.User() != "" {
+	name, password := cutWord(argument)
+	if s.Access.UserOf(s.client) != nil {
 		return refusal(503, "Error, Already Logged In")
 	}
-	switch err := s.Access.LogInOrPass(s.client, name, strings.TrimSpace(password), s.Log); {
+	switch err := s.Access.LogInOrPass(s.client, name, password, s.Log); {
 	case errors.Is(err, access.ErrThrottled):
 		return refusal(421, "Too Many Failed Logins, Goodbye")
 	case err != nil:
 		s.errors++
 		return refusal(550, "Error, Invalid LoginID or Password")
+	}
+	if s.Access.UserOf(s.client) == nil && slices.ContainsFunc(s.Access.Users, func(u access.User) bool { return strings.EqualFold(u.Name, name) }) {
+		s.login = "" // it may page, but not in a user's name
+		return okay("Login Accepted")
 	}
 	return setText(&s.login, name, "Login")
 }
@@ -82,7 +86,7 @@ func setText(into *string, argument, what string) reply {
 	if argument = text.Fold(argument); argument == "" || len(argument) > maxOption {
 		return refusal(550, "Error, Invalid "+what)
 	}
-	*into = argument
+	*into = strings.Clone(argument)
 	return okay(what + " Accepted")
 }
 

@@ -41,6 +41,7 @@ func (s *session) addPager(argument string) reply {
 	words := strings.Fields(text.Fold(argument))
 	to := recipient{options: s.next}
 	s.next = options{}
+	s.refused++ // unless it gets to the end
 	switch {
 	case s.dialect == Draft1993 && len(s.recipients) > 0:
 		return alreadyEntered
@@ -49,16 +50,19 @@ func (s *session) addPager(argument string) reply {
 		return refusal(552, "Maximum Entries Exceeded")
 	case len(words) == 0 || len(words) > 2:
 		return refusal(550, "Error, Invalid Pager ID: give one, and perhaps its password")
+	case slices.ContainsFunc(words, func(word string) bool { return len(word) > maxOption }):
+		return refusal(550, "Error, Invalid Pager ID: it or its password is too long")
 	case len(words) == 2:
-		to.Password = words[1]
+		to.Password = strings.Clone(words[1])
 	}
-	to.id = words[0]
+	to.id = strings.Clone(words[0]) // it must not hold on to the rest of a padded line
 	targets, err := s.resolve(to)
 	if err != nil {
 		s.Access.Refuse(s.Log, s.client, access.RecipientReason(err), "recipient refused", slog.String("recipient", to.id), slog.String("reason", err.Error()))
 		return pagerRefusal(to, err)
 	}
 	s.recipients, s.pagers = append(s.recipients, to), s.pagers+len(targets)
+	s.refused--
 	return okay("Pager ID Accepted")
 }
 
@@ -83,7 +87,7 @@ func (s *session) send(string) reply {
 	if len(s.recipients) == 0 || s.message == "" && !s.hylaFAX {
 		return incomplete
 	}
-	defer func() { s.transaction, s.errors = transaction{}, 0 }()
+	defer func() { s.transaction, s.errors, s.refused = transaction{}, 0, 0 }()
 	var pages []paging.Page
 	for _, to := range s.recipients {
 		// Net::SNPP sends its options after the pagers that they are for.

@@ -27,9 +27,9 @@ type session struct {
 	conn    net.Conn
 	in      *bufio.Reader
 
-	// errors counts bad commands since the last SEND.
-	errors int
-	login  string
+	// errors counts bad commands since the last SEND, and refused the PAGEs that failed.
+	errors, refused int
+	login           string
 	// hylaFAX is set for the client of that name, which has ways of its own.
 	hylaFAX bool
 	// bareLF is set if the current command did not end in CRLF.
@@ -60,7 +60,7 @@ func (s *session) run() {
 		if answer.code == unknownCommand.code || answer.code == incomplete.code {
 			s.errors++
 		}
-		if s.errors >= maxErrors {
+		if s.errors >= maxErrors || s.Access.Limits.Overshot(s.refused) {
 			answer = tooManyErrors
 		}
 	}
@@ -137,11 +137,7 @@ func (s *session) obey(line string) (reply, error) {
 		return denied, nil
 	}
 	s.bareLF = !strings.HasSuffix(line, "\r\n")
-	line = strings.TrimSpace(line)
-	word, argument := line, ""
-	if i := strings.IndexAny(line, " \t"); i >= 0 {
-		word, argument = line[:i], strings.TrimSpace(line[i:])
-	}
+	word, argument := cutWord(strings.TrimSpace(line))
 	word = strings.ToUpper(word)
 	name := word[:min(len(word), len("PAGE"))]
 	c, known := commands[name]
@@ -164,4 +160,11 @@ func (s *session) obey(line string) (reply, error) {
 		return unknownCommand, nil
 	}
 	return c.run(s, argument), nil
+}
+
+func cutWord(s string) (word, rest string) {
+	if i := strings.IndexAny(s, " \t"); i >= 0 {
+		return s[:i], strings.TrimSpace(s[i:])
+	}
+	return s, ""
 }

@@ -52,7 +52,8 @@ func (c *Conn) auth(argument string) error {
 	case !policy.MayLogIn(c.Client):
 		c.refuse("554 5.7.1 Your address is not in access.allow")
 		return nil
-	case c.Client.User() != "":
+	// A login that a reload has ended may be made again, but not under a transaction that began with it.
+	case policy.UserOf(c.Client) != nil || c.inMail && c.Client.User() != "":
 		c.refuse("503 5.5.1 You have already logged in")
 		return nil
 	case challenges == nil:

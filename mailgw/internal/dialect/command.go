@@ -79,7 +79,7 @@ func (c *Conn) nextCommand() error {
 		}
 		c.answer(word)
 	}
-	if c.errors > maxErrors {
+	if c.errors > maxErrors || c.host.Policy().Limits.Overshot(c.refused) {
 		c.reply("421 4.7.0 Too many errors")
 		return io.EOF
 	}
@@ -164,7 +164,8 @@ func (c *Conn) rcpt(argument string) {
 	case !ok || path == "":
 		c.refuse("501 5.5.2 Say RCPT TO:<address>")
 	default:
-		c.path, c.parameters = path, Parameters(parameters)
+		// They are kept, so they must not hold on to the rest of a padded line.
+		c.path, c.parameters = strings.Clone(path), Parameters(strings.Clone(parameters))
 		c.pass(rcptTo, "RCPT TO:<pager@gateway>")
 	}
 }

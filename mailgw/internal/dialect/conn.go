@@ -64,6 +64,8 @@ type Conn struct {
 	parameters Parameters
 	loggedIn   bool
 	finishing  atomic.Bool
+	// refused counts the MAILs and RCPTs that have failed since the last message.
+	refused int
 }
 
 // A Host answers what the layer cannot.

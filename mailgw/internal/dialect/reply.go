@@ -39,13 +39,16 @@ func (c *Conn) relay(line []byte) {
 	case c.answering == rcptTo && ok:
 		c.reply("250 2.1.5 OK")
 	case c.answering == data && bytes.HasPrefix(line, []byte("354")):
-		c.inMail, c.answering = false, otherVerb
+		c.inMail, c.answering, c.refused = false, otherVerb, 0
 		c.data = dataState{
 			open: true, started: time.Now(), limit: c.host.Policy().Limits.MessageSize, loose: c.data.loose, lineStart: true, afterCRLF: true,
 		}
 		c.reply("354 Go ahead; end with <CR><LF>.<CR><LF>")
 	case c.answering == data:
 		c.refuse("503 5.5.1 There is no recipient")
+	case c.answering == mailFrom || c.answering == rcptTo:
+		c.refused++
+		c.reply(string(line))
 	default:
 		c.replies = append(append(c.replies, line...), "\r\n"...)
 	}
