@@ -3,6 +3,7 @@ package distill
 import (
 	"cmp"
 	"net/netip"
+	"slices"
 	"strings"
 
 	"github.com/pagergw/pagergw/paging/text"
@@ -115,7 +116,11 @@ func (c *content) asWritten() string {
 			words = append(words, p.text)
 		}
 	}
-	return cmp.Or(strings.Join(words, " "), c.subject, c.lastResort())
+	all := cmp.Or(strings.Join(words, " "), c.subject, c.lastResort())
+	if slices.ContainsFunc(c.bodies, func(b body) bool { return b.cut }) && !slices.Contains(words, text.Mark) {
+		all += text.Mark
+	}
+	return all
 }
 
 func (c *content) lastResort() string {

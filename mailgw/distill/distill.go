@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"crypto/sha256"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/pagergw/pagergw/mailgw/distill/internal/letter"
@@ -34,6 +35,12 @@ func Read(r io.Reader, sender string) (*Mail, error) {
 		return nil, err
 	}
 	return &Mail{letter: l, sender: sender, fingerprint: fingerprint(l)}, nil
+}
+
+// ReadStart is like [Read], for the start of a message whose rest is lost. Its page is marked as cut.
+func ReadStart(start []byte, sender string) *Mail {
+	l := letter.ReadStart(start, mentionsTrouble)
+	return &Mail{letter: l, sender: sender, fingerprint: fingerprint(l)}
 }
 
 func fingerprint(l *letter.Letter) string {
@@ -65,16 +72,30 @@ type Note struct {
 // Page returns the page for a target.
 // If the mail must not or cannot be paged, the page's Stop says so.
 func (m *Mail) Page(target directory.Target, rules []Rule) paging.Page {
-	return m.page(target, rules, nil)
+	return m.page(target, rules, nil, map[fitting][]string{})
+}
+
+// Composer returns [Mail.Page] for many targets: those that get the same text
+// share the work. It is for one goroutine.
+func (m *Mail) Composer(rules []Rule) func(directory.Target) paging.Page {
+	made := map[fitting][]string{}
+	return func(target directory.Target) paging.Page { return m.page(target, rules, nil, made) }
+}
+
+// A fitting is all that the text of a mail's page depends on.
+type fitting struct {
+	rules, recipient          string
+	kind                      tpcint.Kind
+	maxChars, maxParts, spare int
 }
 
 // Explain is like [Mail.Page], and also says what was kept and dropped, and why.
 func (m *Mail) Explain(target directory.Target, rules []Rule) (paging.Page, []Note) {
 	var notes []Note
-	return m.page(target, rules, &notes), notes
+	return m.page(target, rules, &notes, map[fitting][]string{}), notes
 }
 
-func (m *Mail) page(target directory.Target, rules []Rule, notes *[]Note) paging.Page {
+func (m *Mail) page(target directory.Target, rules []Rule, notes *[]Note, made map[fitting][]string) paging.Page {
 	p := paging.Page{To: target.Pager, Sender: m.sender, Recipient: target.Recipient, Fingerprint: m.fingerprint}
 	if m.letter.Urgent {
 		p.Priority = paging.High
@@ -86,10 +107,19 @@ func (m *Mail) page(target directory.Target, rules []Rule, notes *[]Note) paging
 	if target.Kind == tpcint.Numeric {
 		m.numeric(&p, target)
 	} else {
-		render, explaining := m.content(action).renderer(target, action.template), notes
+		key := fitting{rules: action.rules, kind: target.Kind, maxChars: target.MaxChars, maxParts: target.MaxParts}
+		if action.template != nil {
+			key.recipient = target.Recipient
+		}
+		var render renderer
 		p.Parts, p.LateParts = target.Fit(func(spare int) []string {
-			defer func() { explaining = nil }() // only the first fitting is the page
-			return render(spare, explaining)
+			if key.spare = spare; made[key] == nil {
+				if render == nil {
+					render = m.content(action).renderer(target, action.template)
+				}
+				made[key], notes = render(spare, notes), nil // only the first is the page
+			}
+			return slices.Clone(made[key])
 		})
 	}
 	if why := cmp.Or(action.dropped, m.automatic()); why != "" {

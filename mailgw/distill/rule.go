@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"regexp/syntax"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/pagergw/pagergw/paging"
@@ -69,6 +70,8 @@ func (p *Pattern) matchesAny(texts ...string) bool {
 
 // An action is what all the matching rules ask for.
 type action struct {
+	// rules lists the places of those that apply.
+	rules          string
 	dropped        string
 	remove, redact []*Pattern
 	priority       *paging.Priority
@@ -77,7 +80,7 @@ type action struct {
 
 func (m *Mail) match(rules []Rule, recipient string, pager paging.Pager, notes *[]Note) action {
 	var a action
-	for _, r := range rules {
+	for i, r := range rules {
 		senders := slices.DeleteFunc([]string{m.letter.FromAddress, m.letter.FromName}, func(s string) bool { return s == "" })
 		bare, _ := cleanSubject(text.Fold(m.letter.Subject))
 		// The pager counts too, so that another form of its address cannot get round a rule.
@@ -86,6 +89,7 @@ func (m *Mail) match(rules []Rule, recipient string, pager paging.Pager, notes *
 			continue
 		}
 		note(notes, r.Name, true, "applies")
+		a.rules += strconv.Itoa(i) + " "
 		if r.Drop {
 			a.dropped = "dropped by " + text.Fold(r.Name)
 		}

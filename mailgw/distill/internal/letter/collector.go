@@ -17,6 +17,8 @@ const (
 	maxTailBytes = 8 << 10
 	maxTailLines = 100
 	maxNotable   = 16
+	// A brief one keeps only this much of the start.
+	briefBytes, briefLines = 1 << 10, 40
 )
 
 // gap stands where lines were left out.
@@ -25,6 +27,7 @@ var gap = Line{Text: text.Mark}
 // A collector turns bytes into lines, and holds a bounded number of them.
 type collector struct {
 	notable func([]byte) bool
+	brief   bool
 
 	partial []byte
 	// returns counts the CRs just seen: CR CR LF is one line end, and so is a lone CR.
@@ -105,6 +108,8 @@ func (c *collector) add(content []byte, form Line) {
 	}
 	c.blank = blank
 	switch {
+	case c.brief && (c.headBytes >= briefBytes || len(c.head) >= briefLines):
+		c.cut = c.cut || !blank
 	case c.headBytes < maxHeadBytes && len(c.head) < maxHeadLines:
 		c.head, c.headBytes = append(c.head, form.with(content)), c.headBytes+len(content)
 	case len(c.tail) < maxTailLines:
@@ -115,6 +120,16 @@ func (c *collector) add(content []byte, form Line) {
 		oldest.content, oldest.form = append(oldest.content[:0], content...), form
 		c.next = (c.next + 1) % len(c.tail)
 	}
+}
+
+// size is roughly the memory that its text takes.
+func (c *collector) size() int {
+	const perLine = 32
+	size := c.headBytes + perLine*len(c.head)
+	if len(c.tail) > 0 {
+		size += maxTailBytes + len(c.middle)/2*maxLine
+	}
+	return size
 }
 
 func (l Line) with(content []byte) Line {

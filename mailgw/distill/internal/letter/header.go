@@ -10,6 +10,8 @@ import (
 
 const (
 	maxField = 16 << 10
+	// maxHeader is how much of one is held. After that, each field or stray keeps only minField.
+	maxHeader, minField = 48 << 10, 512
 	// maxStrays is how much text may stand among the headers before it is taken for the body.
 	maxStrays = 40
 )
@@ -35,9 +37,13 @@ type header struct {
 	values [len(wanted)]string
 	strays []stray
 	fields int
+	// held counts the bytes in values and strays.
+	held int
+	// full is the latest of them that had no room for more.
+	full *string
 	// closed is set if a blank line ended it.
 	closed bool
-	// cut is set if a subject or a stray was too long to hold.
+	// cut is set if a stray was too long to hold.
 	cut bool
 }
 
@@ -72,18 +78,20 @@ func readHeader(in *bufio.Reader, isMessage bool) *header {
 				return h
 			}
 		case (line[0] == ' ' || line[0] == '\t') && current != nil:
-			if len(*current) < maxField && current != &ignored {
-				*current += string(line)
+			if current != &ignored {
+				h.hold(current, line)
 			}
 		case h.isField(name, value, prose):
 			h.fields++
 			current = &ignored
 			if i := slices.Index(wanted[:], name); i >= 0 && strings.TrimSpace(h.values[i]) == "" {
-				h.values[i], current = string(value), &h.values[i]
+				h.values[i], current = "", &h.values[i]
+				h.hold(current, value)
 			}
 		case isMailboxSeparator(line) && h.fields+len(h.strays) == 0:
 		default:
-			h.strays = append(h.strays, stray{string(line), name != "" && !prose, strings.ContainsAny(name, "-_")})
+			h.strays = append(h.strays, stray{"", name != "" && !prose, strings.ContainsAny(name, "-_")})
+			h.hold(&h.strays[len(h.strays)-1].text, line)
 			h.cut, prose, current = h.cut || !whole, prose || name == "", nil
 			if !prose {
 				current = &h.strays[len(h.strays)-1].text
@@ -91,6 +99,23 @@ func readHeader(in *bufio.Reader, isMessage bool) *header {
 		}
 	}
 	return h
+}
+
+// hold adds to a value or a stray as many whole words as there is room for.
+func (h *header) hold(value *string, more []byte) {
+	if value == h.full {
+		return
+	}
+	room := max(0, minField-len(*value), min(maxField-len(*value), maxHeader-h.held))
+	if len(more) > room {
+		more, h.full = more[:room], value
+		if end := bytes.LastIndexAny(more, " \t"); end >= 0 {
+			more = more[:end]
+		}
+		h.cut = h.cut || len(h.strays) > 0 && value == &h.strays[len(h.strays)-1].text
+	}
+	*value += string(more)
+	h.held += len(more)
 }
 
 // isField reports whether a line is a real field. Once text has begun, only

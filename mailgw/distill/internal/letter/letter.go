@@ -4,6 +4,7 @@ package letter
 
 import (
 	"bufio"
+	"bytes"
 	"errors"
 	"io"
 	"strings"
@@ -55,6 +56,18 @@ var readers = sync.Pool{New: func() any { return bufio.NewReaderSize(nil, buffer
 // Read reads r to its end. Only an error from r is an error. From the middle
 // of a text too long to hold, it keeps a few lines that notable picks.
 func Read(r io.Reader, notable func(line []byte) bool) (*Letter, error) {
+	return read(r, &walker{notable: notable})
+}
+
+// ReadStart is like [Read], for the start of a mail whose rest is lost.
+func ReadStart(start []byte, notable func(line []byte) bool) *Letter {
+	// Even a field must not end within a word.
+	source := bytes.NewReader(start[:bytes.LastIndexAny(start, " \r\n>")+1])
+	l, _ := read(source, &walker{notable: notable, cut: true, brokenOff: func() bool { return source.Len() == 0 }}) // source cannot fail
+	return l
+}
+
+func read(r io.Reader, w *walker) (*Letter, error) {
 	source := &errorKeeper{r: r}
 	in, _ := readers.Get().(*bufio.Reader)
 	in.Reset(source)
@@ -63,7 +76,6 @@ func Read(r io.Reader, notable func(line []byte) bool) (*Letter, error) {
 		readers.Put(in)
 	}()
 
-	w := &walker{notable: notable}
 	h, found := w.message(in, 0)
 	_, _ = io.Copy(io.Discard, source) // source keeps the error
 	if !errors.Is(source.err, io.EOF) {
@@ -77,6 +89,12 @@ func Read(r io.Reader, notable func(line []byte) bool) (*Letter, error) {
 		Copy:      h.get("x-pagergw-copy") != "",
 		InReply:   h.get("in-reply-to") != "",
 		Texts:     found.texts(), Files: w.files,
+	}
+	if w.cut {
+		if len(l.Texts) == 0 {
+			l.Texts = []Text{{}}
+		}
+		l.Texts[len(l.Texts)-1].Cut = true
 	}
 	l.FromName, l.FromAddress = splitMailbox(h.decoded("from"))
 	return l, nil

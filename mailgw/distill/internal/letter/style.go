@@ -36,9 +36,12 @@ func addHiddenClasses(classes map[string]bool, sheet string) {
 	}
 	sheet = atRule.ReplaceAllString(comment.ReplaceAllString(sheet, ""), "")
 	for _, rule := range styleRule.FindAllStringSubmatch(sheet, -1) {
+		if !hides(rule[2]) {
+			continue
+		}
 		for selector := range strings.SplitSeq(rule[1], ",") {
-			if m := classAlone.FindStringSubmatch(selector); m != nil && hides(rule[2]) && len(classes) < maxClasses {
-				classes[m[1]] = true
+			if m := classAlone.FindStringSubmatch(selector); m != nil && len(classes) < maxClasses {
+				classes[strings.Clone(m[1])] = true // or it would hold on to the sheet
 			}
 		}
 	}

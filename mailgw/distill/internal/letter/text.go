@@ -29,14 +29,20 @@ func (w *walker) text(in *bufio.Reader, mediaType, declared string) content {
 	if isBinary(start, strings.HasPrefix(mediaType, "text") || mediaType == "") {
 		return content{}
 	}
-	lines := &collector{notable: w.notable}
+	lines := w.collector()
 	html := isHTML(start, mediaType == "text/html", len(start) == in.Size())
 	if html {
 		renderHTML(in, lines)
 	} else {
 		_, _ = io.Copy(lines, in) // keep what was read
 	}
-	if text := lines.text(); len(text.Lines) > 0 {
+	text := lines.text()
+	w.held += lines.size()
+	if last := len(text.Lines) - 1; last >= 0 && w.brokenOff != nil && w.brokenOff() {
+		line := &text.Lines[last].Text // it may end in half a number
+		*line = (*line)[:max(0, strings.LastIndexByte(*line, ' '))]
+	}
+	if len(text.Lines) > 0 {
 		text.Reflowed = html
 		return content{body: []Text{text}, html: html}
 	}

@@ -18,6 +18,8 @@ const (
 	maxDepth = 12
 	maxParts = 200
 	maxTexts = 8
+	// maxHeld is how much text is read in full. Of any after that, only the opening is.
+	maxHeld = 256 << 10
 )
 
 // content is what a part holds.
@@ -56,6 +58,15 @@ type walker struct {
 	notable func([]byte) bool
 	parts   int
 	files   []string
+	// held counts the bytes of the texts so far, and cut is set if parts were left unread.
+	held int
+	cut  bool
+	// brokenOff, if not nil, reports whether reading has got to where the mail was cut short.
+	brokenOff func() bool
+}
+
+func (w *walker) collector() *collector {
+	return &collector{notable: w.notable, brief: w.held > maxHeld}
 }
 
 // message reads a whole mail, which may be inside another.
@@ -167,13 +178,17 @@ func findBoundary(in *bufio.Reader, h *header) string {
 }
 
 func (w *walker) multipart(in *bufio.Reader, boundary string, alternatives bool, depth int) content {
-	preamble := &collector{notable: w.notable}
+	preamble := &collector{notable: w.notable, brief: depth > 0}
 	clean := "=_repaired_" + strconv.Itoa(depth) + "_="
 	parts := textproto.NewMultipartReader(redelimited(in, boundary, clean, preamble), clean)
 	var all content
-	for w.parts++; w.parts <= maxParts; w.parts++ {
+	for w.parts <= maxParts {
 		part, err := parts.NextPart()
 		if err != nil {
+			break
+		}
+		if w.parts++; w.parts > maxParts {
+			w.cut = true
 			break
 		}
 		_, c := w.entity(buffered(part), depth+1, false)
