@@ -42,6 +42,7 @@ type Config struct {
 type Server struct {
 	config atomic.Pointer[Config]
 	smtp   *smtp.Server
+	intake intake
 
 	mu        sync.Mutex
 	closed    bool
@@ -52,7 +53,7 @@ type Server struct {
 
 // NewServer returns a server that is not yet listening.
 func NewServer(c Config) *Server {
-	s := &Server{conns: map[*dialect.Conn]bool{}}
+	s := &Server{conns: map[*dialect.Conn]bool{}, intake: newIntake()}
 	s.Reload(c)
 	s.smtp = smtp.NewServer(smtp.BackendFunc(func(conn *smtp.Conn) (smtp.Session, error) {
 		client, ok := conn.Conn().(*trackedConn)

@@ -124,15 +124,15 @@ func (s *session) Rcpt(string, *smtp.RcptOptions) error {
 
 // page makes the page for one recipient. A fault in the distiller must not
 // cost a page, so it then falls back on the text as written.
-func (s *session) page(mail *distill.Mail, to directory.Target) (page paging.Page) {
+func (s *session) page(compose func(directory.Target) paging.Page, to directory.Target) (page paging.Page) {
 	defer func() {
 		if fault := recover(); fault != nil {
 			s.Log.Error("the distiller failed; sending the text as written", "fault", fault, "stack", string(debug.Stack()))
 			to.Kind = tpcint.Verbatim
-			page = mail.Page(to, s.Rules)
+			page = compose(to)
 		}
 	}()
-	return mail.Page(to, s.Rules)
+	return compose(to)
 }
 
 // Data always returns a reply as its error, since go-smtp has no other way to take our words for a 250.
@@ -155,7 +155,23 @@ func (s *session) Data(r io.Reader) error {
 func (s *session) submit(r io.Reader) ([]paging.Page, []paging.Receipt, *smtp.SMTPError) {
 	kept := s.newSpool()
 	defer kept.close()
-	mail, err := distill.Read(io.TeeReader(r, kept), s.sender)
+	var pages []paging.Page
+	// The wait counts against the client's time, so it must be a small part of that.
+	patience := min(streamWait, s.Access.Limits.CommandTime/4)
+	err := s.server.intake.read(io.TeeReader(r, kept), s.sender, patience, func(mail *distill.Mail, whole bool) {
+		if s.conn.Oversize() {
+			return
+		}
+		if !whole {
+			s.Log.Warn("too many long mails at once; only the start of this one is read", "client", s.conn.Client.Host(), "from", s.sender)
+		}
+		compose := mail.Composer(s.Rules)
+		pages = directory.Pages(s.targets, func(to directory.Target) paging.Page {
+			page := s.page(compose, to)
+			page.Mode, page.Door, page.User = s.mode, doors[s.conn.Protocol], s.conn.Client.User()
+			return page
+		})
+	})
 	switch {
 	case s.conn.Oversize():
 		return nil, nil, s.tooLarge()
@@ -165,11 +181,6 @@ func (s *session) submit(r io.Reader) ([]paging.Page, []paging.Receipt, *smtp.SM
 	case kept.err != nil:
 		return nil, nil, s.notStored(kept.err)
 	}
-	pages := directory.Pages(s.targets, func(to directory.Target) paging.Page {
-		page := s.page(mail, to)
-		page.Mode, page.Door, page.User = s.mode, doors[s.conn.Protocol], s.conn.Client.User()
-		return page
-	})
 	s.addFollowUps(pages, kept)
 	ctx := context.Background()
 	if s.mode != paging.Queued {

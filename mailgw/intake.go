@@ -1,0 +1,68 @@
+package mailgw
+
+import (
+	"bytes"
+	"io"
+	"runtime"
+	"time"
+
+	"github.com/pagergw/pagergw/mailgw/distill"
+)
+
+const (
+	// heldSize is how much of its mail any connection may hold in memory.
+	heldSize = 64 << 10
+	// shortSize takes in most alerts, which must not queue behind long mail.
+	shortSize = 16 << 10
+	// maxStreams is how many longer mails are read at once. Each may take a few megabytes.
+	maxStreams = 16
+	streamWait = 5 * time.Second
+)
+
+// An intake bounds the memory that reading mail takes, however many are sending.
+type intake struct {
+	// Each holds a token for a mail in hand. Only one in streams is held while waiting for a client.
+	streams, short, long chan struct{}
+}
+
+func newIntake() intake {
+	workers := runtime.GOMAXPROCS(0)
+	return intake{make(chan struct{}, maxStreams), make(chan struct{}, 2*workers), make(chan struct{}, workers)}
+}
+
+// read reads a mail to its end and calls use, which must not keep it. A long
+// mail that gets no turn within patience is read from its start alone: that
+// nearly always holds the text, and a refusal might not be tried again.
+func (in intake) read(r io.Reader, sender string, patience time.Duration, use func(mail *distill.Mail, whole bool)) error {
+	start, err := io.ReadAll(io.LimitReader(r, heldSize))
+	if err != nil {
+		return err
+	}
+	var mail *distill.Mail
+	var skipped int64
+	if len(start) == heldSize {
+		select {
+		case in.streams <- struct{}{}:
+			defer func() { <-in.streams }()
+			mail, err = distill.Read(io.MultiReader(bytes.NewReader(start), r), sender)
+		case <-time.After(patience):
+			skipped, err = io.Copy(io.Discard, r)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	lane := in.long
+	if len(start) <= shortSize {
+		lane = in.short
+	}
+	lane <- struct{}{}
+	defer func() { <-lane }()
+	if skipped > 0 {
+		mail = distill.ReadStart(start, sender)
+	} else if mail == nil {
+		mail, _ = distill.Read(bytes.NewReader(start), sender) // only a failed read is an error
+	}
+	use(mail, skipped == 0)
+	return nil
+}
