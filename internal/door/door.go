@@ -51,6 +51,19 @@ func WatchForReset(conn net.Conn, in *bufio.Reader) (ctx context.Context, stop f
 	}
 }
 
+// Linger gives a client that is still sending a moment to get its last reply,
+// which closing on unread input would throw away. The caller must then close conn.
+func Linger(conn net.Conn) {
+	if secure, ok := conn.(*tls.Conn); ok {
+		_ = secure.CloseWrite()
+		conn = secure.NetConn()
+	}
+	if half, ok := conn.(interface{ CloseWrite() error }); ok && half.CloseWrite() == nil {
+		_ = conn.SetReadDeadline(time.Now().Add(time.Second))
+		_, _ = io.Copy(io.Discard, conn)
+	}
+}
+
 // Ready says why the queue would refuse a page of this mode, if it can tell in advance.
 func Ready(pages paging.Submitter, mode paging.Mode) error {
 	if queue, ok := pages.(interface{ Ready(paging.Mode) error }); ok {

@@ -118,7 +118,9 @@ func (s *Server) start(conn net.Conn, secure bool) {
 			session.conn = stream
 		}
 		session.in = bufio.NewReaderSize(session.conn, c.Access.Limits.CommandLength)
-		session.run()
+		if session.run(); s.open.Err() == nil && !session.quit {
+			door.Linger(session.conn)
+		}
 	})
 }
 

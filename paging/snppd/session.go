@@ -34,6 +34,7 @@ type session struct {
 	hylaFAX bool
 	// bareLF is set if the current command did not end in CRLF.
 	bareLF bool
+	quit   bool
 	transaction
 }
 
@@ -82,6 +83,7 @@ func (s *session) say(r reply) bool {
 		return true
 	}
 	wire, last := r.render(s.dialect)
+	s.quit = r.code == goodbye.code
 	_ = s.conn.SetWriteDeadline(time.Now().Add(writeTimeout))
 	_, err := io.WriteString(s.conn, wire)
 	return err == nil && !last

@@ -129,6 +129,9 @@ func (c *Conn) end(err error) error {
 			c.reply("421 4.4.2 Out of time: idle, too slow, or connected for too long")
 		}
 	}
+	if len(c.replies) > 0 && c.flush() == nil && !c.finishing.Load() {
+		door.Linger(c.stream)
+	}
 	_ = c.Close()
 	return io.EOF
 }
