@@ -15,6 +15,7 @@ import (
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/directory"
 	"github.com/pagergw/pagergw/paging/text"
+	"github.com/pagergw/pagergw/tpcint"
 )
 
 // A transaction is what has been entered for the next SEND.
@@ -97,7 +98,8 @@ func (s *session) send(string) reply {
 		if err != nil {
 			return pagerRefusal(to, err)
 		}
-		for _, page := range directory.Pages(targets, func(target directory.Target) paging.Page { return s.compose(to, target, targets) }) {
+		fitted := map[display]paging.Page{}
+		for _, page := range directory.Pages(targets, func(target directory.Target) paging.Page { return s.compose(to, target, targets, fitted) }) {
 			if !slices.ContainsFunc(pages, func(p paging.Page) bool { return p.To == page.To && p.Release.Equal(page.Release) }) {
 				pages = append(pages, page)
 			}
@@ -113,19 +115,30 @@ func (s *session) send(string) reply {
 	return verdict(pages, receipts)
 }
 
+// A display is what the text for one of a recipient's pagers depends on.
+type display struct {
+	kind               tpcint.Kind
+	maxChars, maxParts int
+}
+
 // compose makes the page for target, which is one of direct or a fallback.
-func (s *session) compose(to recipient, target directory.Target, direct []directory.Target) paging.Page {
-	if !slices.ContainsFunc(direct, func(t directory.Target) bool { return t.Pager == target.Pager }) {
+// fitted spares a large group the work of fitting a long text to each pager.
+func (s *session) compose(to recipient, target directory.Target, direct []directory.Target, fitted map[display]paging.Page) paging.Page {
+	key := display{target.Kind, target.MaxChars, target.MaxParts}
+	p, known := fitted[key]
+	if !known {
+		target.FitText(&p, s.message)
+		fitted[key] = p
+	}
+	if to.Password != "" && !slices.ContainsFunc(direct, func(t directory.Target) bool { return t.Pager == target.Pager }) {
 		to.Password = "" // it is not the fallback's
 	}
-	p := paging.Page{
-		To: target.Pager, Options: to.Options, Priority: priorityOf(to.Level), Mode: paging.RealTime, Recipient: to.id,
-		Sender: strings.TrimPrefix(s.login+"@"+s.client.Host(), "@"), Door: paging.DoorSNPP, User: s.client.User(),
-	}
+	p.To, p.Options, p.Priority, p.Mode = target.Pager, to.Options, priorityOf(to.Level), paging.RealTime
+	p.Sender, p.Recipient = strings.TrimPrefix(s.login+"@"+s.client.Host(), "@"), to.id
+	p.Door, p.User = paging.DoorSNPP, s.client.User()
 	if to.release.After(time.Now()) {
 		p.Mode, p.Release = paging.Queued, to.release
 	}
-	target.FitText(&p, s.message)
 	return p
 }
 
