@@ -20,6 +20,7 @@ import (
 	"testing"
 	"time"
 
+	_ "github.com/jackc/pgx/v5/stdlib"
 	"github.com/pagergw/pagergw/internal/sim/simtest"
 	_ "modernc.org/sqlite"
 )
@@ -176,6 +177,8 @@ type site struct {
 	address     atomic.Pointer[string]
 	// logToFile spares a benchmark the cost of reading the log.
 	logToFile bool
+	// database is the URL of its queue, if that is in PostgreSQL.
+	database string
 }
 
 // newSite writes a site's files. routes are rows of carriers.csv, with a header if they need other columns.
@@ -233,7 +236,11 @@ func (s *site) signal(sig syscall.Signal) int {
 // query returns the first column of each row, from the gateway's own database.
 func (s *site) query(query string) []string {
 	s.t.Helper()
-	db, err := sql.Open("sqlite", "file:"+filepath.Join(s.dir, "data", "pages.db")+"?mode=ro&_pragma=busy_timeout(5000)")
+	driver, source := "sqlite", "file:"+filepath.Join(s.dir, "data", "pages.db")+"?mode=ro&_pragma=busy_timeout(5000)"
+	if s.database != "" {
+		driver, source = "pgx", s.database
+	}
+	db, err := sql.Open(driver, source)
 	if err != nil {
 		s.t.Fatal(err)
 	}

@@ -11,7 +11,9 @@ import (
 	"github.com/pagergw/pagergw/paging"
 )
 
-func options(path string) Options { return Options{Path: path, Wall: time.Now, News: func(Record) {}} }
+func options(path string) Options {
+	return Options{Path: path, Owner: "gw", Wall: time.Now, News: func(Record) {}}
+}
 
 func open(t *testing.T, o Options) *Store {
 	t.Helper()

@@ -1,0 +1,187 @@
+package store
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/pagergw/pagergw/internal/sim/simtest"
+	"github.com/pagergw/pagergw/paging"
+)
+
+func TestASharedQueue(t *testing.T) {
+	server := simtest.StartPostgres(t)
+	for name, test := range map[string]func(a, b rig){
+		"each page goes once, in order": onceAndInOrder, "a page fails when all have passed": allMustPass, "a lease runs out": aLeaseRunsOut,
+		"calls are reserved": callsAreReserved, "an outage needs all": anOutageNeedsAll, "a claim's commit is lost": aClaimIsLost,
+	} {
+		t.Run(name, func(t *testing.T) {
+			url := server.NewDatabase()
+			test(startRig(t, postgresOptions(url, "a")), startRig(t, postgresOptions(url, "b")))
+		})
+	}
+	t.Run("gateways start together", func(t *testing.T) {
+		o := postgresOptions(server.NewDatabase(), "gw")
+		var starting sync.WaitGroup
+		for range 5 {
+			starting.Go(func() {
+				s, err := Open(o)
+				if err == nil {
+					err = errors.Join(s.Check(), s.Close())
+				}
+				if err != nil {
+					t.Error(err)
+				}
+			})
+		}
+		starting.Wait()
+		r := startRig(t, o)
+		check(r, "formats", r.count("pagergw_format"), 1)
+		must(t, r.do(func(t *tx) { t.exec(`UPDATE pagergw_format SET version = 99`) }))
+		if _, err := Open(o); !errors.As(err, new(newerFormat)) {
+			t.Errorf("a newer format: %v", err)
+		}
+	})
+	t.Run("a move", func(t *testing.T) { aMove(t, server) })
+}
+
+func onceAndInOrder(a, b rig) {
+	const pagers, each = 4, 25
+	for n := range pagers * each {
+		[]rig{a, b}[n%3%2].add(page(fmt.Sprint(n%pagers), fmt.Sprint(n/pagers)))
+	}
+	var mu sync.Mutex
+	got := map[string]string{}
+	var sending sync.WaitGroup
+	for _, r := range []rig{a, b, a, b} {
+		sending.Go(func() {
+			for r.count("pages WHERE finished IS NULL") > 0 {
+				if c := r.next(); c != nil {
+					mu.Lock()
+					got[c.PagerID] += c.Text + " "
+					mu.Unlock()
+					r.settle(c, paging.Sent, 0)
+				}
+			}
+		})
+	}
+	sending.Wait()
+	want := ""
+	for n := range each {
+		want += fmt.Sprint(n, " ")
+	}
+	for pager := range pagers {
+		check(a, "one pager's pages", got[fmt.Sprint(pager)], want)
+	}
+}
+
+func allMustPass(a, b rig) {
+	id := a.add(inMode(paging.RealTime, page("1", "x")))
+	answer := make(chan Record)
+	go func() {
+		r, _ := a.Await(a.t.Context(), id, func(r Record) bool { return !r.State.Pending() })
+		answer <- r
+	}()
+	must(a.t, a.RouteFailed("a", a.Bit(0), "no modem"))
+	a.exhaust()
+	check(a, "fronts for the one that passed", len(a.survey().Fronts), 0)
+	b.settle(b.next(), paging.Deferred, b.Bit(0))
+	b.exhaust()
+	check(a, "the answer", (<-answer).Receipt, paging.Receipt{ID: id, State: paging.StateFailed, Reason: "no modem; says deferred"})
+}
+
+func aLeaseRunsOut(a, b rig) {
+	queued := a.add(page("1", "queued"))
+	stale := a.next()
+	waited := a.add(inMode(paging.RealTime, page("2", "sent")), inMode(paging.RealTime, page("3", "unsent")), inMode(paging.RealTimeOrQueued, page("4", "kept")))
+	a.next()
+	ctx, unbind := stale.Bound(a.t.Context())
+	defer unbind()
+	must(b.t, b.do(func(t *tx) { t.exec(`UPDATE gateways SET lease = 1 WHERE place = 'a'`) }))
+	check(b, "sent by the other", b.sendAll(), "queued kept")
+	check(b, "real-time pages", b.show(waited).State+b.show(waited+1).State, "unconfirmedcancelled")
+	a.settle(stale, paging.Refused, 0)
+	check(a, "after a stale claim", a.show(queued).State, paging.StateSent)
+	check(a, "it has stopped sending", ctx.Err() != nil, true)
+	b.add(page("1", "again"))
+	check(a, "once it has joined again", a.sendAll(), "again")
+}
+
+func callsAreReserved(a, b rig) {
+	reserve := func(r rig) bool {
+		ours, err := r.Reserve("route")
+		must(r.t, err)
+		return ours
+	}
+	check(a, "reserved", fmt.Sprint(reserve(a), reserve(b), reserve(a)), "true false true")
+	a.survey("route")
+	check(b, "it is a's", b.survey().Reserved["route"].Has(a.Bit(0)), true)
+	a.survey()
+	check(b, "once given up", reserve(b), true)
+}
+
+func anOutageNeedsAll(a, b rig) {
+	check(a, "news", fmt.Sprint(a.announce(true), b.announce(true), a.announce(true), b.announce(false), a.announce(false)), "false true false true false")
+}
+
+func aClaimIsLost(a, b rig) {
+	a.add(page("1", "x"))
+	c := a.next()
+	// The server is told to drop the connection, so the commit gets no answer.
+	err := a.do(func(t *tx) {
+		var backend int
+		t.row(`SELECT pg_backend_pid()`).scan(&backend)
+		t.fail(b.readRow(b.t.Context(), fmt.Sprintf(`SELECT pg_terminate_backend(%d, 60000)`, backend), new(bool)))
+		t.claims = append(t.claims, c)
+	})
+	check(a, "unsure", errors.Is(err, paging.ErrUnsure), true)
+	must(a.t, a.Check())
+	check(b, "sent", b.sendAll(), "x")
+}
+
+func aMove(t *testing.T, server *simtest.Postgres) {
+	url := server.NewDatabase()
+	fill := func(tag string) rig {
+		r := startRig(t, sqliteOptions(t))
+		policy := testPolicy
+		policy.RateLimit = 100
+		r.SetPolicy(policy)
+		done := page("1", tag+"done")
+		done.Fingerprint = "\xff"
+		r.add(done)
+		r.add(done)
+		r.sendAll()
+		r.add(withFollowUps("the mail", withFallback(page("1", tag+"first"), "2"), page("1", tag+"second"))...)
+		r.announce(true)
+		return r
+	}
+	to := rig{open(t, postgresOptions(url, "mover")), t}
+	defer func() { must(t, to.Close()) }()
+	move := func(from rig) Moved {
+		m, err := from.MoveTo(t.Context(), to.Store)
+		must(t, err)
+		return m
+	}
+	first := fill("a")
+	check(to, "the first move", move(first), Moved{Pages: 5, Pending: 3})
+	var tables string
+	must(t, first.readRow(t.Context(), `SELECT group_concat(name, ' ') FROM sqlite_schema WHERE type = 'table' AND name NOT IN ('health', 'sqlite_sequence')`, &tables))
+	for name := range strings.FieldsSeq(tables) {
+		query := "SELECT * FROM " + name + " ORDER BY 1"
+		want := dump(t, first.db, query)
+		check(to, name+" has something to move", len(want) > 0, true)
+		check(to, name, fmt.Sprint(dump(t, to.db, query)), fmt.Sprint(want))
+	}
+	check(to, "moving it again", move(first).Before, true)
+	check(to, "another gateway's", move(fill("b")), Moved{Pages: 5, Pending: 3, Offset: 5})
+
+	r := startRig(t, postgresOptions(url, "gw"))
+	check(r, "the next ID", r.add(page("9", "new")), 11)
+	onWire := r.next()
+	check(r, "while a pager's oldest is on the wire", r.sendAll(), "new")
+	r.settle(onWire, paging.Refused, 0)
+	check(r, "the rest", r.sendAll(), "asecond for2 down=true bfirst bsecond down=true")
+	check(r, "the notice", r.errand().Endings[0].ID, 3)
+}
