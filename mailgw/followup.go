@@ -49,9 +49,19 @@ func (s *session) newSpool() *spool {
 	return kept
 }
 
-func (s *session) addFollowUps(pages []paging.Page, kept *spool) {
+// wishes are what a mail wants of two-way pagers.
+type wishes struct {
+	// answer is set if any of its pages or their fallbacks asks for one.
+	answer    bool
+	receiptTo string
+}
+
+func (s *session) addFollowUps(pages []paging.Page, kept *spool, wanted wishes) {
 	if s.mayNotify() && !outmail.Echoes(outmail.HeaderOf(kept.start)) {
 		s.addNotices(pages, kept)
+		if wanted != (wishes{}) {
+			s.addAnswers(pages, kept, wanted)
+		}
 	}
 	if !s.mayCopy() {
 		return
@@ -79,6 +89,27 @@ func (s *session) addNotices(pages []paging.Page, kept *spool) {
 		for _, t := range s.targets[r.first:r.end] {
 			if p := &pages[places[t.Pager]]; on != 0 {
 				p.FollowUps = append(p.FollowUps, outmail.Notice(source, s.sender, on, t.Recipient, r.parameters.Get("ORCPT")))
+			}
+		}
+	}
+}
+
+func (s *session) addAnswers(pages []paging.Page, kept *spool, wanted wishes) {
+	envelope, places := outmail.Envelope{Sender: s.sender, Arrived: time.Now()}, placesOf(pages)
+	source := envelope.Source(kept.header())
+	for i := range pages {
+		if p := &pages[i]; wanted.answer && (p.Ask != nil && p.Ask.Reply != paging.NoReply || p.Ask == nil && p.Fallbacks != nil) {
+			p.FollowUps = append(p.FollowUps, outmail.Answer(source, s.sender, p.Recipient))
+		}
+	}
+	if !outmail.IsMailbox(wanted.receiptTo) {
+		return
+	}
+	for _, r := range s.recipients {
+		own := envelope.Source(kept.header())
+		for _, t := range s.targets[r.first:r.end] {
+			if p := &pages[places[t.Pager]]; p.Ask != nil {
+				p.FollowUps = append(p.FollowUps, outmail.Receipt(own, wanted.receiptTo, t.Recipient, r.parameters.Get("ORCPT")))
 			}
 		}
 	}

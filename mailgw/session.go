@@ -156,6 +156,7 @@ func (s *session) submit(r io.Reader) ([]paging.Page, []paging.Receipt, *smtp.SM
 	kept := s.newSpool()
 	defer kept.close()
 	var pages []paging.Page
+	var wanted wishes
 	// The wait counts against the client's time, so it must be a small part of that.
 	patience := min(streamWait, s.Access.Limits.CommandTime/4)
 	err := s.server.intake.read(io.TeeReader(r, kept), s.sender, patience, func(mail *distill.Mail, whole bool) {
@@ -169,8 +170,10 @@ func (s *session) submit(r io.Reader) ([]paging.Page, []paging.Receipt, *smtp.SM
 		pages = directory.Pages(s.targets, func(to directory.Target) paging.Page {
 			page := s.page(compose, to)
 			page.Mode, page.Door, page.User = s.mode, doors[s.conn.Protocol], s.conn.Client.User()
+			wanted.answer = wanted.answer || page.Ask != nil && page.Ask.Reply != paging.NoReply
 			return page
 		})
+		wanted.receiptTo = mail.ReceiptTo()
 	})
 	switch {
 	case s.conn.Oversize():
@@ -181,7 +184,7 @@ func (s *session) submit(r io.Reader) ([]paging.Page, []paging.Receipt, *smtp.SM
 	case kept.err != nil:
 		return nil, nil, s.notStored(kept.err)
 	}
-	s.addFollowUps(pages, kept)
+	s.addFollowUps(pages, kept, wanted)
 	ctx := context.Background()
 	if s.mode != paging.Queued {
 		var stop func()

@@ -15,6 +15,10 @@ const (
 	OnSuccess Occasion = 1 << iota
 	// OnFailure is its failing, expiring or being cancelled, unless its sender was waiting and has been told.
 	OnFailure
+	// OnRead is the carrier's report that a two-way page has been read, or answered.
+	OnRead
+	// OnAnswer is the end of the wait for its answer, whether or not one came. A fallback inherits it.
+	OnAnswer
 )
 
 // A Source is the message behind some pages. The queue keeps it for their
@@ -58,6 +62,9 @@ type Ending struct {
 	Pager string
 	At    time.Time
 	Note  string
+	// Progress and Answer are a two-way page's.
+	Progress Progress
+	Answer   string
 }
 
 // A Courier delivers what is in the outbox.

@@ -89,6 +89,8 @@ type Page struct {
 	Priority  Priority
 	Mode      Mode
 	Options   Options
+	// Ask, if set, makes it a two-way page.
+	Ask *Ask
 	// Release, if set, holds a Queued page until then.
 	Release time.Time
 	// Fallbacks are sent as well if this page, while queued, fails or stays

@@ -30,6 +30,9 @@ type Result struct {
 	Detail  string
 	// Unconfirmed marks Sent by a means that has no acknowledgement.
 	Unconfirmed bool
+	// Report is what the carrier said of a two-way page, and Ticket the means to ask it for more.
+	Report Report
+	Ticket string
 }
 
 // A Transmission is one part of a page, as a carrier gets it.
@@ -37,6 +40,8 @@ type Transmission struct {
 	PagerID string
 	Text    string
 	Options Options
+	// Ask is set for the last part of a two-way page.
+	Ask *Ask
 }
 
 // Errors that a transport wraps to tell the dispatcher whose fault it was.
@@ -45,6 +50,8 @@ var (
 	ErrBusy = errors.New("busy")
 	// ErrLine means that our own line is at fault, so another line may work.
 	ErrLine = errors.New("line fault")
+	// ErrRoute means that the carrier would answer any page so, as it does a wrong login.
+	ErrRoute = errors.New("the carrier is not taking our pages")
 	// ErrLateRejection, from [Call.Close], means that the carrier took back one
 	// of the call's pages without saying which.
 	ErrLateRejection = errors.New("the terminal rejected a page of this call after accepting it")
@@ -82,6 +89,8 @@ type Route struct {
 	Linger time.Duration
 	// MaxBackoff, if not 0, replaces the longest wait before a failed route is retried.
 	MaxBackoff time.Duration
+	// TwoWay is set if its calls are each a [TwoWayCall], to a carrier that has two-way pagers.
+	TwoWay bool
 	// Probe, if not 0, is how often to call the route while it is down and no page is waiting.
 	Probe time.Duration
 }

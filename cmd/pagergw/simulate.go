@@ -7,6 +7,7 @@ import (
 	"net"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/pagergw/pagergw/internal/sim"
 	"github.com/pagergw/pagergw/internal/wire"
@@ -14,10 +15,10 @@ import (
 )
 
 type simulation struct {
-	carrier          sim.Carrier
-	tap, snpp, modem string
-	faults           []string
-	trace            bool
+	carrier                sim.Carrier
+	tap, snpp, wctp, modem string
+	faults                 []string
+	trace                  bool
 }
 
 func simulateCommand() *cobra.Command {
@@ -30,10 +31,15 @@ func simulateCommand() *cobra.Command {
 	flags := cmd.Flags()
 	flags.StringVar(&s.tap, "tap", "127.0.0.1:4450", "the `ADDRESS` of the TAP terminal; empty for none")
 	flags.StringVar(&s.snpp, "snpp", "127.0.0.1:4451", "the `ADDRESS` of the SNPP server; empty for none")
+	flags.StringVar(&s.wctp, "wctp", "", "also serve WCTP, by plain HTTP, on this `ADDRESS`")
 	flags.StringVar(&s.modem, "modem", "", "make a modem appear at this `PATH`; every number reaches the terminal")
-	flags.StringVar(&s.carrier.Login, "login", "", "require this SNPP login")
+	flags.StringVar(&s.carrier.Login, "login", "", "require this SNPP or WCTP login")
 	flags.StringVar(&s.carrier.Password, "password", "", "require this password")
 	flags.StringSliceVar(&s.carrier.Unknown, "unknown", nil, "refuse these `PINs`")
+	flags.StringVar(&s.carrier.AutoAnswer, "answer", "yes", "answer each two-way page with this `TEXT`; empty for never")
+	flags.DurationVar(&s.carrier.AnswerAfter, "answer-after", 2*time.Second, "how long that takes")
+	flags.StringSliceVar(&s.carrier.OneWay, "one-way", nil, "these `PINs` are not two-way pagers")
+	flags.StringSliceVar(&s.carrier.Offline, "offline", nil, "these two-way `PINs` are off line")
 	flags.IntVar(&s.carrier.MaxPerCall, "max-per-call", 0, "end a TAP call after `N` pages")
 	flags.IntVar(&s.carrier.BitRate, "bit-rate", 0, "slow TAP to a line of `N` bit/s")
 	flags.StringSliceVar(&s.faults, "fault", nil, "misbehave: `NAME` always, or NAME=COUNT times")
@@ -65,7 +71,7 @@ func (s *simulation) run(ctx context.Context) error {
 	for _, service := range []struct {
 		scheme, address string
 		session         func(io.ReadWriter)
-	}{{"tap", s.tap, s.carrier.TAP}, {"snpp", s.snpp, s.carrier.SNPP}} {
+	}{{"tap", s.tap, s.carrier.TAP}, {"snpp", s.snpp, s.carrier.SNPP}, {"wctp+http", s.wctp, s.carrier.WCTP}} {
 		if service.address == "" {
 			continue
 		}

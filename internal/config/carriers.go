@@ -17,6 +17,7 @@ const maxSharedRoutes = 7
 var carrierColumns = []string{
 	"name", "ixo", "via", "max_chars", "max_parts", "max_per_call", "prefixes", "id_digits", "id_prefix", "login", "password",
 	"line", "multi_block", "block_size", "service", "fields", "soft_parity", "init", "t1", "t3", "t4", "n1", "n2", "tls_ca",
+	"two_way", "wctp_form",
 }
 
 func carrierName(s string) (paging.Carrier, error) {
@@ -42,6 +43,7 @@ func (c *Config) readCarriers(file, content, dir string, r *report) {
 			i, c.Directory.Carriers = len(c.Directory.Carriers), append(c.Directory.Carriers, directory.Carrier{Name: name})
 		}
 		route := readRoute(row, dir)
+		c.readWCTP(row, &route)
 		c.readShared(row, &c.Directory.Carriers[i])
 		limit(&c.Directory.Carriers[i], route)
 		if c.Routes[name] = append(c.Routes[name], route); len(c.Routes[name]) == paging.MaxRoutes+1 {
@@ -116,6 +118,7 @@ func least(limit, n int) int {
 
 // limit lowers a carrier's limits so that its pages can go by route too.
 func limit(carrier *directory.Carrier, route Route) {
+	carrier.TwoWay = carrier.TwoWay || route.TwoWay
 	carrier.MaxChars = least(carrier.MaxChars, route.MaxChars)
 	if route.Via.IsTAP() && !route.TAP.MultiBlock {
 		carrier.MaxWithID = least(carrier.MaxWithID, route.TAP.Room(route.IDPrefix))

@@ -61,6 +61,7 @@ func defaults(dir string) *Config {
 		Zone:      zone.Config{TTL: 5 * time.Minute},
 		Queue: queue.Limits{
 			SendTimeout: 2 * time.Minute, Expire: time.Hour, FallbackAfter: 5 * time.Minute, Keep: 30 * day, RateWindow: 10 * time.Minute, Length: 1_000_000,
+			ReplyWait: time.Hour,
 		},
 	}
 }
@@ -173,6 +174,7 @@ func (c *Config) readQueue(s *section) {
 	one(s, "send_timeout", &c.Queue.SendTimeout, duration)
 	one(s, "expire", &c.Queue.Expire, duration)
 	one(s, "fallback_after", &c.Queue.FallbackAfter, duration)
+	one(s, "reply_wait", &c.Queue.ReplyWait, duration)
 	one(s, "overdue", &c.Overdue, duration)
 	one(s, "keep", &c.Queue.Keep, duration)
 	one(s, "keep_text", &c.Queue.KeepText, duration)

@@ -15,6 +15,7 @@ import (
 	"github.com/pagergw/pagergw/paging/modem"
 	"github.com/pagergw/pagergw/paging/snpp"
 	"github.com/pagergw/pagergw/paging/tap"
+	"github.com/pagergw/pagergw/paging/wctp"
 	"github.com/pagergw/pagergw/tpcint"
 )
 
@@ -28,17 +29,22 @@ const (
 	ViaTAP    ViaKind = "tap"
 	ViaSNPP   ViaKind = "snpp"
 	ViaSNPPS  ViaKind = "snpps"
+	ViaWCTP   ViaKind = "wctp+http"
+	ViaWCTPS  ViaKind = "wctp+https"
 )
 
 // A Via is the via column.
 type Via struct {
 	Kind ViaKind
-	// Target is a modem's name, a device or HOST:PORT. It is empty for any modem.
+	// Target is a modem's name, a device, HOST:PORT or the rest of a URL. It is empty for any modem.
 	Target string
 }
 
 // IsTAP reports whether the route speaks TAP.
 func (v Via) IsTAP() bool { return v.Kind == ViaModem || v.Kind == ViaSerial || v.Kind == ViaTAP }
+
+// IsWCTP reports whether the route speaks WCTP.
+func (v Via) IsWCTP() bool { return v.Kind == ViaWCTP || v.Kind == ViaWCTPS }
 
 func (v Via) String() string {
 	if v.Kind == ViaModem {
@@ -58,8 +64,10 @@ type Route struct {
 	Line     modem.Line
 	TAP      tap.Config
 	// T4 is how long the terminal waits for the next page.
-	T4   time.Duration
-	SNPP snpp.Config
+	T4     time.Duration
+	SNPP   snpp.Config
+	WCTP   wctp.Config
+	TwoWay bool
 	// Roots, if set, replaces the system's certificate authorities.
 	Roots *x509.CertPool
 
@@ -94,7 +102,11 @@ func readRoute(r row, dir string) Route {
 	cell(r, "password", &route.SNPP.Password, func(s string) (string, error) { return secret(s, dir) })
 	route.TAP.Password = route.SNPP.Password
 	if !route.Via.IsTAP() && !badVia && route.SNPP.Login == "" && route.SNPP.Password != "" {
-		r.mistake("password", "SNPP sends a password only with a login")
+		r.mistake("password", "SNPP and WCTP send a password only with a login")
+	}
+	if cell(r, "two_way", &route.TwoWay, yesOrNo); route.TwoWay && route.Via.IsTAP() {
+		route.TwoWay = false
+		r.report.warn(r.at, "two_way: TAP carries no answers, so this route is one-way")
 	}
 	cell(r, "line", &route.Line.Framing, modem.ParseFraming)
 	cell(r, "init", &route.Line.Init, modemCommand)
@@ -129,11 +141,15 @@ func parseVia(s, dir string) (Via, error) {
 		var err error
 		via.Target, err = hostAndPort(s, via.Kind)
 		return via, err
+	case ViaWCTP, ViaWCTPS:
+		var err error
+		via.Target, err = restOfURL(s, via.Kind)
+		return via, err
 	}
 	if strings.Contains(s, "@") {
 		s = scheme // the rest may hold a password
 	}
-	return via, fmt.Errorf("%q is none of modem, modem:NAME, serial://DEVICE, tap://HOST:PORT, snpp://HOST and snpps://HOST:PORT", s)
+	return via, fmt.Errorf("%q is none of modem, modem:NAME, serial://DEVICE, tap://HOST:PORT, snpp://HOST, snpps://HOST:PORT and wctp+https://HOST/PATH", s)
 }
 
 func hostAndPort(s string, kind ViaKind) (string, error) {

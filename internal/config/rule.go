@@ -19,13 +19,23 @@ func (c *Config) readRule(s *section) {
 	many(s, "remove", &rule.Remove, distill.ParsePattern)
 	many(s, "redact", &rule.Redact, distill.ParsePattern)
 	one(s, "priority", &rule.Priority, priority)
+	var reply []string
+	if many(s, "reply", &reply, func(s string) (string, error) { return s, nil }); s.keys["reply"] != nil {
+		if s.keys["reply"].array {
+			reply = append(reply, "") // a list, even if of one
+		}
+		ask, err := distill.ParseReply(reply...)
+		if rule.Reply = &ask; err != nil {
+			s.mistake("reply", err.Error())
+		}
+	}
 	one(s, "template", &rule.Template, distill.ParseTemplate)
 
 	has := func(keys ...string) bool {
 		return slices.ContainsFunc(keys, func(key string) bool { return s.keys[key] != nil })
 	}
-	if !has("drop", "remove", "redact", "priority", "template") {
-		s.report.mistake(s.at, "this rule does nothing: give it drop, remove, redact, priority or template")
+	if !has("drop", "remove", "redact", "priority", "reply", "template") {
+		s.report.mistake(s.at, "this rule does nothing: give it drop, remove, redact, priority, reply or template")
 	}
 	if rule.Drop && !has("sender", "recipient", "subject") {
 		s.mistake("drop", "would drop all mail: give the rule a sender, recipient or subject")

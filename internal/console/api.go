@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/pagergw/pagergw/internal/ledger"
+	"github.com/pagergw/pagergw/mailgw/distill"
 	"github.com/pagergw/pagergw/paging"
 )
 
@@ -20,24 +21,25 @@ func (v *visit) json(status int, body any) error {
 	return nil
 }
 
-// addressList is a list, or one address by itself.
-type addressList []string
+// stringList is a list, or one string by itself.
+type stringList []string
 
-func (l *addressList) UnmarshalJSON(data []byte) error {
+func (l *stringList) UnmarshalJSON(data []byte) error {
 	if data[0] == '"' {
 		data = fmt.Appendf(nil, "[%s]", data)
 	}
 	if json.Unmarshal(data, (*[]string)(l)) != nil {
-		return errors.New(`"to" must be a list of strings`)
+		return errors.New(`"to" and "reply" must each be a string or a list of strings`)
 	}
 	return nil
 }
 
 type submission struct {
-	To       addressList `json:"to"`
-	Text     string      `json:"text"`
-	Wait     bool        `json:"wait"`
-	Priority string      `json:"priority"`
+	To       stringList `json:"to"`
+	Text     string     `json:"text"`
+	Wait     bool       `json:"wait"`
+	Priority string     `json:"priority"`
+	Reply    stringList `json:"reply"`
 }
 
 type result struct {
@@ -62,6 +64,12 @@ func (v *visit) readOrder() (order, error) {
 	o := order{to: s.To, text: s.Text}
 	if s.Wait {
 		o.mode = paging.RealTime
+	}
+	if s.Reply != nil {
+		var err error
+		if o.ask, err = distill.ParseReply(s.Reply...); err != nil {
+			return o, badRequest("reply: %v", err)
+		}
 	}
 	var known bool
 	if o.priority, known = map[string]paging.Priority{"": paging.Normal, "normal": paging.Normal, "high": paging.High}[s.Priority]; !known {

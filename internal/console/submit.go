@@ -25,6 +25,7 @@ type order struct {
 	text     string
 	mode     paging.Mode
 	priority paging.Priority
+	ask      paging.Ask
 }
 
 func (v *visit) mayPage() error {
@@ -70,6 +71,9 @@ func (v *visit) pagesFor(o order, targets []directory.Target) []paging.Page {
 		p := paging.Page{
 			To: t.Pager, Mode: o.mode, Priority: o.priority, Recipient: t.Recipient,
 			Door: paging.DoorHTTP, User: v.client.User(), Sender: cmp.Or(v.client.User(), v.client.Host()),
+		}
+		if t.TwoWay && o.ask.Reply != paging.NoReply {
+			p.Ask = &o.ask
 		}
 		t.FitText(&p, o.text)
 		return p

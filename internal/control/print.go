@@ -94,7 +94,9 @@ func PrintList(w io.Writer, list ledger.List) error {
 	}
 	for _, p := range list.Pages {
 		if p.State == paging.StateSent {
-			p.Reason = ""
+			if p.Reason = ""; p.Reply != nil {
+				p.Reason = p.Reply.String()
+			}
 		}
 		t.row(fmt.Sprint(p.ID), stamp(p.Received), p.To, string(p.State), text.Cut(text.Fold(cmp.Or(p.Text, "-")), textWidth), text.Cut(text.Fold(cmp.Or(p.Reason, "-")), reasonWidth))
 	}
@@ -115,6 +117,11 @@ func PrintPage(w io.Writer, p ledger.Page) error {
 	field("Page", fmt.Sprint(p.ID))
 	field("State", string(p.State))
 	field("Reason", p.Reason)
+	if r := p.Reply; r != nil {
+		field("Reply", r.String())
+		field("Choices", strings.Join(r.Choices, " | "))
+		field("Carrier", r.Detail)
+	}
 	field("To", p.To)
 	field("Recipient", p.Recipient)
 	field("From", p.From)

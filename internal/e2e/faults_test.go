@@ -106,6 +106,7 @@ func TestAFaultAtEveryStepOfACall(t *testing.T) {
 	for via, faults := range map[string][]sim.Fault{
 		"modem": append([]sim.Fault{sim.Noise, sim.Hang, sim.Babble, sim.Disconnect, sim.NoGoAhead, sim.Busy, sim.NoCarrier, sim.NoDialTone}, drops...),
 		"snpp":  append([]sim.Fault{sim.Babble}, drops...),
+		"wctp":  {sim.Down, sim.DropAtPage, sim.DropAtAck, sim.Defer},
 	} {
 		for _, fault := range faults {
 			t.Run(via+"/"+string(fault), func(t *testing.T) {
@@ -115,6 +116,8 @@ func TestAFaultAtEveryStepOfACall(t *testing.T) {
 				route := via
 				if via == "snpp" {
 					route = "snpp://" + simtest.Listen(t, carrier.SNPP)
+				} else if via == "wctp" {
+					route = "wctp+http://" + simtest.Listen(t, carrier.WCTP)
 				}
 				s := newSite(t, modemAt(device), "name,ixo,via,t3,max_per_call", pigeon(route)+",2s,1").start()
 				var l sentLog

@@ -95,7 +95,7 @@ func (r *router) routes(carrier paging.Carrier) []paging.Route {
 func (r *router) route(name string, row config.Route) paging.Route {
 	route := paging.Route{
 		Name: name, Transport: &rowTransport{Route: row, modems: r.modems, lockDir: r.config.LockDir},
-		MaxChars: row.MaxChars, MaxPerCall: row.MaxPerCall,
+		MaxChars: row.MaxChars, MaxPerCall: row.MaxPerCall, TwoWay: row.TwoWay,
 		Linger: row.T4 / 2, // the rest is a margin for storing the next page and getting it there
 	}
 	switch row.Via.Kind {
@@ -113,7 +113,7 @@ func (r *router) route(name string, row config.Route) paging.Route {
 	case config.ViaTAP:
 		// It may be a serial port behind a terminal server, which takes one caller.
 		route.Lines = []paging.Line{paging.Line(row.Via.String())}
-	case config.ViaSNPP, config.ViaSNPPS:
+	case config.ViaSNPP, config.ViaSNPPS, config.ViaWCTP, config.ViaWCTPS:
 		route.Lines, route.Linger = []paging.Line{paging.Line(name)}, snppLinger
 	}
 	return route

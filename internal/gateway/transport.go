@@ -14,6 +14,7 @@ import (
 	"github.com/pagergw/pagergw/paging/snpp"
 	"github.com/pagergw/pagergw/paging/tap"
 	"github.com/pagergw/pagergw/paging/text"
+	"github.com/pagergw/pagergw/paging/wctp"
 	"github.com/pagergw/pagergw/tpcint"
 )
 
@@ -34,10 +35,16 @@ func (t *rowTransport) Open(ctx context.Context, line paging.Line) (paging.Call,
 	if err != nil || t.IDPrefix == "" {
 		return call, err
 	}
+	if twoWay, ok := call.(paging.TwoWayCall); ok {
+		return prefixedTwoWay{twoWay, t.IDPrefix}, nil
+	}
 	return prefixedCall{call, t.IDPrefix}, nil
 }
 
 func (t *rowTransport) open(ctx context.Context, line paging.Line) (paging.Call, error) {
+	if t.Via.IsWCTP() {
+		return wctp.Open(ctx, t.WCTP)
+	}
 	if !t.Via.IsTAP() {
 		conn, err := t.connect(ctx)
 		if err != nil {
@@ -88,6 +95,24 @@ type prefixedCall struct {
 func (c prefixedCall) Send(ctx context.Context, t paging.Transmission) (paging.Result, error) {
 	t.PagerID = c.prefix + t.PagerID
 	return c.Call.Send(ctx, t)
+}
+
+type prefixedTwoWay struct {
+	paging.TwoWayCall
+	prefix string
+}
+
+func (c prefixedTwoWay) Send(ctx context.Context, t paging.Transmission) (paging.Result, error) {
+	return prefixedCall{c.TwoWayCall, c.prefix}.Send(ctx, t)
+}
+
+func (c prefixedTwoWay) Poll(ctx context.Context, pagerID, ticket string) (paging.Report, error) {
+	return c.TwoWayCall.Poll(ctx, c.prefix+pagerID, ticket)
+}
+
+func (c prefixedTwoWay) Locate(ctx context.Context, t paging.Transmission) (paging.Sighting, error) {
+	t.PagerID = c.prefix + t.PagerID
+	return c.TwoWayCall.Locate(ctx, t)
 }
 
 // A toneTransport reaches one numeric pager.

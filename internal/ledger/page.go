@@ -35,6 +35,9 @@ type Page struct {
 	Expires  time.Time `json:"expires"`
 	Finished time.Time `json:"finished,omitzero"`
 
+	// Reply is set for a two-way page.
+	Reply *Reply `json:"reply,omitempty"`
+
 	RetriedAs paging.PageID `json:"retried_as,omitempty"`
 	// Attempts is filled in only when one page is asked for.
 	Attempts []Attempt `json:"attempts,omitempty"`
@@ -82,7 +85,7 @@ func (c Conflict) Error() string { return string(c) }
 // CheckRetry says why the page cannot be retried, if that is so.
 func (p Page) CheckRetry() error {
 	switch {
-	case p.State == paging.StateSent:
+	case p.State == paging.StateSent && (p.Reply == nil || p.Reply.Progress != paging.Undelivered):
 		return Conflict(fmt.Sprintf("page %d was sent", p.ID))
 	case p.State == paging.StateSending || p.State == paging.StateHeld:
 		return Conflict(fmt.Sprintf("page %d is %s", p.ID, p.State))

@@ -3,12 +3,14 @@ package outmail
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"mime"
 	"net/textproto"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/pagergw/pagergw/paging"
@@ -82,7 +84,13 @@ func (l *letter) head(w io.Writer, subject, automatic string) {
 
 func thread(w io.Writer, original textproto.MIMEHeader) {
 	field(w, "In-Reply-To", original.Get("Message-Id"))
-	field(w, "References", original.Get("Message-Id"))
+	field(w, "References", references(original))
+}
+
+// references keeps the thread's first mail, by which readers group it, and the one that is answered.
+func references(original textproto.MIMEHeader) string {
+	earlier := strings.Fields(cmp.Or(original.Get("References"), original.Get("In-Reply-To")))
+	return strings.Join(append(earlier[:min(len(earlier), 1)], original.Get("Message-Id")), " ")
 }
 
 func subjectOf(original textproto.MIMEHeader) string {

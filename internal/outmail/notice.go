@@ -23,6 +23,14 @@ type addressee struct {
 	Original string `json:"original,omitempty"`
 }
 
+func (a addressee) original() string {
+	original := fromXtext(a.Original)
+	if original != "" && !strings.Contains(original, ";") {
+		return "rfc822;" + original // the field must have a type
+	}
+	return original
+}
+
 // Notice asks for sender to be told, by RFC 3464, what became of the page for a recipient.
 func Notice(source *paging.Source, sender string, on paging.Occasion, recipient, orcpt string) paging.FollowUp {
 	return paging.FollowUp{On: on, Source: source, Purpose: notice, To: sender, Note: encode(addressee{recipient, orcpt})}
@@ -109,11 +117,7 @@ func (l *letter) deliveryStatus(w io.Writer, addressees []addressee) {
 	for i, e := range l.Endings {
 		action, code := status(e)
 		fmt.Fprintln(w)
-		original := fromXtext(addressees[i].Original)
-		if original != "" && !strings.Contains(original, ";") {
-			original = "rfc822;" + original // the field must have a type
-		}
-		field(w, "Original-Recipient", original)
+		field(w, "Original-Recipient", addressees[i].original())
 		field(w, "Final-Recipient", "rfc822; "+addressees[i].Final)
 		field(w, "Action", action)
 		field(w, "Status", code)

@@ -20,9 +20,11 @@ import (
 
 // The purposes, as the outbox stores them.
 const (
-	notice paging.Purpose = "notice"
-	copied paging.Purpose = "copy"
-	alert  paging.Purpose = "alert"
+	notice  paging.Purpose = "notice"
+	copied  paging.Purpose = "copy"
+	alert   paging.Purpose = "alert"
+	answer  paging.Purpose = "answer"
+	receipt paging.Purpose = "receipt"
 )
 
 // An Envelope is what came with a mail. Its names are part of the stored format.
@@ -74,17 +76,19 @@ type Courier struct {
 // Deliver implements [paging.Courier].
 func (c *Courier) Deliver(ctx context.Context, e paging.Errand) paging.Result {
 	l := &letter{Courier: c, Errand: e}
-	compose, known := map[paging.Purpose]func(io.Writer) error{notice: l.notice, copied: l.copy, alert: l.alert}[e.Purpose]
+	compose, known := map[paging.Purpose]func(io.Writer) error{
+		notice: l.notice, copied: l.copy, alert: l.alert, answer: l.answer, receipt: l.receipt,
+	}[e.Purpose]
 	if err := json.Unmarshal([]byte(e.Envelope), &l.envelope); err != nil || !known {
 		return paging.Result{Outcome: paging.Refused, Detail: fmt.Sprintf("cannot read this %q in the outbox", e.Purpose)}
 	}
-	answer, err := c.Relay.Post(ctx, send.Mail{Hostname: c.Hostname, To: []string{e.To}, Write: func(w io.Writer) error {
+	said, err := c.Relay.Post(ctx, send.Mail{Hostname: c.Hostname, To: []string{e.To}, Write: func(w io.Writer) error {
 		return compose(&cleaner{w: w})
 	}})
 	failure, failed := errors.AsType[*send.Error](err)
 	switch {
 	case !failed:
-		return paging.Result{Outcome: paging.Sent, Detail: answer}
+		return paging.Result{Outcome: paging.Sent, Detail: said}
 	case failure.Verdict == send.TryLater || failure.Elsewhere: // a wrong login can be mended
 		return paging.Result{Detail: failure.Text}
 	}

@@ -1,5 +1,5 @@
-// Package sim is a simulated paging carrier: a TAP terminal, an SNPP server
-// and a modem that dials it. It shares no code with the clients that it tests.
+// Package sim is a simulated paging carrier: a TAP terminal, SNPP and WCTP
+// servers, and a modem that dials it. It shares no code with the clients that it tests.
 package sim
 
 import (
@@ -28,6 +28,13 @@ type Carrier struct {
 	Login, Password string
 	// Unknown lists the pager IDs that are refused.
 	Unknown []string
+	// Every pager is two-way and on line, but for these.
+	OneWay, Offline []string
+	// AutoAnswer, if set, is what each two-way page is answered, AnswerAfter it was delivered.
+	AutoAnswer  string
+	AnswerAfter time.Duration
+	// MaxChars, if set, is where WCTP cuts a page, or refuses it if it is told not to cut.
+	MaxChars int
 	// MaxPerCall, if set, is how many pages the TAP terminal takes before it ends the call.
 	MaxPerCall int
 	// BitRate, if set, slows the TAP terminal to a line of that speed.
@@ -37,10 +44,12 @@ type Carrier struct {
 	// Trace, if set, is shown what is received and sent.
 	Trace func(received bool, data []byte)
 
-	mu      sync.Mutex
-	pages   []Page
-	calls   int
-	changed chan struct{}
+	mu        sync.Mutex
+	pages     []Page
+	calls     int
+	changed   chan struct{}
+	exchanges []*exchange
+	polls     int
 }
 
 // Pages returns the pages taken so far.

@@ -39,6 +39,7 @@ const (
 	Echo         Fault = "echo"
 
 	LevelOne  Fault = "level-one"
+	LevelTwo  Fault = "level-two"
 	ShortMess Fault = "short-mess"
 	NoReset   Fault = "no-reset"
 
@@ -78,6 +79,7 @@ var faultHelp = map[Fault]string{
 	Echo:         "TAP: echo each block",
 
 	LevelOne:  "SNPP: know no level 2 command",
+	LevelTwo:  "SNPP: know no level 3 command",
 	ShortMess: "SNPP: take a message only by DATA",
 	NoReset:   "SNPP: refuse RESE",
 

@@ -2,6 +2,7 @@ package sim
 
 import (
 	"bufio"
+	"cmp"
 	"io"
 	"slices"
 	"strings"
@@ -17,12 +18,13 @@ type snppSession struct {
 	pagers  []string
 	options []string
 	message string
+	twoWay  *exchange
 }
 
 // hangUp, as a reply, ends the session without a word.
 const hangUp = "\x00"
 
-// SNPP runs a level 2 SNPP server on conn until the client leaves.
+// SNPP runs a level 3 SNPP server on conn until the client leaves.
 func (c *Carrier) SNPP(conn io.ReadWriter) {
 	s := &snppSession{Carrier: c, w: conn, lines: bufio.NewScanner(conn)}
 	if !c.answer() {
@@ -65,7 +67,7 @@ func (s *snppSession) obey(command, argument string) string {
 	case command == "SEND":
 		return s.send()
 	case command == "RESE" && !s.hit(NoReset):
-		s.pagers, s.options, s.message, s.loggedIn = nil, nil, "", false
+		s.pagers, s.options, s.message, s.twoWay, s.loggedIn = nil, nil, "", nil, false
 		return "250 Reset"
 	case command == "QUIT" && s.hit(DropAtEnd):
 		return hangUp
@@ -83,8 +85,10 @@ func (s *snppSession) obey(command, argument string) string {
 	case slices.Contains([]string{"LEVE", "ALER", "COVE", "CALL", "SUBJ"}, command):
 		s.options = append(s.options, command+" "+argument)
 		return "250 Option accepted"
+	case s.hit(LevelTwo):
+		return unknown
 	}
-	return unknown
+	return cmp.Or(s.levelThree(command, argument), unknown)
 }
 
 func (s *snppSession) addPager(argument string) string {
@@ -99,8 +103,14 @@ func (s *snppSession) addPager(argument string) string {
 	case password != "":
 		s.options = append(s.options, "PASSWORD "+password)
 	}
-	s.pagers = append(s.pagers, id)
-	return "250 Pager accepted"
+	reply := "250 Pager accepted"
+	if s.twoWay != nil {
+		reply = s.presence(id, "850 Unit on line", "950 Not on line, will queue")
+	}
+	if reply[0] != '5' && reply[0] != '7' {
+		s.pagers = append(s.pagers, id)
+	}
+	return reply
 }
 
 func (s *snppSession) readData() string {
@@ -125,6 +135,10 @@ func (s *snppSession) send() string {
 	case s.hit(Defer):
 		return "554 Cannot reach that pager now"
 	}
+	reply := "250 Page sent"
+	if s.twoWay != nil {
+		reply = s.launched()
+	}
 	for _, id := range s.pagers {
 		s.take(Page{ID: id, Text: s.message, Options: s.options})
 	}
@@ -134,5 +148,5 @@ func (s *snppSession) send() string {
 	case s.hit(LoseAck):
 		return ""
 	}
-	return "250 Page sent"
+	return reply
 }

@@ -104,6 +104,9 @@ func (m *Mail) page(target directory.Target, rules []Rule, notes *[]Note, made m
 	if action.priority != nil {
 		p.Priority = *action.priority
 	}
+	if target.TwoWay {
+		p.Ask = m.ask(action)
+	}
 	if target.Kind == tpcint.Numeric {
 		m.numeric(&p, target)
 	} else {

@@ -27,6 +27,8 @@ type Rule struct {
 	Remove, Redact []*Pattern
 	Priority       *paging.Priority
 	Template       Template
+	// Reply is the answer to ask a two-way pager for, in place of the mail's own wish.
+	Reply *paging.Ask
 }
 
 // A Pattern is a regular expression that ignores case and accents, and whose
@@ -76,6 +78,7 @@ type action struct {
 	remove, redact []*Pattern
 	priority       *paging.Priority
 	template       Template
+	reply          *paging.Ask
 }
 
 func (m *Mail) match(rules []Rule, recipient string, pager paging.Pager, notes *[]Note) action {
@@ -96,6 +99,9 @@ func (m *Mail) match(rules []Rule, recipient string, pager paging.Pager, notes *
 		a.remove, a.redact = append(a.remove, r.Remove...), append(a.redact, r.Redact...)
 		if r.Priority != nil {
 			a.priority = r.Priority
+		}
+		if r.Reply != nil {
+			a.reply = r.Reply
 		}
 		if r.Template != nil {
 			a.template = r.Template

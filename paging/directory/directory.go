@@ -34,6 +34,8 @@ type Carrier struct {
 	MaxWithID int
 	// Elsewhere is set if this gateway has no means to reach it.
 	Elsewhere bool
+	// TwoWay is set if one of its routes can carry an answer.
+	TwoWay bool
 }
 
 // A Directory resolves addresses. It must not change while in use.
@@ -229,7 +231,7 @@ func (d *Directory) find(match func(Carrier) bool) *Carrier {
 
 func (c *Carrier) target(id string, a tpcint.Address) Target {
 	t := Target{
-		Pager: paging.Pager{Carrier: c.Name, ID: id}, Kind: a.Kind, MaxChars: c.MaxChars, MaxParts: c.MaxParts, Address: a, Elsewhere: c.Elsewhere,
+		Pager: paging.Pager{Carrier: c.Name, ID: id}, Kind: a.Kind, MaxChars: c.MaxChars, MaxParts: c.MaxParts, Address: a, Elsewhere: c.Elsewhere, TwoWay: c.TwoWay,
 	}
 	if c.MaxWithID > 0 {
 		t.MaxChars = min(t.MaxChars, c.MaxWithID-len(id))

@@ -19,6 +19,7 @@ type Target struct {
 	Address tpcint.Address
 	// Elsewhere is set if this gateway has no means to reach its carrier.
 	Elsewhere bool
+	TwoWay    bool
 	// Nobody is set for the postmaster, if no pager stands for that.
 	Nobody bool
 	// Fallbacks may lead back to it.

@@ -135,7 +135,7 @@ func (c *caller) sendNext(live context.Context, session paging.Call, group store
 	}
 	c.made++
 	c.recorder.Hide(claim.Options.Password)
-	result, err := session.Send(ctx, claim.Transmission)
+	result, err := c.transmit(ctx, session, claim)
 	result.Detail, claim.Trace = c.Name+": "+result.Detail, c.recorder.Take()
 
 	// A terminal that cuts a call short, an engaged number and our own line say nothing of the page.
@@ -143,7 +143,7 @@ func (c *caller) sendNext(live context.Context, session paging.Call, group store
 	if err != nil && (c.answered || errors.Is(err, paging.ErrBusy) || errors.Is(err, paging.ErrLine)) {
 		tried = 0
 	}
-	c.poisoned = tried != 0 && claim.Failures > 0
+	c.poisoned = tried != 0 && claim.Failures > 0 && !errors.Is(err, paging.ErrRoute)
 	c.answered = c.answered || err == nil || result.Outcome == paging.Sent || result.Outcome == paging.Refused
 	switch result.Outcome {
 	case paging.Sent:
@@ -154,6 +154,17 @@ func (c *caller) sendNext(live context.Context, session paging.Call, group store
 	}
 	c.persist(live, func() error { return c.store.Settle(claim, result, tried) })
 	return err
+}
+
+// transmit leaves out what a one-way route cannot carry, if the page allows that.
+func (c *caller) transmit(ctx context.Context, session paging.Call, claim *store.Claim) (paging.Result, error) {
+	t := claim.Transmission
+	if !c.TwoWay {
+		if t.Ask = nil; claim.TwoWayOnly {
+			return paging.Result{Detail: errOneWay.Error()}, nil
+		}
+	}
+	return session.Send(ctx, t)
 }
 
 // persist retries a write that must not be lost, until the gateway stops.

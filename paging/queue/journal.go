@@ -59,6 +59,15 @@ func (j journal) changed(r store.Record) {
 	}
 }
 
+// heard does not log the answer, which is as private as the page.
+func (j journal) heard(h store.Heard) {
+	level := slog.LevelInfo
+	if h.Progress == paging.Undelivered || h.Progress == paging.OneWay {
+		level = slog.LevelWarn
+	}
+	j.log.Log(context.Background(), level, "two-way news", "id", h.ID, "to", h.To.String(), "progress", string(h.Progress))
+}
+
 func (j journal) write(level slog.Level, message string, r store.Record, details ...slog.Attr) {
 	all := append(make([]slog.Attr, 0, 8), slog.Int64("id", int64(r.ID)), slog.String("to", r.To.String()))
 	j.log.LogAttrs(context.Background(), level, message, append(all, details...)...)

@@ -58,6 +58,8 @@ type Limits struct {
 	// RateLimit, if not 0, is the most ordinary pages for a pager in a RateWindow.
 	RateLimit  int
 	RateWindow time.Duration
+	// ReplyWait is how long a carrier is asked about a two-way page.
+	ReplyWait time.Duration
 	// Length, if not 0, is how many pending pages make the queue refuse more. Real-time pages still pass.
 	Length int
 	// LogText puts each page's text in the log.
@@ -74,6 +76,9 @@ type Queue struct {
 	board    *board
 	describe func() ledger.Gateway
 	journal  journal
+	router   paging.Router
+	// locating holds a token for each call that is asking after a pager.
+	locating chan struct{}
 
 	// running ends when the queue begins to stop, and stopped once no page can start.
 	running context.Context
@@ -110,7 +115,7 @@ func openStore(path string, wall func() time.Time, c Config) (*store.Store, erro
 	dir, _ := filepath.Abs(c.Dir)
 	return store.Open(store.Options{
 		Path: path, URL: c.Database, Owner: host + ":" + dir, Wall: wall, Log: c.Log,
-		News: journal{c.Log, c.Observer}.news,
+		News: journal{c.Log, c.Observer}.news, Heard: journal{log: c.Log}.heard,
 	})
 }
 
@@ -119,6 +124,7 @@ func start(s *store.Store, c Config) (*Queue, error) {
 		store: s, log: c.Log, book: &Book{store: s}, describe: c.Describe, journal: journal{c.Log, c.Observer}, stopped: make(chan struct{}),
 		reroute: make(chan struct{}, 1), reprune: make(chan struct{}, 1), repost: make(chan struct{}, 1),
 	}
+	q.router, q.locating = c.Routes, make(chan struct{}, 4)
 	q.setLimits(c.Limits)
 	d := newDispatcher(s, c)
 	q.board = d.board
@@ -135,6 +141,7 @@ func start(s *store.Store, c Config) (*Queue, error) {
 		d.run(q.running, q.reroute)
 	})
 	q.workers.Go(q.prune)
+	q.workers.Go(q.poll)
 	if c.Courier != nil {
 		q.workers.Go(func() { q.runErrands(c.Courier) })
 	}
@@ -144,7 +151,7 @@ func start(s *store.Store, c Config) (*Queue, error) {
 func (l Limits) policy() store.Policy {
 	return store.Policy{
 		SendTimeout: l.SendTimeout, Expire: l.Expire, FallbackAfter: l.FallbackAfter,
-		RateLimit: l.RateLimit, RateWindow: l.RateWindow, Location: l.Location,
+		RateLimit: l.RateLimit, RateWindow: l.RateWindow, ReplyWait: l.ReplyWait, Location: l.Location,
 	}
 }
 

@@ -22,6 +22,7 @@ const (
 	codeUnknown   = 500
 	codeLogIn     = 530
 	codeRefused   = 550
+	codeOffline   = 750
 )
 
 const (
@@ -33,6 +34,8 @@ const (
 type reply struct {
 	code int
 	text string
+	// raw is text before passwords were masked in it, which may have spoilt a tag or an answer.
+	raw string
 	// signed is set if the server sent no code, and text has the sign that it sent.
 	signed bool
 }
@@ -57,6 +60,9 @@ func (r reply) closing() bool { return r.code/100 == 4 || r.code == codeGoodbye 
 func (r reply) failure() paging.Result {
 	if r.code == codeRefused {
 		return paging.Result{Outcome: paging.Refused, Detail: r.String()}
+	}
+	if r.code == codeOffline {
+		return paging.Result{Detail: r.String(), Report: paging.Report{Progress: paging.Offline}}
 	}
 	return paging.Result{Detail: r.String()}
 }

@@ -13,6 +13,9 @@ import (
 // Send makes one transaction.
 func (c *call) Send(ctx context.Context, t paging.Transmission) (paging.Result, error) {
 	result, err := c.send(ctx, t)
+	if refusal, ok := errors.AsType[declined](err); ok {
+		result, err = c.sendOneWay(ctx, t, refusal.reply)
+	}
 	if err != nil {
 		c.over = true
 		if result.Detail == "" {
@@ -22,11 +25,30 @@ func (c *call) Send(ctx context.Context, t paging.Transmission) (paging.Result, 
 	return result, err
 }
 
+// sendOneWay deals with a page whose two-way form the carrier has declined.
+func (c *call) sendOneWay(ctx context.Context, t paging.Transmission, refusal reply) (paging.Result, error) {
+	if t.Ask.Required {
+		if refusal.code == codeUnknown {
+			refusal.code = codeRefused // it will not learn level 3 by being asked again
+		}
+		return refusal.failure(), nil
+	}
+	t.Ask = nil
+	result, err := c.send(ctx, t)
+	result.Report.Detail = "sent one-way, since the carrier said " + refusal.String()
+	return result, err
+}
+
 func (c *call) send(ctx context.Context, t paging.Transmission) (paging.Result, error) {
 	if err := c.reset(ctx); err != nil {
 		return paging.Result{}, err
 	}
 	c.used, c.secret = true, t.Options.Password
+	if t.Ask != nil {
+		if err := c.beginTwoWay(ctx, t.Ask); err != nil {
+			return paging.Result{}, err
+		}
+	}
 	ignored, err := c.setOptions(ctx, t.Options)
 	if err != nil {
 		return paging.Result{}, err
@@ -34,7 +56,7 @@ func (c *call) send(ctx context.Context, t paging.Transmission) (paging.Result, 
 	if c.replies.draft {
 		t.Options.Password = ""
 	}
-	got, err := c.command(ctx, "PAGE", t.PagerID, t.Options.Password)
+	got, err := c.setPager(ctx, t)
 	if err == nil && got.ok() && t.Text != "" {
 		got, err = c.setMessage(ctx, t.Text)
 	}
@@ -46,11 +68,23 @@ func (c *call) send(ctx context.Context, t paging.Transmission) (paging.Result, 
 	case !got.ok():
 		return got.failure(), nil
 	}
-	result, err := c.launch(ctx)
+	result, err := c.launch(ctx, t.Ask != nil)
 	if result.Outcome == paging.Sent && len(ignored) > 0 {
 		result.Detail += " (the carrier did not take " + strings.Join(ignored, ", ") + ")"
 	}
 	return result, err
+}
+
+func (c *call) setPager(ctx context.Context, t paging.Transmission) (reply, error) {
+	got, err := c.command(ctx, "PAGE", t.PagerID, t.Options.Password)
+	switch {
+	case err != nil || t.Ask == nil:
+	case got.code == codeRefused: // it may only be a one-way pager
+		err = declined{got}
+	case got.ok():
+		err = c.ask(ctx, t.Ask)
+	}
+	return got, err
 }
 
 // reset clears the last transaction. Without it, a server that keeps its list
@@ -109,7 +143,7 @@ func (c *call) setMessage(ctx context.Context, message string) (reply, error) {
 }
 
 // launch sends SEND, after which silence no longer means that nothing was sent.
-func (c *call) launch(ctx context.Context) (paging.Result, error) {
+func (c *call) launch(ctx context.Context, twoWay bool) (paging.Result, error) {
 	if ctx.Err() != nil {
 		return paging.Result{}, context.Cause(ctx)
 	}
@@ -124,6 +158,8 @@ func (c *call) launch(ctx context.Context) (paging.Result, error) {
 		return paging.Result{Outcome: paging.Unknown}, fmt.Errorf("no answer to SEND, only %s", got)
 	case got.closing():
 		return paging.Result{}, fmt.Errorf("the carrier ended the call: %s", got)
+	case got.ok() && twoWay:
+		return c.launched(got), nil
 	case got.ok():
 		return paging.Result{Outcome: paging.Sent, Detail: got.String()}, nil
 	}

@@ -1,5 +1,5 @@
-// Package snpp is a client for levels 1 and 2 of the Simple Network Paging
-// Protocol (RFC 1645), and for its 1993 draft. It needs only PAGE, MESS and SEND of a carrier.
+// Package snpp is a client for all three levels of the Simple Network Paging
+// Protocol (RFC 1861), and for its 1993 draft. It needs only PAGE, MESS and SEND of a carrier.
 package snpp
 
 import (
@@ -13,6 +13,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pagergw/pagergw/internal/wire"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/text"
 )
@@ -31,8 +32,9 @@ const (
 
 type call struct {
 	Config
-	conn    net.Conn
-	replies replyReader
+	conn     net.Conn
+	replies  replyReader
+	recorder *wire.Recorder
 	// used is set once the server may hold part of a transaction.
 	used bool
 	over bool
@@ -42,7 +44,7 @@ type call struct {
 
 // Open greets the server on conn and logs in. The call owns conn; it is closed if Open fails.
 func Open(ctx context.Context, conn net.Conn, config Config) (paging.Call, error) {
-	c := &call{Config: config, conn: conn, replies: replyReader{Reader: bufio.NewReader(conn)}}
+	c := &call{Config: config, conn: conn, recorder: wire.From(ctx), replies: replyReader{Reader: bufio.NewReader(conn)}}
 	got, err := c.exchange(ctx, replyTimeout, "")
 	if err == nil && !got.ok() {
 		err = fmt.Errorf("the carrier's greeting: %s", got)
@@ -94,7 +96,7 @@ func (c *call) exchange(ctx context.Context, limit time.Duration, request string
 	}
 	switch {
 	case err == nil:
-		got.text = c.mask(got.text)
+		got.raw, got.text = got.text, c.mask(got.text)
 		return got, nil
 	case ctx.Err() != nil:
 		return got, context.Cause(ctx)

@@ -43,6 +43,16 @@ var commands = map[string]command{
 	"COVE": {"COVErage <area>, for the next PAGEr", false, func(s *session, a string) reply { return setText(&s.next.Coverage, a, "Alternate Coverage") }},
 	"CALL": {"CALLerid <text>", false, func(s *session, a string) reply { return setText(&s.callerID, a, "Caller ID") }},
 	"SUBJ": {"SUBJect <text>", false, func(s *session, a string) reply { return setText(&s.subject, a, "Message Subject") }},
+
+	"2WAY": {"2WAY, to begin a two-way page", false, levelThree((*session).beginTwoWay)},
+	"PING": {"PING <pager ID>", false, levelThree((*session).ping)},
+	"EXPT": {"EXPTag <hours>", false, inTwoWay((*session).setExpiry)},
+	"NOQU": {"NOQUeue, before PAGEr", false, inTwoWay((*session).noQueue)},
+	"ACKR": {"ACKRead <0 or 1>", false, inTwoWay((*session).ackRead)},
+	"RTYP": {"RTYPe <NONE, YESNO, SIMREPLY, MULTICHOICE or TEXT>", false, inTwoWay((*session).setReplyType)},
+	"MCRE": {"MCREsponse <code> <text>", false, inTwoWay((*session).addChoice)},
+	"MSTA": {"MSTAtus <tag> <pass code>", false, levelThree((*session).messageStatus)},
+	"KTAG": {"KTAG <tag> <pass code>", false, levelThree((*session).killTag)},
 }
 
 func (s *session) help(topic string) reply {

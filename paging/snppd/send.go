@@ -26,6 +26,8 @@ type transaction struct {
 	message, callerID, subject string
 	// next holds the options for the next PAGE.
 	next options
+	// twoWay is set after 2WAY.
+	twoWay *twoWay
 }
 
 type options struct {
@@ -46,6 +48,8 @@ func (s *session) addPager(argument string) reply {
 	switch {
 	case s.dialect == Draft1993 && len(s.recipients) > 0:
 		return alreadyEntered
+	case s.twoWay != nil && len(s.recipients) > 0:
+		return refusal(503, "Already Selected PAGEr")
 	case s.Access.Limits.Full(len(s.recipients), s.pagers):
 		s.Access.Refuse(s.Log, s.client, access.TooManyRecipients, "recipient refused: too many")
 		return refusal(552, "Maximum Entries Exceeded")
@@ -62,9 +66,15 @@ func (s *session) addPager(argument string) reply {
 		s.Access.Refuse(s.Log, s.client, access.RecipientReason(err), "recipient refused", slog.String("recipient", to.id), slog.String("reason", err.Error()))
 		return pagerRefusal(to, err)
 	}
-	s.recipients, s.pagers = append(s.recipients, to), s.pagers+len(targets)
-	s.refused--
-	return okay("Pager ID Accepted")
+	answer, taken := okay("Pager ID Accepted"), true
+	if s.twoWay != nil {
+		answer, taken = s.offerUnit(to, targets)
+	}
+	if taken {
+		s.recipients, s.pagers = append(s.recipients, to), s.pagers+len(targets)
+		s.refused--
+	}
+	return answer
 }
 
 // resolve finds who is on duty when the page is to go.
@@ -88,6 +98,9 @@ func (s *session) send(string) reply {
 	if len(s.recipients) == 0 || s.message == "" && !s.hylaFAX {
 		return incomplete
 	}
+	if w := s.twoWay; w != nil && w.Reply == paging.MultiChoice && w.Choices == nil {
+		return refusal(503, "Error, Incomplete: MULTICHOICE needs an MCREsponse")
+	}
 	defer func() { s.transaction, s.errors, s.refused = transaction{}, 0, 0 }()
 	var pages []paging.Page
 	for _, to := range s.recipients {
@@ -98,6 +111,9 @@ func (s *session) send(string) reply {
 		if err != nil {
 			return pagerRefusal(to, err)
 		}
+		if refused, ok := oneUnit(targets); s.twoWay != nil && !ok { // the shift has changed
+			return refused
+		}
 		fitted := map[display]paging.Page{}
 		for _, page := range directory.Pages(targets, func(target directory.Target) paging.Page { return s.compose(to, target, targets, fitted) }) {
 			if !slices.ContainsFunc(pages, func(p paging.Page) bool { return p.To == page.To && p.Release.Equal(page.Release) }) {
@@ -105,12 +121,18 @@ func (s *session) send(string) reply {
 			}
 		}
 	}
+	if s.twoWay != nil {
+		pages[0].Ask = s.twoWay.finalAsk()
+	}
 	ctx, stop := door.WatchForReset(s.conn, s.in)
 	defer stop()
 	receipts, err := s.Pages.Submit(ctx, pages)
 	if err != nil {
 		s.Access.Refuse(s.Log, s.client, access.QueueReason(err), "message refused for now", slog.String("reason", err.Error()))
 		return reply{code: 554, text: "Message Failed: " + door.NotStored(err), draft: stopping.draft}
+	}
+	if s.twoWay != nil {
+		return s.launched(pages[0], receipts[0], verdict(pages, receipts))
 	}
 	return verdict(pages, receipts)
 }

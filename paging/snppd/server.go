@@ -1,4 +1,4 @@
-// Package snppd is the SNPP door: a server for levels 1 and 2 of RFC 1645, and
+// Package snppd is the SNPP door: a server for all three levels of RFC 1861, and
 // for the 1993 draft that came before it.
 package snppd
 

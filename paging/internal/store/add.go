@@ -19,6 +19,8 @@ type Policy struct {
 	// RateLimit, if not 0, is the most ordinary pages for a pager in a RateWindow.
 	RateLimit  int
 	RateWindow time.Duration
+	// ReplyWait is how long a carrier is asked about a two-way page.
+	ReplyWait time.Duration
 	// Location is the time zone of a late page's stamp.
 	Location *time.Location
 }
@@ -161,10 +163,14 @@ func (t *tx) insert(p paging.Page, r Record, alarm instant) paging.PageID {
 	if p.Options != (paging.Options{}) {
 		options = encode(p.Options)
 	}
-	return paging.PageID(t.insertRow(`INSERT INTO pages (carrier, pager, sender, recipient, text, late_text, options, mode, priority,
+	id := paging.PageID(t.insertRow(`INSERT INTO pages (carrier, pager, sender, recipient, text, late_text, options, mode, priority,
 			fingerprint, repeat_of, state, outcome, reason, received, released, expires, finished, class, due, alarm, batch, door, login, waiter)
 		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, nullif(?, 0), ?, ?, ?, ?, ?, ?, nullif(?, 0), ?, nullif(?, 0), nullif(?, 0), nullif(?, 0), ?, ?, ?)`,
 		p.To.Carrier, p.To.ID, p.Sender, p.Recipient, strings.Join(p.Parts, "\n"), late, options, p.Mode, p.Priority,
 		[]byte(p.Fingerprint), r.RepeatOf, r.State, r.Outcome, r.Reason, r.received, r.released, r.expires, finished, r.Class, due, alarm, r.batch,
 		p.Door, p.User, waiter))
+	if r.State.Pending() {
+		t.addAsk(id, p.Ask)
+	}
+	return id
 }

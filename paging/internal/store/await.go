@@ -94,6 +94,7 @@ func (s *Store) wake(id paging.PageID) {
 func (s *Store) wakeAll() {
 	nudge(s.changed)
 	nudge(s.posted)
+	nudge(s.asked)
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for _, watchers := range s.watchers {

@@ -22,9 +22,12 @@ type Claim struct {
 	Left time.Duration
 	// Failures counts the page's earlier attempts that were held against it.
 	Failures int
+	// TwoWayOnly is set if no part of the page may go by a one-way route.
+	TwoWayOnly bool
 	// Trace is the exchange on the wire, for the caller to fill in before it settles.
 	Trace  string
 	token  int64
+	route  string
 	tenure *tenure
 }
 
@@ -56,6 +59,13 @@ func (t *tx) claim(r Record, route string, line paging.Line) *Claim {
 	c := &Claim{ID: r.ID, Left: t.until(alarm), Failures: r.failures, token: r.token + 1, tenure: t.tenure}
 	t.claims = append(t.claims, c)
 	c.PagerID, c.Text = r.To.ID, strings.Split(text, "\n")[r.part]
+	if c.route = route; r.asks {
+		if ask := t.conversation(r.ID).Ask; r.part == r.parts-1 {
+			c.Ask, c.TwoWayOnly = &ask, ask.Required
+		} else {
+			c.TwoWayOnly = ask.Required
+		}
+	}
 	if options != "" {
 		t.fail(json.Unmarshal([]byte(options), &c.Options))
 	}
@@ -79,6 +89,9 @@ func (s *Store) Settle(c *Claim, result paging.Result, tried Routes) error {
 	return s.do(func(t *tx) {
 		if r := t.load(c.ID); r.State == paging.StateSending && r.token == c.token {
 			t.settle(r, result, tried, c.Trace)
+			if c.Ask != nil {
+				t.converse(c, result)
+			}
 		}
 	})
 }

@@ -59,5 +59,6 @@ func (t *tx) shift(step time.Duration) {
 		fallback_at = fallback_at + ?1, due = due + ?1, alarm = alarm + ?1
 		WHERE finished IS NULL AND (state <> 'held' OR id IN (SELECT summary FROM rates))`, step)
 	t.exec(`UPDATE rates SET until = until + ?`, step)
+	t.exec(`UPDATE conversations SET next_poll = next_poll + ?1, until = until + ?1 WHERE next_poll IS NOT NULL`, step)
 	t.exec(`UPDATE outbox SET due = due + ?1, ended = ended + ?1 WHERE due IS NOT NULL`, step)
 }

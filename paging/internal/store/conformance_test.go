@@ -16,6 +16,7 @@ func TestConformance(t *testing.T) {
 	onBothStores(t, map[string]func(rig){
 		"order": order, "retries": retries, "real time": realTime, "holds and expiry": holdsAndExpiry, "repeats": repeats, "rate limit": rateLimit,
 		"fallbacks": fallbacks, "outbox": outbox, "outages": outages, "operator": operator, "history": history, "pruning": pruning,
+		"a conversation": aConversation, "a conversation is bounded": aSilentPager, "a fallback answers": aFallbackAnswers,
 	})
 }
 

@@ -14,6 +14,7 @@ type standby struct {
 	Parts     []string       `json:"parts"`
 	LateParts []string       `json:"late_parts"`
 	Options   paging.Options `json:"options"`
+	Ask       *paging.Ask    `json:"ask,omitempty"`
 	// Next is the places of its own fallbacks.
 	Next []int `json:"next,omitempty"`
 }
@@ -24,7 +25,7 @@ type cover struct {
 	places []int
 }
 
-func encode[T []int | []standby | paging.Options](value T) string {
+func encode[T []int | []standby | paging.Options | paging.Ask](value T) string {
 	encoded, _ := json.Marshal(value) // strings and numbers cannot fail
 	return string(encoded)
 }
@@ -49,7 +50,7 @@ func (t *tx) addPlan(pages []paging.Page) (plan int64, covers []cover) {
 	var standbys []standby
 	for len(standbys) < len(order) {
 		p := order[len(standbys)]
-		standbys = append(standbys, standby{p.To.Carrier, p.To.ID, p.Parts, p.LateParts, p.Options, placesOf(p.Fallbacks)})
+		standbys = append(standbys, standby{p.To.Carrier, p.To.ID, p.Parts, p.LateParts, p.Options, p.Ask, placesOf(p.Fallbacks)})
 	}
 	if standbys != nil {
 		plan = t.insertRow(`INSERT INTO plans (pages) VALUES (?)`, encode(standbys))
@@ -112,12 +113,15 @@ func (t *tx) pageFallbacks(failed Record, plan int64) {
 	for _, place := range places {
 		s := standbys[place]
 		p.To, p.Parts, p.LateParts, p.Options = paging.Pager{Carrier: s.Carrier, ID: s.Pager}, s.Parts, s.LateParts, s.Options
+		p.Ask = s.Ask
 		if t.row(`SELECT id FROM pages INDEXED BY pages_latest WHERE carrier = ? AND pager = ? AND sender = ? AND repeat_of IS NULL
 			AND id >= ?4 AND coalesce(batch, id) = ?4 AND state <> 'held' LIMIT 1`, p.To.Carrier, p.To.ID, p.Sender, r.batch).scan(&r.ID) {
 			continue // this message has already been paged there
 		}
 		r.To = p.To
 		r.ID = t.insert(p, r, r.expires)
+		t.exec(`INSERT INTO outbox (page, occasions, once, source, purpose, recipient, note)
+			SELECT ?, occasions, once, source, purpose, recipient, note FROM outbox WHERE page = ? AND due IS NULL AND occasions = ?`, r.ID, failed.ID, paging.OnAnswer)
 		if s.Next != nil {
 			t.setCover(r, cover{plan, s.Next}, t.now)
 		}

@@ -39,7 +39,7 @@ func (s *Store) readRow(ctx context.Context, query string, into ...any) error {
 }
 
 const pageColumns = `id, carrier, pager, recipient, sender, login, door, text, mode, state, outcome, reason,
-	received, released, expires, coalesce(finished, 0), coalesce(retried_as, 0)`
+	received, released, expires, coalesce(finished, 0), coalesce(retried_as, 0), EXISTS (SELECT 1 FROM conversations WHERE page = id)`
 
 // scanPage reads pageColumns.
 func scanPage(scan func(...any) error) (ledger.Page, error) {
@@ -48,8 +48,12 @@ func scanPage(scan func(...any) error) (ledger.Page, error) {
 	var mode paging.Mode
 	var outcome paging.Outcome
 	var received, released, expires, finished instant
+	var asks bool
 	err := scan(&p.ID, &to.Carrier, &to.ID, &p.Recipient, &p.From, &p.User, &p.Door, &p.Text, &mode, &p.State, &outcome, &p.Reason,
-		&received, &released, &expires, &finished, &p.RetriedAs)
+		&received, &released, &expires, &finished, &p.RetriedAs, &asks)
+	if asks {
+		p.Reply = &ledger.Reply{}
+	}
 	p.To, p.RealTime, p.Outcome = to.String(), mode != paging.Queued, ledger.OutcomeOf(p.State, outcome)
 	p.Received, p.Released, p.Expires, p.Finished = received.time(), released.time(), expires.time(), finished.time()
 	return p, err
@@ -61,7 +65,10 @@ func (s *Store) pages(ctx context.Context, where string, args ...any) (pages []l
 		pages = append(pages, p)
 		return err
 	}, `SELECT `+pageColumns+` FROM pages WHERE `+where, args...)
-	return pages, err
+	if err != nil {
+		return nil, err
+	}
+	return pages, s.addReplies(ctx, pages)
 }
 
 // Page returns a page with its attempts.

@@ -24,6 +24,7 @@ var movedTables = []struct {
 	{"sources", map[string]string{"id": "sources"}},
 	{"source_chunks", map[string]string{"source": "sources"}},
 	{"outbox", map[string]string{"id": "outbox", "page": "pages", "source": "sources"}},
+	{"conversations", map[string]string{"page": "pages"}},
 	{"rates", map[string]string{"summary": "pages"}},
 	{"outages", nil},
 }

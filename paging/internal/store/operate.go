@@ -19,6 +19,9 @@ func (s *Store) operate(id paging.PageID, check func(ledger.Page) error, change 
 			t.row(`SELECT `+pageColumns+` FROM pages WHERE id = ?`, id).scan(into...)
 			return t.err
 		})
+		if p.Reply != nil {
+			p.Reply.Progress = t.conversation(id).Progress
+		}
 		if refusal = ledger.ErrNoPage; p.ID != 0 {
 			refusal = check(p)
 		}
@@ -61,6 +64,10 @@ func (t *tx) again(old ledger.Page, by string) paging.PageID {
 	t.row(`SELECT late_text, options FROM pages WHERE id = ?`, old.ID).scan(&late, &options)
 	if options != "" {
 		t.fail(json.Unmarshal([]byte(options), &p.Options))
+	}
+	if was.asks {
+		p.Ask = new(t.conversation(old.ID).Ask)
+		p.Ask.PassCode, p.Ask.Required = "", false
 	}
 	// An old alert must not pass for a new one.
 	if text, stamped := t.stamp(old.Text, late, instant(old.Received.UnixNano()), was.released); stamped || !late.Valid {

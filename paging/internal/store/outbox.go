@@ -23,12 +23,8 @@ func (t *tx) addFollowUps(id paging.PageID, followUps []paging.FollowUp, sources
 		if sources[f.Source] == 0 {
 			sources[f.Source] = t.addSource(f.Source)
 		}
-		once := 0
-		if f.Once {
-			once = 1
-		}
 		t.exec(`INSERT INTO outbox (page, occasions, once, source, purpose, recipient, note) VALUES (?, ?, ?, ?, ?, ?, ?)`,
-			id, f.On, once, sources[f.Source], f.Purpose, f.To, f.Note)
+			id, f.On, oneIf(f.Once), sources[f.Source], f.Purpose, f.To, f.Note)
 	}
 }
 
@@ -59,21 +55,30 @@ func (r Record) occasion() paging.Occasion {
 	return paging.OnFailure
 }
 
-// follow makes due the follow-ups of a page that has ended, and drops those that do not apply.
+// follow deals with the follow-ups of a page that has ended. Those for a two-way pager's news wait, if any can come.
 func (t *tx) follow(r Record) {
+	var later paging.Occasion
+	if r.asks && r.Outcome == paging.Sent {
+		later = paging.OnRead | paging.OnAnswer
+	}
+	t.fire(paging.Ending{Receipt: r.Receipt, Pager: r.To.String()}, r.occasion(), later)
+}
+
+// fire makes due a page's follow-ups for an occasion, and drops all others but those for later.
+func (t *tx) fire(e paging.Ending, now, later paging.Occasion) {
 	var id, source int64
 	var on paging.Occasion
 	var once int
 	var purpose, to string
-	for t.row(`SELECT id, occasions, once, source, purpose, recipient FROM outbox WHERE page = ? AND due IS NULL LIMIT 1`, r.ID).
+	for t.row(`SELECT id, occasions, once, source, purpose, recipient FROM outbox WHERE page = ? AND due IS NULL AND occasions & ? = 0 LIMIT 1`, e.ID, later).
 		scan(&id, &on, &once, &source, &purpose, &to) {
-		if on&r.occasion() == 0 {
+		if on&now == 0 {
 			t.exec(`DELETE FROM outbox WHERE id = ?`, id)
 			t.dropSource(source)
 			continue
 		}
-		t.exec(`UPDATE outbox SET pager = ?, state = ?, outcome = ?, reason = ?, ended = ?5, due = ?5 WHERE id = ?6`,
-			r.To.String(), r.State, r.Outcome, r.Reason, t.now, id)
+		t.exec(`UPDATE outbox SET pager = ?, state = ?, outcome = ?, reason = ?, progress = ?, answer = ?, ended = ?7, due = ?7 WHERE id = ?8`,
+			e.Pager, e.State, e.Outcome, e.Reason, e.Progress, e.Answer, t.now, id)
 		if once != 0 {
 			t.exec(`DELETE FROM outbox WHERE source = ? AND purpose = ? AND recipient = ? AND due IS NULL`, source, purpose, to)
 		}
@@ -116,9 +121,9 @@ func (s *Store) NextErrand() (e *Errand, again time.Duration, err error) {
 		t.row(`SELECT envelope FROM sources WHERE id = ?`, e.source).scan(&e.Envelope)
 		var id int64
 		var ending paging.Ending
-		for len(e.rows) < maxEndings && t.row(`SELECT id, page, pager, state, outcome, reason, ended, note FROM outbox
+		for len(e.rows) < maxEndings && t.row(`SELECT id, page, pager, state, outcome, reason, progress, answer, ended, note FROM outbox
 			WHERE source = ? AND purpose = ? AND recipient = ? AND due <= ? ORDER BY id LIMIT 1`, e.source, e.Purpose, e.To, t.now).
-			scan(&id, &ending.ID, &ending.Pager, &ending.State, &ending.Outcome, &ending.Reason, &ended, &ending.Note) {
+			scan(&id, &ending.ID, &ending.Pager, &ending.State, &ending.Outcome, &ending.Reason, &ending.Progress, &ending.Answer, &ended, &ending.Note) {
 			ending.At = ended.time()
 			e.rows, e.Endings = append(e.rows, id), append(e.Endings, ending)
 			t.exec(`UPDATE outbox SET due = ?, owner = ? WHERE id = ?`, t.now.add(ErrandTime), t.owner, id)

@@ -7,15 +7,16 @@ import "time"
 func (s *Store) Prune(keep, keepText time.Duration) (again time.Duration, err error) {
 	err = s.do(func(t *tx) {
 		const old = `(SELECT id FROM pages WHERE finished IS NOT NULL AND finished <= ? ORDER BY finished, id LIMIT ?)`
+		again = t.pruneConversations(old, keep, keepText)
 		t.exec(`DELETE FROM attempts WHERE page IN `+old, t.now.add(-keep), maxSweep)
 		t.exec(`DELETE FROM pages WHERE id IN `+old, t.now.add(-keep), maxSweep)
 		t.exec(`DELETE FROM rates WHERE until <= ?`, t.now)
-		again = t.until(t.oldest(`SELECT min(finished) FROM pages WHERE finished IS NOT NULL`).add(keep))
+		again = min(again, t.until(t.oldest(`SELECT min(finished) FROM pages WHERE finished IS NOT NULL`).add(keep)))
 		if keepText >= keep {
 			return
 		}
 		const readable = ` FROM pages INDEXED BY pages_readable WHERE finished IS NOT NULL AND text <> ''`
-		t.erased = t.oldest(`SELECT min(finished)`+readable).add(keepText) <= t.now
+		t.erased = t.erased || t.oldest(`SELECT min(finished)`+readable).add(keepText) <= t.now
 		const erasable = `(SELECT id` + readable + ` AND finished <= ? ORDER BY finished, id LIMIT ?)`
 		t.exec(`UPDATE attempts SET trace = NULL WHERE page IN `+erasable, t.now.add(-keepText), maxSweep)
 		t.exec(`UPDATE pages SET text = '', late_text = NULL, options = '' WHERE id IN `+erasable, t.now.add(-keepText), maxSweep)

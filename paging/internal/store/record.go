@@ -48,6 +48,8 @@ type Record struct {
 	// RepeatOf is the page that this one was suppressed as a copy of.
 	RepeatOf paging.PageID
 
+	// asks is set for a two-way page.
+	asks                        bool
 	mode                        paging.Mode
 	priority                    paging.Priority
 	part, parts                 int
@@ -64,8 +66,9 @@ func (t *tx) load(id paging.PageID) Record {
 	var r Record
 	var text string
 	t.row(`SELECT id, state, outcome, reason, carrier, pager, class, mode, priority, part, text, failures, token, released, expires,
-		coalesce(fallback_at, 0), door FROM pages WHERE id = ?`, id).scan(&r.ID, &r.State, &r.Outcome, &r.Reason, &r.To.Carrier, &r.To.ID, &r.Class,
-		&r.mode, &r.priority, &r.part, &text, &r.failures, &r.token, &r.released, &r.expires, &r.fallbackAt, &r.Door)
+		coalesce(fallback_at, 0), door, EXISTS (SELECT 1 FROM conversations WHERE page = id)
+		FROM pages WHERE id = ?`, id).scan(&r.ID, &r.State, &r.Outcome, &r.Reason, &r.To.Carrier, &r.To.ID, &r.Class,
+		&r.mode, &r.priority, &r.part, &text, &r.failures, &r.token, &r.released, &r.expires, &r.fallbackAt, &r.Door, &r.asks)
 	r.parts = strings.Count(text, "\n") + 1
 	return r
 }
@@ -92,6 +95,9 @@ func (t *tx) finish(r Record, state paging.State) {
 	t.exec(`UPDATE pages SET state = ?, outcome = ?, reason = ?, part = ?, finished = ?, due = NULL, alarm = NULL WHERE id = ?`,
 		state, r.Outcome, r.Reason, r.part, t.now, r.ID)
 	t.advance(r.To, r.Class)
+	if r.asks && r.Outcome != paging.Sent {
+		t.exec(`UPDATE conversations SET closed = ?1, changed = ?1, sequence = sequence + 1 WHERE page = ?2`, t.now, r.ID)
+	}
 	t.follow(r)
 	t.grown--
 	t.settled = append(t.settled, r)

@@ -30,6 +30,7 @@ func (s *Store) Recover() (pending int, err error) {
 		}
 		// The routes may have been changed or mended.
 		t.exec(`UPDATE pages SET tried = 0, due = min(due, ?1) WHERE due IS NOT NULL AND (tried <> 0 OR due > ?1)`, t.now)
+		t.exec(`UPDATE conversations SET next_poll = ?1 WHERE next_poll > ?1`, t.now) // a poller may have had it in hand
 		t.exec(`UPDATE outbox SET owner = '' WHERE owner <> ''`)
 		t.row(`SELECT count(*) FROM pages WHERE finished IS NULL`).scan(&pending)
 	})

@@ -18,7 +18,7 @@ type rig struct {
 	t *testing.T
 }
 
-var testPolicy = Policy{SendTimeout: time.Minute, Expire: time.Hour, FallbackAfter: 10 * time.Minute, RateWindow: 10 * time.Minute, Location: time.UTC}
+var testPolicy = Policy{SendTimeout: time.Minute, Expire: time.Hour, FallbackAfter: 10 * time.Minute, RateWindow: 10 * time.Minute, ReplyWait: time.Hour, Location: time.UTC}
 
 func sqliteOptions(t *testing.T) Options { return options(filepath.Join(t.TempDir(), "pages.db")) }
 
@@ -75,6 +75,7 @@ func (r rig) pass(d time.Duration) {
 	must(r.t, r.do(func(t *tx) {
 		t.exec(`UPDATE pages SET received = received - ?1, released = released - ?1, expires = expires - ?1, fallback_at = fallback_at - ?1,
 			finished = finished - ?1, due = due - ?1, alarm = alarm - ?1`, d)
+		t.exec(`UPDATE conversations SET next_poll = next_poll - ?1, until = until - ?1, closed = closed - ?1`, d)
 		t.exec(`UPDATE rates SET until = until - ?`, d)
 		t.exec(`UPDATE outbox SET due = due - ?1, ended = ended - ?1`, d)
 	}))

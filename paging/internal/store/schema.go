@@ -93,6 +93,8 @@ CREATE TABLE outbox (
 	state     TEXT,
 	outcome   TEXT,
 	reason    TEXT,
+	progress  TEXT,
+	answer    TEXT,
 	ended     INTEGER,
 	due       INTEGER,
 	failures  INTEGER NOT NULL DEFAULT 0,
@@ -110,6 +112,28 @@ ALTER TABLE pages ADD COLUMN login TEXT NOT NULL DEFAULT '';
 ALTER TABLE pages ADD COLUMN retried_as INTEGER;
 ALTER TABLE pages ADD COLUMN waiter TEXT NOT NULL DEFAULT ''; -- the gateway at which a real-time page's sender is
 ALTER TABLE attempts ADD COLUMN trace TEXT;
+
+-- What a two-way page asks for, and what the carrier has said of it.
+CREATE TABLE conversations (
+	page      INTEGER PRIMARY KEY,
+	ask       TEXT NOT NULL,              -- JSON, or '' once erased
+	pass_code TEXT NOT NULL,              -- ours, for an SNPP client
+	route     TEXT NOT NULL DEFAULT '',
+	ticket    TEXT NOT NULL DEFAULT '',   -- the carrier's
+	progress  TEXT NOT NULL DEFAULT '',
+	final     INTEGER NOT NULL DEFAULT 0,
+	answer    TEXT NOT NULL DEFAULT '',
+	code      TEXT NOT NULL DEFAULT '',
+	detail    TEXT NOT NULL DEFAULT '',
+	sequence  INTEGER NOT NULL DEFAULT 0,
+	changed   INTEGER NOT NULL,
+	polls     INTEGER NOT NULL DEFAULT 0, -- since then
+	next_poll INTEGER,
+	until     INTEGER,
+	closed    INTEGER
+) STRICT;
+CREATE INDEX conversations_due ON conversations (route, next_poll) WHERE next_poll IS NOT NULL;
+CREATE INDEX conversations_readable ON conversations (closed) WHERE ask <> '';
 
 -- Written to, to show that the store can be.
 CREATE TABLE health (checked INTEGER NOT NULL) STRICT;

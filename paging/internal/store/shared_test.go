@@ -149,7 +149,7 @@ func aMove(t *testing.T, server *simtest.Postgres) {
 		policy.RateLimit = 100
 		r.SetPolicy(policy)
 		done := page("1", tag+"done")
-		done.Fingerprint = "\xff"
+		done.Fingerprint, done.Ask = "\xff", &paging.Ask{Reply: paging.YesNo}
 		r.add(done)
 		r.add(done)
 		r.sendAll()

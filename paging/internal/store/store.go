@@ -31,6 +31,8 @@ type Options struct {
 	Wall func() time.Time
 	// News is told, once it is on disk, of each page that ends, ceases to be real-time, or is added other than by [Store.Add].
 	News func(Record)
+	// Heard, if set, is told likewise of each step in a conversation.
+	Heard func(Heard)
 	// Log hears when a shared database is lost and found.
 	Log *slog.Logger
 }
@@ -59,6 +61,7 @@ type Store struct {
 	closed  chan struct{}
 	changed chan struct{}
 	posted  chan struct{}
+	asked   chan struct{}
 	pending atomic.Int64
 
 	mu       sync.Mutex
@@ -70,7 +73,8 @@ type Store struct {
 func Open(o Options) (*Store, error) {
 	s := &Store{
 		Options: o, work: make(chan *job), closing: make(chan struct{}), closed: make(chan struct{}),
-		changed: make(chan struct{}, 1), posted: make(chan struct{}, 1), watchers: map[paging.PageID][]*watcher{},
+		changed: make(chan struct{}, 1), posted: make(chan struct{}, 1), asked: make(chan struct{}, 1),
+		watchers: map[paging.PageID][]*watcher{},
 	}
 	open := s.openSQLite
 	if o.URL != "" {

@@ -31,7 +31,8 @@ type tx struct {
 	occupied map[lane]bool
 	latest   map[origin]latestMail
 	// What to announce once it has committed.
-	changed, posted bool
+	changed, posted, asked bool
+	heard                  []Heard
 	// grown is how many more pages are pending.
 	grown   int64
 	settled []Record // for Options.News
@@ -111,6 +112,12 @@ func (s *Store) announce(t *tx) {
 	}
 	if t.changed {
 		nudge(s.changed)
+	}
+	for i := 0; s.Heard != nil && i < len(t.heard); i++ {
+		s.Heard(t.heard[i])
+	}
+	if t.asked {
+		nudge(s.asked)
 	}
 	if t.posted {
 		nudge(s.posted)

@@ -20,6 +20,7 @@ const (
 var wanted = [...]string{
 	"from", "subject", "date", "message-id", "content-type", "content-transfer-encoding", "content-disposition",
 	"in-reply-to", "auto-submitted", "x-priority", "x-msmail-priority", "importance", "priority", "mime-version", "x-pagergw-copy",
+	"x-pager-reply", "disposition-notification-to",
 }
 
 // Other names are fields if they are listed here, or start like this. The
@@ -27,7 +28,7 @@ var wanted = [...]string{
 var (
 	otherFields = strings.Fields(`to cc bcc sender reply-to received references return-path delivered-to user-agent organization
 		precedence sensitivity autocrypt errors-to msip_labels accept-language thread-topic thread-index received-spf feedback-id
-		authentication-results return-receipt-to disposition-notification-to envelope-to envelope-from delivery-date original-recipient
+		authentication-results return-receipt-to envelope-to envelope-from delivery-date original-recipient
 		mail-followup-to apparently-to domainkey-signature`)
 	fieldPrefixes = strings.Fields(`x- content- list- resent- arc- dkim- ironport-`)
 )

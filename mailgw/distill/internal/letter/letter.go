@@ -16,6 +16,8 @@ type Letter struct {
 	FromName, FromAddress string
 	Subject               string
 	MessageID, Date       string
+	// Reply is the answer that it asks for, and ReceiptTo the address that wants to know when it is read.
+	Reply, ReceiptTo string
 
 	Urgent    bool // by X-Priority or its kin
 	AutoReply bool
@@ -96,6 +98,8 @@ func read(r io.Reader, w *walker) (*Letter, error) {
 		}
 		l.Texts[len(l.Texts)-1].Cut = true
 	}
+	l.Reply = h.decoded("x-pager-reply")
+	_, l.ReceiptTo = splitMailbox(h.get("disposition-notification-to"))
 	l.FromName, l.FromAddress = splitMailbox(h.decoded("from"))
 	return l, nil
 }

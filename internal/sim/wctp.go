@@ -1,0 +1,180 @@
+package sim
+
+import (
+	"bufio"
+	"cmp"
+	"encoding/xml"
+	"fmt"
+	"html"
+	"io"
+	"net/http"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// A wctpRequest is a document with its shape flattened: each attribute by name, and each element's texts.
+type wctpRequest struct {
+	operation  string
+	attributes map[string]string
+	texts      map[string][]string
+}
+
+func parseWCTP(body []byte) (r wctpRequest, err error) {
+	r.attributes, r.texts = map[string]string{}, map[string][]string{}
+	decoder := xml.NewDecoder(strings.NewReader(string(body)))
+	var open string
+	for {
+		token, err := decoder.Token()
+		if err == io.EOF { //nolint:errorlint // Token returns it bare
+			return r, nil
+		} else if err != nil {
+			return r, err
+		}
+		switch token := token.(type) {
+		case xml.StartElement:
+			if open == "wctp-Operation" {
+				r.operation = token.Name.Local
+			}
+			open = token.Name.Local
+			for _, a := range token.Attr {
+				r.attributes[a.Name.Local] = a.Value
+			}
+		case xml.CharData:
+			if strings.TrimSpace(string(token)) != "" {
+				r.texts[open] = append(r.texts[open], string(token))
+			}
+		}
+	}
+}
+
+// WCTP runs a WCTP gateway over HTTP on conn until the client leaves. It takes both forms of submission, and queries.
+func (c *Carrier) WCTP(conn io.ReadWriter) {
+	if !c.answer() || c.hit(DropAtLogon) {
+		return
+	}
+	for in := bufio.NewReader(conn); ; {
+		request, err := http.ReadRequest(in)
+		if err != nil {
+			return
+		}
+		body, _ := io.ReadAll(request.Body) // one that is cut short will not parse
+		c.trace(true, string(body))
+		switch reply := c.obeyWCTP(body); reply {
+		case hangUp:
+			return
+		case "":
+		case endless:
+			_, _ = io.WriteString(conn, "HTTP/1.1 200 OK\r\n\r\n")
+			babble(conn)
+			return
+		default:
+			reply = xml.Header + `<wctp-Operation wctpVersion="wctp-dtd-v1r3">` + reply + `</wctp-Operation>`
+			c.trace(false, reply)
+			fmt.Fprintf(conn, "HTTP/1.1 200 OK\r\nContent-Type: text/xml\r\nContent-Length: %d\r\n\r\n%s", len(reply), reply)
+		}
+	}
+}
+
+// endless, as a reply, never stops.
+const endless = "\x01"
+
+func wctpFailure(code int, words string) string {
+	return fmt.Sprintf(`<wctp-Failure errorCode="%d" errorText="%s"/>`, code, html.EscapeString(words))
+}
+
+func element(name, content string) string {
+	return "<wctp-" + name + ">" + content + "</wctp-" + name + ">"
+}
+
+func (c *Carrier) obeyWCTP(body []byte) string {
+	r, err := parseWCTP(body)
+	wrapper := map[string]string{"wctp-SubmitRequest": "Confirmation", "wctp-SubmitClientMessage": "SubmitClientResponse"}[r.operation]
+	switch {
+	case err != nil:
+		return element("Confirmation", wctpFailure(301, "Cannot parse the input"))
+	case r.operation == "wctp-ClientQuery":
+		return element("ClientQueryResponse", c.queryWCTP(r))
+	case wrapper == "":
+		return element("Confirmation", wctpFailure(300, "Operation not supported"))
+	}
+	reply := c.submitWCTP(r)
+	if strings.HasPrefix(reply, "<") {
+		return element(wrapper, reply)
+	}
+	return reply
+}
+
+func (c *Carrier) submitWCTP(r wctpRequest) string {
+	pager, password := r.attributes["recipientID"], cmp.Or(r.attributes["securityCode"], r.attributes["miscInfo"])
+	text := strings.Join(append(r.texts["wctp-Alphanumeric"], r.texts["wctp-MessageText"]...), "")
+	e := exchange{pager: pager, ackRead: r.attributes["notifyWhenRead"] == "true"}
+	if r.attributes["allowResponse"] != "false" {
+		e.reply = "TEXT"
+	}
+	for i, choice := range r.texts["wctp-Choice"] {
+		e.choices = append(e.choices, fmt.Sprint(i+1, " ", choice))
+	}
+	long := c.MaxChars > 0 && len(text) > c.MaxChars
+	switch {
+	case r.attributes["senderID"] == "" || c.Login != "" && r.attributes["senderID"] != c.Login:
+		return wctpFailure(401, "Invalid senderID")
+	case password != c.Password:
+		return wctpFailure(402, "Invalid security code "+password)
+	case slices.Contains(c.Unknown, pager):
+		return wctpFailure(403, "No such subscriber")
+	case slices.Contains(c.OneWay, pager) && r.attributes["notifyWhenDelivered"] == "true":
+		return wctpFailure(412, "Not a two-way unit")
+	case long && r.attributes["allowTruncation"] == "false":
+		return wctpFailure(411, "Message too long")
+	case long:
+		text = text[:c.MaxChars]
+	case c.hit(DropAtPage):
+		return hangUp
+	case c.hit(Hang):
+		return ""
+	case c.hit(Babble):
+		return endless
+	case c.hit(Defer):
+		return wctpFailure(431, "Cannot reach that pager now")
+	}
+	tag := c.begin(e)
+	c.take(Page{ID: pager, Text: text, Options: e.choices})
+	switch {
+	case c.hit(DropAtAck):
+		return hangUp
+	case c.hit(LoseAck):
+		return ""
+	case r.operation == "wctp-SubmitRequest":
+		return `<wctp-Success successCode="200" successText="Page sent"/>`
+	}
+	return fmt.Sprintf(`<wctp-ClientSuccess successCode="200" successText="Page sent" trackingNumber="%d"/>`, tag)
+}
+
+func (c *Carrier) queryWCTP(r wctpRequest) string {
+	tag, _ := strconv.Atoi(r.attributes["trackingNumber"]) // 0 is no tag
+	e, ok := c.exchange(tag)
+	if !ok || e.pager != r.attributes["recipientID"] {
+		return wctpFailure(504, "Unknown message")
+	}
+	header := element("ClientResponseHeader",
+		fmt.Sprintf(`<wctp-Originator senderID="%s"/><wctp-Recipient recipientID="%s"/>`, html.EscapeString(e.pager), html.EscapeString(r.attributes["senderID"])))
+	status := func(content string) string {
+		return element("ClientMessage", element("ClientStatusInfo", header+content))
+	}
+	switch e.step {
+	case queued:
+		return "<wctp-NoMessages/>"
+	case expired:
+		return status(wctpFailure(501, "Expired before delivery"))
+	case read:
+		return status(`<wctp-Notification type="READ"/>`) + status(`<wctp-Notification type="DELIVERED"/>`)
+	case answered:
+		if _, text, ok := e.choice(); ok {
+			e.answer = text
+		}
+		return element("ClientMessage", element("ClientMessageReply", header+element("Payload", element("Alphanumeric", html.EscapeString(e.answer)))))
+	case delivered:
+	}
+	return status(`<wctp-Notification type="DELIVERED"/>`)
+}

@@ -1,0 +1,254 @@
+package store
+
+import (
+	"cmp"
+	"context"
+	"crypto/subtle"
+	"database/sql"
+	"encoding/json"
+	"time"
+
+	"github.com/pagergw/pagergw/internal/ledger"
+	"github.com/pagergw/pagergw/paging"
+)
+
+// A conversation is a two-way page's, from when the page is stored until nothing more is awaited.
+type conversation struct {
+	paging.Conversation
+	page  paging.PageID
+	to    paging.Pager
+	polls int
+	until instant
+}
+
+func (t *tx) addAsk(id paging.PageID, ask *paging.Ask) {
+	if ask != nil {
+		t.exec(`INSERT INTO conversations (page, ask, pass_code, changed) VALUES (?, ?, ?, ?)`, id, encode(*ask), ask.PassCode, t.now)
+	}
+}
+
+func (t *tx) conversation(id paging.PageID) (c conversation) {
+	var ask string
+	var changed instant
+	t.row(`SELECT page, carrier, pager, ask, pass_code, progress, final <> 0, answer, code, detail, sequence, changed, polls, coalesce(until, 0), closed IS NOT NULL
+		FROM conversations JOIN pages ON id = page WHERE page = ?`, id).scan(&c.page, &c.to.Carrier, &c.to.ID, &ask, &c.Ask.PassCode,
+		&c.Progress, &c.Final, &c.Answer, &c.Code, &c.Detail, &c.Sequence, &changed, &c.polls, &c.until, &c.Closed)
+	if c.Changed = changed.time(); ask != "" {
+		t.fail(json.Unmarshal([]byte(ask), &c.Ask))
+	}
+	return c
+}
+
+// converse takes what the carrier said to the transmission that asked.
+func (t *tx) converse(claim *Claim, result paging.Result) {
+	if result.Outcome != paging.Sent {
+		t.exec(`UPDATE conversations SET progress = ? WHERE page = ?`, result.Report.Progress, claim.ID)
+		return
+	}
+	c, report := t.conversation(claim.ID), result.Report
+	if report.Progress == "" || result.Ticket == "" && !report.Final {
+		report = paging.Report{Progress: paging.OneWay, Final: true, Detail: cmp.Or(report.Detail, "it went as an ordinary page, so no answer can come")}
+	}
+	if c.Closed { // its sender dropped it while it was held
+		return
+	}
+	c.until = t.now.add(min(max(t.policy.ReplyWait, time.Duration(c.Ask.ExpireHours)*time.Hour), longestWait))
+	t.exec(`UPDATE conversations SET route = ?, ticket = ?, until = ? WHERE page = ?`, claim.route, result.Ticket, c.until, c.page)
+	t.hear(c, report)
+}
+
+// Polling starts briskly, slows down while there is no news, and ends.
+const (
+	firstPoll, slowestPoll = time.Second, 30 * time.Second
+	longestWait            = 7 * 24 * time.Hour
+	// PollTime is how long a poller has before its conversations may be claimed again.
+	PollTime = time.Minute
+)
+
+func pollPause(polls int) time.Duration {
+	pause := firstPoll
+	for ; polls > 0 && pause < slowestPoll; polls-- {
+		pause += pause / 2
+	}
+	return min(pause, slowestPoll)
+}
+
+// hear records a report, and sets the next poll or ends the conversation.
+func (t *tx) hear(c conversation, report paging.Report) {
+	was := c.Report
+	if text, ok := c.Ask.Choice(report.Code); ok {
+		report.Answer = text
+	}
+	for _, choice := range c.Ask.Choices {
+		if report.Code == "" && report.Answer == choice.Text {
+			report.Code = choice.Code
+		}
+	}
+	if report.Progress == paging.Delivered && was.Progress == paging.Read { // a page is not unread again
+		report.Progress = paging.Read
+	}
+	// Some carriers never say that they have finished.
+	report.Final = report.Final || report.Progress == paging.Answered || report.Progress == paging.Undelivered ||
+		c.Ask.Reply == paging.NoReply && (report.Progress == paging.Read || report.Progress == paging.Delivered && !c.Ask.Read)
+	if c.polls++; report.Progress != "" && (report.Progress != was.Progress || report.Final) {
+		c.Report, c.polls = report, 0
+		t.exec(`UPDATE conversations SET progress = ?, final = ?, answer = ?, code = ?, detail = ?, sequence = sequence + 1, changed = ? WHERE page = ?`,
+			c.Progress, oneIf(c.Final), c.Answer, c.Code, c.Detail, t.now, c.page)
+		t.heard = append(t.heard, Heard{c.page, c.to, c.Progress})
+	}
+	if c.Progress == paging.Read || c.Progress == paging.Answered {
+		t.fire(c.ending(), paging.OnRead, paging.OnAnswer)
+	}
+	switch {
+	case c.Final:
+		t.endConversation(c, "")
+	case report.Final:
+		t.endConversation(c, report.Detail)
+	case t.now >= c.until:
+		t.endConversation(c, "the gateway has stopped waiting")
+	default:
+		t.exec(`UPDATE conversations SET polls = ?, next_poll = ? WHERE page = ?`, c.polls, min(t.now.add(max(pollPause(c.polls), report.Wait)), c.until), c.page)
+		t.asked = true
+	}
+}
+
+func (c conversation) ending() paging.Ending {
+	return paging.Ending{Receipt: paging.Receipt{ID: c.page, Outcome: paging.Sent, Reason: c.Detail}, Pager: c.to.String(), Progress: c.Progress, Answer: c.Answer}
+}
+
+// endConversation stops the polling. why is empty if the carrier has had the last word.
+func (t *tx) endConversation(c conversation, why string) {
+	c.Detail = joinReasons(c.Detail, why)
+	t.exec(`UPDATE conversations SET closed = ?, next_poll = NULL, ticket = '', detail = ? WHERE page = ?`, t.now, c.Detail, c.page)
+	t.fire(c.ending(), paging.OnAnswer, 0)
+}
+
+func oneIf(set bool) int {
+	if set {
+		return 1
+	}
+	return 0
+}
+
+// A Heard is a step in a conversation.
+type Heard struct {
+	ID       paging.PageID
+	To       paging.Pager
+	Progress paging.Progress
+}
+
+// A Poll is a claim on asking a carrier about one page.
+type Poll struct {
+	ID              paging.PageID
+	PagerID, Ticket string
+}
+
+// Asked receives after a change that may alter what [Store.NextPolls] returns.
+func (s *Store) Asked() <-chan struct{} { return s.asked }
+
+// NextPolls claims some that are due, by route, on those that can says this
+// gateway can call now. It also returns how soon there may be more.
+func (s *Store) NextPolls(can func(carrier paging.Carrier, route string) bool) (polls map[string][]Poll, again time.Duration, err error) {
+	const perCall = 50
+	type front struct {
+		carrier paging.Carrier
+		route   string
+		due     instant
+	}
+	polls, again = map[string][]Poll{}, Never
+	err = s.do(func(t *tx) {
+		// One whose route has gone is never polled, but it must still end.
+		t.each(maxSweep, func(r Record) { t.hear(t.conversation(r.ID), paging.Report{}) },
+			`SELECT page FROM conversations WHERE next_poll IS NOT NULL AND until < ? LIMIT 1`, t.now.add(-2*PollTime))
+		var f front
+		var fronts []front
+		t.row(`SELECT min(carrier), route, min(next_poll) FROM conversations JOIN pages ON id = page WHERE next_poll IS NOT NULL GROUP BY route`).
+			rows(func() { fronts = append(fronts, f) }, &f.carrier, &f.route, &f.due)
+		for _, f := range fronts {
+			if again = min(again, PollTime); !can(f.carrier, f.route) {
+				continue
+			}
+			if f.due > t.now {
+				again = min(again, t.until(f.due))
+				continue
+			}
+			var p Poll
+			t.row(`SELECT page, pager, ticket FROM conversations JOIN pages ON id = page WHERE route = ? AND next_poll <= ? ORDER BY next_poll LIMIT ?`,
+				f.route, t.now.add(firstPoll/2), perCall).rows(func() { polls[f.route] = append(polls[f.route], p) }, &p.ID, &p.PagerID, &p.Ticket)
+			for _, p := range polls[f.route] {
+				t.exec(`UPDATE conversations SET next_poll = ? WHERE page = ?`, t.now.add(PollTime), p.ID)
+			}
+		}
+	})
+	if err != nil {
+		return nil, 0, err
+	}
+	return polls, again, nil
+}
+
+// Polled records the answer to a poll, which is empty if there was none. It reports whether the conversation is over.
+func (s *Store) Polled(id paging.PageID, report paging.Report) (over bool, err error) {
+	err = s.do(func(t *tx) {
+		if c := t.conversation(id); c.page != 0 && !c.Closed {
+			t.hear(c, report)
+		}
+		over = t.conversation(id).Closed
+	})
+	return over && err == nil, err
+}
+
+// Follow returns a conversation to whoever knows its pass code. With drop, that code ends, and so does the polling.
+func (s *Store) Follow(id paging.PageID, passCode string, drop bool) (paging.Conversation, error) {
+	var c conversation
+	err := s.do(func(t *tx) {
+		if c = t.conversation(id); passCode == "" || subtle.ConstantTimeCompare([]byte(passCode), []byte(c.Ask.PassCode)) == 0 {
+			c.page = 0
+		} else if drop {
+			t.exec(`UPDATE conversations SET pass_code = '' WHERE page = ?`, id)
+			if !c.Closed {
+				t.endConversation(c, "the sender wants no more news of it")
+			}
+		}
+	})
+	if err == nil && c.page == 0 {
+		return paging.Conversation{}, ledger.ErrNoPage
+	}
+	return c.Conversation, err
+}
+
+// pruneConversations ends those of the pages that are about to go, and erases what was said in old ones.
+func (t *tx) pruneConversations(oldPages string, keep, keepText time.Duration) (again time.Duration) {
+	t.each(maxSweep, func(r Record) { t.endConversation(t.conversation(r.ID), "its record has been deleted") },
+		`SELECT page FROM conversations WHERE closed IS NULL AND page IN `+oldPages+` LIMIT 1`, t.now.add(-keep), maxSweep)
+	t.exec(`DELETE FROM conversations WHERE page IN `+oldPages, t.now.add(-keep), maxSweep)
+	const oldest = `SELECT min(closed) FROM conversations WHERE ask <> ''`
+	t.erased = t.erased || t.oldest(oldest).add(keepText) <= t.now
+	t.exec(`UPDATE conversations SET ask = '', answer = '', code = '' WHERE ask <> '' AND closed <= ?`, t.now.add(-keepText))
+	return t.until(t.oldest(oldest).add(keepText))
+}
+
+// addReplies fills in the conversations of those pages that have one.
+func (s *Store) addReplies(ctx context.Context, pages []ledger.Page) error {
+	for i := range pages {
+		if pages[i].Reply == nil {
+			continue
+		}
+		err := s.read(ctx, func(rows *sql.Rows) error {
+			var ask paging.Ask
+			var stored string
+			var changed instant
+			r := pages[i].Reply
+			err := rows.Scan(&stored, &r.Progress, &r.Answer, &r.Detail, &changed, &r.Open)
+			if err == nil && stored != "" {
+				err = json.Unmarshal([]byte(stored), &ask)
+			}
+			r.Changed = changed.time()
+			r.SetAsk(ask)
+			return err
+		}, `SELECT ask, progress, answer, detail, changed, closed IS NULL FROM conversations WHERE page = ?`, pages[i].ID)
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,180 @@
+// Package wctp is a client for the Wireless Communication Transfer Protocol 1.3,
+// as a transient client or as an enterprise host.
+package wctp
+
+import (
+	"bytes"
+	"context"
+	"crypto/tls"
+	"crypto/x509"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"net/http/httptrace"
+	"net/url"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"github.com/pagergw/pagergw/internal/wire"
+	"github.com/pagergw/pagergw/paging"
+	"github.com/pagergw/pagergw/paging/text"
+)
+
+// A Config describes an account with a carrier.
+type Config struct {
+	// URL is where requests are posted, by https or http.
+	URL string
+	// Sender is the senderID. Password is an enterprise's securityCode, or a transient client's miscInfo.
+	Sender, Password string
+	Enterprise       bool
+	// Roots, if set, replaces the system's certificate authorities.
+	Roots *x509.CertPool
+}
+
+const (
+	connectTimeout = 10 * time.Second
+	replyTimeout   = time.Minute
+	// maxReply is some hundred times the usual.
+	maxReply  = 64 << 10
+	maxDetail = 200
+)
+
+type call struct {
+	Config
+	// conn is nil once the server has closed it, or it cannot be trusted further.
+	conn     *http.ClientConn
+	recorder *wire.Recorder
+	// secret is the current pager's password, which a reply may quote.
+	secret string
+}
+
+// Open connects, through $HTTPS_PROXY if that is set. WCTP has no logon: a wrong login shows with the first page.
+func Open(ctx context.Context, config Config) (paging.Call, error) {
+	c := &call{Config: config, recorder: wire.From(ctx)}
+	c.hide(c.Password)
+	if err := c.connect(ctx); err != nil {
+		return nil, err
+	}
+	return c, nil
+}
+
+func (c *call) connect(ctx context.Context) error {
+	u, err := url.Parse(c.URL)
+	if err != nil {
+		return err
+	}
+	port := u.Port()
+	if port == "" {
+		port = map[string]string{"http": "80", "https": "443"}[u.Scheme]
+	}
+	ctx, cancel := context.WithTimeout(ctx, 2*connectTimeout)
+	defer cancel()
+	transport := &http.Transport{
+		Proxy: http.ProxyFromEnvironment, DialContext: (&net.Dialer{Timeout: connectTimeout}).DialContext,
+		TLSClientConfig:    &tls.Config{RootCAs: c.Roots, MinVersion: tls.VersionTLS12},
+		DisableCompression: true, MaxResponseHeaderBytes: maxReply,
+	}
+	c.conn, err = transport.NewClientConn(ctx, u.Scheme, net.JoinHostPort(u.Hostname(), port))
+	return err
+}
+
+// errLost marks a failure after which the carrier may have acted on the request.
+var errLost = errors.New("no usable answer from the carrier")
+
+// post makes one request, and never repeats it or follows a redirect.
+func (c *call) post(ctx context.Context, r request) (*response, error) {
+	body, err := r.encode()
+	if err != nil {
+		return nil, err
+	}
+	if ctx.Err() != nil {
+		return nil, context.Cause(ctx)
+	}
+	if c.conn == nil || c.conn.Err() != nil {
+		c.hangUp()
+		if err := c.connect(ctx); err != nil {
+			return nil, err
+		}
+	}
+	ctx, cancel := context.WithTimeoutCause(ctx, replyTimeout, errors.New("it did not answer in time"))
+	defer cancel()
+	var began atomic.Bool
+	ctx = httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{WroteHeaders: func() { began.Store(true) }})
+	post, err := http.NewRequestWithContext(ctx, http.MethodPost, c.URL, bytes.NewReader(body))
+	if err != nil {
+		return nil, err
+	}
+	post.Header = http.Header{"Content-Type": {"text/xml"}, "User-Agent": {"pagergw"}}
+	c.recorder.Said(body)
+	status, content, err := c.exchange(post)
+	if err != nil {
+		if c.hangUp(); ctx.Err() != nil {
+			err = context.Cause(ctx)
+		}
+		if err = errors.New(c.words(err.Error())); began.Load() {
+			err = fmt.Errorf("%w: %w", errLost, err)
+		}
+		return nil, err
+	}
+	return read(status, content)
+}
+
+func (c *call) exchange(post *http.Request) (status int, content []byte, err error) {
+	answer, err := c.conn.RoundTrip(post)
+	if err != nil {
+		return 0, nil, err
+	}
+	content, err = io.ReadAll(io.LimitReader(answer.Body, maxReply+1))
+	c.recorder.Heard(fmt.Appendf(nil, "HTTP %d %s", answer.StatusCode, content))
+	if len(content) > maxReply {
+		err = fmt.Errorf("its reply is over %d bytes", maxReply)
+	}
+	if err != nil || answer.Close {
+		c.hangUp()
+	}
+	_ = answer.Body.Close() // all that is wanted has been read
+	return answer.StatusCode, content, err
+}
+
+// read goes by the document if there is one, whatever the status: failures come in a 200, and may come in a 500.
+func read(status int, content []byte) (*response, error) {
+	if r, ok := decode(content); ok {
+		return r, nil
+	}
+	err := fmt.Errorf("HTTP %d %s, with no WCTP in it", status, http.StatusText(status))
+	if status/100 == 2 || status/100 == 5 && status != http.StatusServiceUnavailable && status != http.StatusNotImplemented {
+		return nil, fmt.Errorf("%w: %w", errLost, err) // it may have been passed on before things went wrong
+	}
+	return nil, fmt.Errorf("%w: %w", paging.ErrRoute, err)
+}
+
+func (c *call) hide(secret string) {
+	c.recorder.Hide(secret)
+	c.recorder.Hide(escaped(secret))
+}
+
+// words makes a carrier's text fit for the record.
+func (c *call) words(s string) string {
+	for _, secret := range []string{c.Password, c.secret} {
+		if secret != "" {
+			s = strings.ReplaceAll(s, secret, "***")
+		}
+	}
+	return text.Cut(text.Fold(s), maxDetail)
+}
+
+func (c *call) hangUp() {
+	if c.conn != nil {
+		_ = c.conn.Close()
+		c.conn = nil
+	}
+}
+
+// Close never fails: every page already has its outcome.
+func (c *call) Close() error {
+	c.hangUp()
+	return nil
+}
