@@ -106,7 +106,9 @@ func (v *visit) send() error {
 
 func (v *visit) sent() error {
 	first, last := parseID(v.r.URL.Query().Get("first")), parseID(v.r.URL.Query().Get("last"))
-	list, err := v.find(ledger.Filter{Before: last + 1, Limit: int(min(max(last-first+1, 1), maxLimit))})
+	// The verdict must cover every page that one form can make.
+	most := paging.PageID(v.Access.Limits.Recipients + 3*v.Access.Limits.GroupSize)
+	list, err := v.find(ledger.Filter{Before: last + 1, Limit: int(min(max(last-first+1, 1), most))})
 	if err != nil {
 		return err
 	}
@@ -117,13 +119,15 @@ func (v *visit) sent() error {
 	if len(it.Pages) == 0 {
 		return ledger.ErrNoPage
 	}
+	var taken, rest []ledger.Page
 	for _, p := range it.Pages {
-		if p.Outcome == ledger.Pending {
+		if p.Outcome == ledger.Outcome(paging.Sent) {
+			taken = append(taken, p)
+		} else if rest = append(rest, p); p.Outcome == ledger.Pending {
 			it.Pending++
-		} else if p.Outcome == ledger.Outcome(paging.Sent) {
-			it.Sent++
 		}
 	}
+	it.Pages, it.Sent = slices.Concat(rest, taken), len(taken) // in a large group, the few that need a look come first
 	return show(v, http.StatusOK, "sent", "The carrier's answer", it)
 }
 
