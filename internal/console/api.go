@@ -127,7 +127,7 @@ func (v *visit) answerWithPage(id paging.PageID, err error) error {
 }
 
 func (v *visit) apiStatus() error {
-	status, _ := v.status() // a failure is among its problems
+	status, _ := v.verdict() // a failure is among its problems
 	return v.json(http.StatusOK, status)
 }
 
@@ -140,10 +140,11 @@ func (v *visit) health() error {
 }
 
 func (v *visit) ready() error {
-	if status, _ := v.status(); len(status.Problems) > 0 { // a failure is among them
+	if status, _ := v.verdict(); len(status.Problems) > 0 { // a failure is among them
 		return problem{http.StatusServiceUnavailable, strings.Join(status.Problems, "\n")}
 	}
-	return v.health()
+	fmt.Fprintln(v.w, "ok")
+	return nil
 }
 
 func (v *visit) metrics() error {

@@ -87,6 +87,18 @@ func (v *visit) status() (ledger.Status, error) {
 	return status, err
 }
 
+// verdict is the status, with a store that takes no page among its problems.
+func (v *visit) verdict() (ledger.Status, error) {
+	status, err := v.status()
+	if err != nil {
+		return status, err
+	}
+	if err := v.Gateway.Health(v.r.Context()); err != nil {
+		status.Problems = append(status.Problems, err.Error())
+	}
+	return status, nil
+}
+
 func pagerOf(p ledger.Page) paging.Pager {
 	carrier, id, _ := strings.Cut(p.To, "-")
 	return paging.Pager{Carrier: paging.Carrier(carrier), ID: id}

@@ -15,10 +15,12 @@ func (v *visit) overview() error {
 		ledger.Status
 		Day    day
 		Latest []ledger.Page
+		// Read is unset if the figures are unknown, and must not pass for zeros.
+		Read bool
 	}
 	var err error
 	// If the queue cannot be read, the problems say so, and the routes are still worth showing.
-	if it.Status, err = v.status(); err == nil {
+	if it.Status, err = v.verdict(); err == nil {
 		hours, err := v.Book.Day(v.r.Context())
 		if err != nil {
 			return err
@@ -28,10 +30,8 @@ func (v *visit) overview() error {
 			return err
 		}
 		it.Day, it.Latest = newDay(hours, v.Directory.Location), list.Pages
-		if err := v.Gateway.Health(v.r.Context()); err != nil {
-			it.Problems = append(it.Problems, err.Error())
-		}
 	}
+	it.Read = err == nil
 	return show(v, http.StatusOK, "overview", "Overview", it)
 }
 

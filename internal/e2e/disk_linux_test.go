@@ -58,3 +58,17 @@ func TestTheDiskFailsWhileAPageIsOnTheWire(t *testing.T) {
 	s.limitFiles(unix.RLIM_INFINITY)
 	l.audit(s, carrier)
 }
+
+func TestEveryVerdictNamesAFullDisk(t *testing.T) {
+	s, _, v := consoleSite(t, "")
+	const cause = "cannot store a page"
+	s.limitFiles(0)
+	s.command("status", 0, "NOT READY: "+cause)
+	for path, status := range map[string]int{"/": 200, "/api/v1/status": 200, "/healthz": 503, "/readyz": 503} {
+		v.expect("GET "+path, status, cause)
+	}
+	v.expect("GET /metrics", 200, "pagergw_store_up 0")
+	s.limitFiles(unix.RLIM_INFINITY)
+	s.command("status", 0, "Ready")
+	v.expect("GET /readyz", 200, "ok")
+}
