@@ -35,7 +35,7 @@ type draft struct {
 // readDraft returns the form, and the target to show it for.
 func (v *visit) readDraft() (draft, directory.Target, error) {
 	target := directory.Target{Kind: tpcint.Alpha, MaxChars: directory.DefaultMaxChars, MaxParts: directory.DefaultMaxParts}
-	if err := v.r.ParseForm(); errors.As(err, new(*http.MaxBytesError)) {
+	if err := v.r.ParseForm(); errors.As(err, new(*http.MaxBytesError)) || errors.Is(err, errNoTurn) {
 		return draft{}, target, err
 	} else if err != nil {
 		return draft{}, target, badRequest("the form cannot be read")

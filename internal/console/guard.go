@@ -42,7 +42,9 @@ func (s *Server) guard(handle func(*visit) error, monitoring bool) http.Handler 
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		c, _ := r.Context().Value(connKey{}).(*conn)
 		v := &visit{Server: s, Config: s.config.Load(), w: w, r: r, client: access.NewClient(c.RemoteAddr())}
-		v.client.Secure, r.Body = c.client.Secure, http.MaxBytesReader(w, r.Body, maxBody)
+		content := &body{ReadCloser: http.MaxBytesReader(w, r.Body, maxBody), turns: s.turns}
+		defer content.release()
+		v.client.Secure, r.Body = c.client.Secure, content
 		header := w.Header()
 		header.Set("Content-Security-Policy", "default-src 'self'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'")
 		header.Set("X-Content-Type-Options", "nosniff")

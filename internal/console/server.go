@@ -58,11 +58,13 @@ type Server struct {
 	Backend
 	config atomic.Pointer[Config]
 	http   *http.Server
+	// turns holds a token for each large request in hand.
+	turns chan struct{}
 }
 
 // NewServer returns a server that is not yet listening.
 func NewServer(b Backend, c Config) *Server {
-	s := &Server{Backend: b}
+	s := &Server{Backend: b, turns: make(chan struct{}, largeBodies)}
 	s.Reload(c)
 	s.http = &http.Server{
 		Handler: s.routes(), MaxHeaderBytes: maxHeader, ErrorLog: slog.NewLogLogger(b.Log.Handler(), slog.LevelError),

@@ -195,3 +195,19 @@ func TestCappedLongTextForTheLargestGroup(t *testing.T) {
 	s.call("smtp").play(greeted, "MAIL FROM:<> = 250", "RCPT TO:<all> = 250", "DATA = 354", text+". = 250")
 	s.call("snpp").play(greeted, "HOLD "+time.Now().UTC().Add(time.Hour).Format("0601021504")+" = 250", "PAGE all = 250", "DATA = 354", text+". = 250", "SEND = 250")
 }
+
+func TestCappedLargePreviews(t *testing.T) {
+	s, _ := cappedSite(t, withConsole)
+	v := s.visitor()
+	request := "POST /preview text=Content-Type:+text/html%0A%0A" + strings.Repeat("a+b+", 500_000)
+	var clients sync.WaitGroup
+	for range 60 {
+		clients.Go(func() {
+			if status, body := v.ask(request); status != 200 && !strings.Contains(body, "too many large requests") {
+				t.Errorf("%d: %.200s", status, body)
+			}
+		})
+	}
+	clients.Wait()
+	v.expect(request, 200, "a b a b")
+}
