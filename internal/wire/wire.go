@@ -48,6 +48,7 @@ func (r *Recorder) Hide(secret string) {
 	if r == nil || secret == "" {
 		return
 	}
+	secret = string(sevenBit([]byte(secret))) // as it will be seen
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	// Longest first, since one may hold another.
@@ -90,11 +91,17 @@ func (r *Recorder) endTurn() {
 	}
 }
 
-func (r *Recorder) add(ours bool, data []byte) {
+// sevenBit returns a copy without parity, which must not hide a password from the mask.
+func sevenBit(data []byte) []byte {
 	data = bytes.Clone(data)
 	for i := range data {
-		data[i] &= 0x7f // parity must not hide a password from the mask
+		data[i] &= 0x7f
 	}
+	return data
+}
+
+func (r *Recorder) add(ours bool, data []byte) {
+	data = sevenBit(data)
 	for _, secret := range r.secrets {
 		data = bytes.ReplaceAll(data, []byte(secret), []byte("***"))
 	}

@@ -36,3 +36,12 @@ func TestATraceIsBounded(t *testing.T) {
 		t.Errorf("%d lines, from %q to %q", len(lines), lines[0], lines[len(lines)-1])
 	}
 }
+
+func TestAPasswordBeyondASCIIIsMasked(t *testing.T) {
+	_, r := Record(t.Context(), nil)
+	r.Hide("pässword")
+	r.Said([]byte("PG1pässword"))
+	if got := r.Take(); got != "gateway  PG1***" {
+		t.Errorf("took %q", got)
+	}
+}
