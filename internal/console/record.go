@@ -27,8 +27,8 @@ func (v *visit) find(f ledger.Filter) (ledger.List, error) {
 func (v *visit) search() (ledger.List, error) {
 	query := v.r.URL.Query()
 	f := ledger.Filter{Search: query.Get("q"), Limit: defaultLimit}
-	var err error
-	if f.States, err = ledger.Select(query.Get("state")); err != nil {
+	err := f.Select(query.Get("state"))
+	if err != nil {
 		return ledger.List{}, badRequest("%v", err)
 	}
 	if limit := query.Get("limit"); limit != "" {

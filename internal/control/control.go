@@ -122,11 +122,11 @@ func (s stopped) Status(ctx context.Context) (ledger.Status, error) {
 }
 
 func (s stopped) List(ctx context.Context, q Query) (ledger.List, error) {
-	states, err := ledger.Select(q.State)
-	if err != nil {
+	f := ledger.Filter{Search: q.Search, Before: q.Before, Limit: q.Limit}
+	if err := f.Select(q.State); err != nil {
 		return ledger.List{}, err
 	}
-	return s.History(ctx, ledger.Filter{Search: q.Search, States: states, Before: q.Before, Limit: q.Limit})
+	return s.History(ctx, f)
 }
 
 func (s stopped) Show(ctx context.Context, id paging.PageID) (ledger.Page, error) {

@@ -113,6 +113,8 @@ type Filter struct {
 	// Search holds words, each of which must be the page's ID or be in its text, sender, recipient or pager.
 	Search string
 	States []paging.State
+	// Unsent leaves out what the carrier took, as it does touch tones, which are unconfirmed.
+	Unsent bool
 	// User, if set, leaves out everybody else's.
 	User string
 	// Before, if set, leaves out that page and later ones.
@@ -136,7 +138,7 @@ type Selection struct {
 func Selections() []Selection {
 	pending := []paging.State{paging.StateHeld, paging.StateWaiting, paging.StateSending}
 	unsent := []paging.State{paging.StateFailed, paging.StateExpired, paging.StateCancelled}
-	all := []Selection{{"all", nil}, {"pending", pending}, {"unsent", unsent}}
+	all := []Selection{{"all", nil}, {"pending", pending}, {"unsent", append([]paging.State{paging.StateUnconfirmed}, unsent...)}}
 	for _, state := range slices.Concat([]paging.State{paging.StateSent, paging.StateUnconfirmed, paging.StateSuppressed}, unsent, pending) {
 		all = append(all, Selection{string(state), []paging.State{state}})
 	}
@@ -153,4 +155,11 @@ func Select(name string) ([]paging.State, error) {
 		names = append(names, s.Name)
 	}
 	return nil, fmt.Errorf("%q is not a state: use one of %s", name, strings.Join(names, ", "))
+}
+
+// Select narrows the filter to a [Selection].
+func (f *Filter) Select(name string) (err error) {
+	f.States, err = Select(name)
+	f.Unsent = name == "unsent"
+	return err
 }

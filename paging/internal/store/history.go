@@ -138,6 +138,9 @@ func conditions(f ledger.Filter) (where string, args []any) {
 	if f.User != "" {
 		add(`login = ?`, f.User)
 	}
+	if f.Unsent {
+		add(`outcome <> 'sent'`)
+	}
 	if f.States != nil {
 		add(`state IN (?` + strings.Repeat(", ?", len(f.States)-1) + `)`)
 		for _, state := range f.States {
