@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/pagergw/pagergw/internal/ledger"
@@ -20,7 +21,29 @@ func (v *visit) find(f ledger.Filter) (ledger.List, error) {
 	if !v.operator {
 		f.User = v.client.User()
 	}
-	return v.Book.History(v.r.Context(), f)
+	list, err := v.Book.History(v.r.Context(), f)
+	v.explain(list.Pages)
+	return list, err
+}
+
+// explain adds to the reason of each waiting page whose carrier cannot be reached. A call that fails to open leaves no mark on a page.
+func (v *visit) explain(pages []ledger.Page) {
+	status := sync.OnceValue(func() ledger.Status { return ledger.Status{Gateways: v.Queue.Gateways(v.r.Context())} })
+	for i := range pages {
+		p := &pages[i]
+		if p.State != paging.StateWaiting {
+			continue
+		}
+		routes := status().Routes(pagerOf(*p).Carrier)
+		if slices.ContainsFunc(routes, ledger.Route.Works) {
+			continue
+		}
+		for _, r := range routes {
+			if !strings.Contains(p.Reason, r.LastError) {
+				p.Reason = strings.TrimPrefix(p.Reason+"; "+r.Name+": "+r.LastError, "; ")
+			}
+		}
+	}
 }
 
 // search finds what the query string asks for.
@@ -56,8 +79,13 @@ func parseID(s string) paging.PageID {
 // lookUp does not let on that somebody else's page exists. A trace shows how the gateway logs on, and is for operators.
 func (v *visit) lookUp(id paging.PageID) (ledger.Page, error) {
 	p, err := v.Book.Page(v.r.Context(), id)
-	if err != nil || v.operator {
+	if err != nil {
 		return p, err
+	}
+	one := []ledger.Page{p}
+	v.explain(one)
+	if p = one[0]; v.operator {
+		return p, nil
 	}
 	if p.User != v.client.User() {
 		return ledger.Page{}, ledger.ErrNoPage

@@ -62,7 +62,7 @@ func (v *visit) page() error {
 	}{Page: p, CanRetry: p.CheckRetry() == nil, CanCancel: p.CheckCancel() == nil}
 	if p.State == paging.StateWaiting {
 		status, _ := v.status() // it has this gateway's routes regardless
-		it.Obstacles = slices.DeleteFunc(status.Routes(pagerOf(p).Carrier), func(r ledger.Route) bool { return r.State == ledger.Up || r.State == ledger.Untried })
+		it.Obstacles = slices.DeleteFunc(status.Routes(pagerOf(p).Carrier), ledger.Route.Works)
 	}
 	return show(v, http.StatusOK, "page", fmt.Sprint("Page ", p.ID), it)
 }

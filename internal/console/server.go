@@ -33,6 +33,7 @@ type Backend struct {
 	}
 	Queue interface {
 		paging.Submitter
+		Gateways(ctx context.Context) []ledger.Gateway
 		Retry(id paging.PageID, by string) (paging.PageID, error)
 	}
 	Book interface {

@@ -136,6 +136,12 @@ func PrintPage(w io.Writer, p ledger.Page) error {
 	} else {
 		field("Ended", stamp(p.Finished))
 	}
+	if p.Behind != 0 {
+		field("Waits for", fmt.Sprint("page ", p.Behind))
+	}
+	for _, id := range p.Fallbacks {
+		field("Fallback", fmt.Sprint("page ", id))
+	}
 	if p.RetriedAs != 0 {
 		field("Retried as", fmt.Sprint(p.RetriedAs))
 	}

@@ -37,3 +37,29 @@ func TestUnsentListsWhatTheOverviewCounts(t *testing.T) {
 	s.signal(syscall.SIGTERM)
 	s.command("queue list --state unsent", 0, "in doubt", "!424242")
 }
+
+func TestAPageSaysWhyItWaitsAndWhoWasPagedInstead(t *testing.T) {
+	for _, engine := range []string{"sqlite", "postgres"} {
+		t.Run(engine, func(t *testing.T) {
+			t.Parallel()
+			settings := "pagers = 'pagers.csv'\n" + withConsole
+			if engine == "postgres" {
+				settings += fmt.Sprintf("queue.database = %q\n", simtest.StartPostgres(t).NewDatabase())
+			}
+			s := newSite(t, settings+modemAt("unplugged"), pigeon("modem"), "ward,,tap://"+simtest.Listen(t, (&sim.Carrier{Unknown: []string{"404"}}).TAP))
+			writeFile(t, s.dir, "pagers.csv", "name,to,fallback\ngone,ward-404,pigeon-1")
+			v := s.start().visitor()
+			s.expect("MAIL", "gone", "Subject: first", "250")
+			v.await("GET /api/v1/pages/2", 200, "fallback for page 1", `!"behind"`)
+			s.expect("MAIL", "pigeon-1", "Subject: second", "250")
+
+			const cause = "pigeon via modem: no modem is plugged in"
+			v.expect("GET /pages?q=second", 200, cause)
+			s.command("queue list second", 0, cause)
+			v.expect("GET /pages/3", 200, cause, `Waits for</dt><dd><a href="/pages/2">`)
+			s.command("queue show 3", 0, cause, "Waits for  page 2", "!Fallback")
+			v.expect("GET /pages/1", 200, `Fallback</dt><dd><a href="/pages/2">`, "!"+cause)
+			s.command("queue show 1", 0, "Fallback   page 2")
+		})
+	}
+}

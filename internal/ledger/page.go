@@ -39,6 +39,9 @@ type Page struct {
 	Reply *Reply `json:"reply,omitempty"`
 
 	RetriedAs paging.PageID `json:"retried_as,omitempty"`
+	// Behind is the pager's earlier page that it waits for, and Fallbacks those that were paged for it. They come with Attempts.
+	Behind    paging.PageID   `json:"behind,omitempty"`
+	Fallbacks []paging.PageID `json:"fallbacks,omitempty"`
 	// Attempts is filled in only when one page is asked for.
 	Attempts []Attempt `json:"attempts,omitempty"`
 }

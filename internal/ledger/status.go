@@ -64,6 +64,9 @@ type Route struct {
 	Trace string `json:"trace,omitempty"`
 }
 
+// Works reports whether nothing is known against the route.
+func (r Route) Works() bool { return r.State == Up || r.State == Untried }
+
 // A Modem is one telephone line.
 type Modem struct {
 	Name   string      `json:"name"`

@@ -50,7 +50,11 @@ func (b *Book) History(ctx context.Context, f ledger.Filter) (ledger.List, error
 
 // Page returns a page with its attempts.
 func (b *Book) Page(ctx context.Context, id paging.PageID) (ledger.Page, error) {
-	return b.store.Page(ctx, id)
+	p, err := b.store.Page(ctx, id)
+	if err == nil {
+		err = b.store.Relate(ctx, &p)
+	}
+	return p, err
 }
 
 // Cancel ends a pending page that is not on the wire.

@@ -39,6 +39,12 @@ func (q *Queue) Status(ctx context.Context) (ledger.Status, error) {
 	return status, err
 }
 
+// Gateways is the part of the status that is quick to get. It has this gateway even if the others cannot be read.
+func (q *Queue) Gateways(ctx context.Context) []ledger.Gateway {
+	peers, _ := q.store.Peers(ctx)
+	return append([]ledger.Gateway{q.self()}, peers...)
+}
+
 func (q *Queue) self() ledger.Gateway {
 	var g ledger.Gateway
 	if q.describe != nil {

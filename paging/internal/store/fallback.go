@@ -2,7 +2,6 @@ package store
 
 import (
 	"encoding/json"
-	"fmt"
 
 	"github.com/pagergw/pagergw/paging"
 )
@@ -102,7 +101,7 @@ func (t *tx) pageFallbacks(failed Record, plan int64) {
 	var planJSON, placesJSON []byte
 	var standbys []standby
 	var places []int
-	p := paging.Page{Recipient: fmt.Sprintf("fallback for page %d", failed.ID), Priority: failed.priority, Door: paging.DoorGateway}
+	p := paging.Page{Recipient: fallbackFor(failed.ID), Priority: failed.priority, Door: paging.DoorGateway}
 	// Each gets its full time from now, but is as old as the message.
 	r := Record{Class: failed.Class, Door: p.Door, New: true, released: failed.released, expires: t.now.add(t.policy.Expire)}
 	r.State, r.Reason = paging.StateWaiting, p.Recipient
