@@ -79,7 +79,7 @@ func TestWhileTheDatabaseIsAway(t *testing.T) {
 		t.Errorf("MAIL got %q", reply)
 	}
 	v.expect("GET /healthz", 503)
-	v.expect("GET /", 200, "cannot read the queue")
+	v.expect("GET /", 200, "cannot read the queue", "pigeon via tap", "!the queue is empty", "!No pages yet")
 	server.Start()
 	v.await("GET /readyz", 200)
 

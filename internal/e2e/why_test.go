@@ -19,6 +19,7 @@ func TestOneFailureShowsInALargeGroup(t *testing.T) {
 	}
 	writeFile(t, s.dir, "pagers.csv", group)
 	v := s.start().visitor()
+	v.expect("GET /send?to=all", 200, "For 1001 pagers")
 	v.expect("POST /send to=all&text=Evacuate", 303)
 	screen := v.expect("GET /sent?first=1&last=1001", 200, "Only 1000 of 1001 pages went")
 	if strings.Index(screen, "badge failed") > strings.Index(screen, "badge sent") {
