@@ -28,7 +28,7 @@ func (v *visit) find(f ledger.Filter) (ledger.List, error) {
 
 // explain adds to the reason of each waiting page whose carrier cannot be reached. A call that fails to open leaves no mark on a page.
 func (v *visit) explain(pages []ledger.Page) {
-	status := sync.OnceValue(func() ledger.Status { return ledger.Status{Gateways: v.Queue.Gateways(v.r.Context())} })
+	status := sync.OnceValue(v.lines)
 	for i := range pages {
 		p := &pages[i]
 		if p.State != paging.StateWaiting {
@@ -100,6 +100,15 @@ func (v *visit) namedPage() (ledger.Page, error) { return v.lookUp(parseID(v.r.P
 
 func (v *visit) status() (ledger.Status, error) {
 	status, err := v.Gateway.Status(v.r.Context())
+	return v.redact(status), err
+}
+
+// lines is the status without the queue's figures, which a long queue makes slow.
+func (v *visit) lines() ledger.Status {
+	return v.redact(ledger.Status{Gateways: v.Queue.Gateways(v.r.Context())})
+}
+
+func (v *visit) redact(status ledger.Status) ledger.Status {
 	if !v.operator {
 		status.Gateways = slices.Clone(status.Gateways)
 		for i := range status.Gateways {
@@ -112,7 +121,7 @@ func (v *visit) status() (ledger.Status, error) {
 			}
 		}
 	}
-	return status, err
+	return status
 }
 
 // verdict is the status, with a store that takes no page among its problems.

@@ -61,8 +61,7 @@ func (v *visit) page() error {
 		Obstacles []ledger.Route
 	}{Page: p, CanRetry: p.CheckRetry() == nil, CanCancel: p.CheckCancel() == nil}
 	if p.State == paging.StateWaiting {
-		status, _ := v.status() // it has this gateway's routes regardless
-		it.Obstacles = slices.DeleteFunc(status.Routes(pagerOf(p).Carrier), ledger.Route.Works)
+		it.Obstacles = slices.DeleteFunc(v.lines().Routes(pagerOf(p).Carrier), ledger.Route.Works)
 	}
 	return show(v, http.StatusOK, "page", fmt.Sprint("Page ", p.ID), it)
 }
