@@ -42,7 +42,7 @@ func main() {
 func run(ctx context.Context) int {
 	started := false
 	root := &cobra.Command{
-		Use: "pagergw", Short: "An SMTP-to-pager gateway: mail in, page out over TAP or SNPP",
+		Use: "pagergw", Short: "An SMTP-to-pager gateway: mail in, page out over TAP, SNPP or WCTP",
 		SilenceErrors: true, SilenceUsage: true,
 		PersistentPreRun: func(*cobra.Command, []string) { started = true },
 	}
