@@ -114,9 +114,10 @@ func TestAFaultAtEveryStepOfACall(t *testing.T) {
 				carrier := &sim.Carrier{}
 				modem, device := simtest.Modem(t, carrier)
 				route := via
-				if via == "snpp" {
+				switch via {
+				case "snpp":
 					route = "snpp://" + simtest.Listen(t, carrier.SNPP)
-				} else if via == "wctp" {
+				case "wctp":
 					route = "wctp+http://" + simtest.Listen(t, carrier.WCTP)
 				}
 				s := newSite(t, modemAt(device), "name,ixo,via,t3,max_per_call", pigeon(route)+",2s,1").start()
