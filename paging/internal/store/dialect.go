@@ -39,11 +39,14 @@ var postgresSchema = strings.NewReplacer(
 	"INTEGER", "BIGINT", "BLOB", "BYTEA", "TEXT", `TEXT COLLATE "C"`, " STRICT, WITHOUT ROWID", "", " STRICT", "",
 	"(carrier, class, pager)", "(carrier, class, pager, (id + 0))", "(carrier, pager, sender)", "(carrier, pager, sender, (id + 0))",
 	"(carrier, class, tried, due)", "(carrier, class, tried, due, id)", "pages (finished)", "pages (finished, id)",
+	"pages (alarm) WHERE", "pages (alarm) WHERE alarm IS NOT NULL AND", // or it would pass for an index of all that is pending
 )
 
 var (
 	indexHint   = regexp.MustCompile(` INDEXED BY \w+`)
 	placeholder = regexp.MustCompile(`\?\d*`)
+	// The planner takes a LIMIT that it cannot see for a tenth of the table, and would join rather than look up.
+	inSome = regexp.MustCompile(` IN (\(SELECT .* LIMIT \?\))$`)
 )
 
 func postgresQuery(query string) string {
@@ -51,6 +54,7 @@ func postgresQuery(query string) string {
 		query = strings.ReplaceAll(indexHint.ReplaceAllString(query, ""), "ORDER BY id", "ORDER BY id + 0")
 	}
 	query = strings.NewReplacer("nullif(?, 0)", "nullif(?::bigint, 0)", " LIKE ", " ILIKE ").Replace(query)
+	query = inSome.ReplaceAllString(query, " = ANY (ARRAY$1)")
 	highest := 0
 	return placeholder.ReplaceAllStringFunc(query, func(mark string) string {
 		n, err := strconv.Atoi(mark[1:])

@@ -79,7 +79,7 @@ func (t *tx) setCover(r Record, c cover, start instant) {
 // dropCover takes a page's fallbacks away, after paging them if asked to.
 func (t *tx) dropCover(r Record, page bool) {
 	var plan int64
-	if !t.row(`SELECT plan FROM pages WHERE id = ? AND plan IS NOT NULL`, r.ID).scan(&plan) {
+	if t.row(`SELECT coalesce(plan, 0) FROM pages WHERE id = ?`, r.ID).scan(&plan); plan == 0 {
 		return
 	}
 	if page {
@@ -105,8 +105,8 @@ func (t *tx) pageFallbacks(failed Record, plan int64) {
 	// Each gets its full time from now, but is as old as the message.
 	r := Record{Class: failed.Class, Door: p.Door, New: true, released: failed.released, expires: t.now.add(t.policy.Expire)}
 	r.State, r.Reason = paging.StateWaiting, p.Recipient
-	t.row(`SELECT plans.pages, fallbacks, sender, login, received, coalesce(batch, pages.id) FROM pages JOIN plans ON plans.id = plan WHERE pages.id = ?`,
-		failed.ID).scan(&planJSON, &placesJSON, &p.Sender, &p.User, &r.received, &r.batch)
+	t.row(`SELECT (SELECT plans.pages FROM plans WHERE plans.id = ?), fallbacks, sender, login, received, coalesce(batch, id) FROM pages WHERE id = ?`,
+		plan, failed.ID).scan(&planJSON, &placesJSON, &p.Sender, &p.User, &r.received, &r.batch)
 	t.fail(json.Unmarshal(planJSON, &standbys))
 	t.fail(json.Unmarshal(placesJSON, &places))
 	for _, place := range places {

@@ -121,7 +121,7 @@ func (s *Store) NextErrand() (e *Errand, again time.Duration, err error) {
 		t.row(`SELECT envelope FROM sources WHERE id = ?`, e.source).scan(&e.Envelope)
 		var id int64
 		var ending paging.Ending
-		for len(e.rows) < maxEndings && t.row(`SELECT id, page, pager, state, outcome, reason, progress, answer, ended, note FROM outbox
+		for len(e.rows) < maxEndings && t.row(`SELECT id, page, pager, state, outcome, reason, progress, answer, ended, note FROM outbox INDEXED BY outbox_source
 			WHERE source = ? AND purpose = ? AND recipient = ? AND due <= ? ORDER BY id LIMIT 1`, e.source, e.Purpose, e.To, t.now).
 			scan(&id, &ending.ID, &ending.Pager, &ending.State, &ending.Outcome, &ending.Reason, &ending.Progress, &ending.Answer, &ended, &ending.Note) {
 			ending.At = ended.time()
