@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"context"
 	"fmt"
 	"strings"
 	"sync"
@@ -98,6 +99,32 @@ func TestWhileTheDatabaseIsAway(t *testing.T) {
 	s.expect("MAIL", "pager.7"+tpc, "after", "250")
 	s.drain()
 	expectPages(t, carrier, "7 after")
+}
+
+func TestWhatWasAnsweredWhileTheDatabaseWasAwayGoesOnce(t *testing.T) {
+	t.Parallel()
+	server, carrier := simtest.StartPostgres(t), &sim.Carrier{Unknown: []string{"404"}}
+	var waiting atomic.Int64
+	gone, crashed := context.WithCancel(t.Context())
+	defer crashed()
+	hold := func() {
+		waiting.Add(1)
+		<-gone.Done()
+	}
+	relay := (&mailRelay{answer: func(relayed) error { hold(); return nil }}).start(t)
+	carrier.OnPage = func(sim.Page) { hold() }
+	s := sharedSite(t, "gw", server.NewDatabase(), relay.setting()+withConsole, pigeon("tap://"+simtest.Listen(t, carrier.TAP))).start()
+	s.expect("MAIL", "pigeon-404", "refused", "250")
+	eventually(t, "the notice", func() bool { return waiting.Load() > 0 })
+	s.expect("MAIL", "pager.7"+tpc, "once", "250")
+	eventually(t, "the page", func() bool { return waiting.Load() > 1 })
+	server.Crash()
+	crashed()
+	time.Sleep(11 * time.Second) // longer than a lease
+	server.Start()
+	s.visitor().await("GET /healthz", 200)
+	relay.settled(s, 1)
+	expectPages(t, carrier, "7 once")
 }
 
 func TestAStandbyTakesOver(t *testing.T) {

@@ -47,6 +47,8 @@ type call struct {
 	// orders names the group to send from next. Closing it hangs up.
 	orders chan store.Group
 	abort  context.CancelFunc
+	// bit is the route's as of the last order. It changes with a reload, or a new lease.
+	bit store.Routes
 	// dialled is set if it failed, and its line was not at fault.
 	dialled bool
 }
@@ -71,7 +73,6 @@ type caller struct {
 	paging.Route
 	handle *call
 	line   paging.Line
-	bit    store.Routes
 	store  *store.Store
 	log    *slog.Logger
 	events chan<- event
@@ -139,7 +140,7 @@ func (c *caller) sendNext(live context.Context, session paging.Call, group store
 	result.Detail, claim.Trace = c.Name+": "+result.Detail, c.recorder.Take()
 
 	// A terminal that cuts a call short, an engaged number and our own line say nothing of the page.
-	tried := c.bit
+	tried := c.handle.bit
 	if err != nil && (c.answered || errors.Is(err, paging.ErrBusy) || errors.Is(err, paging.ErrLine)) {
 		tried = 0
 	}

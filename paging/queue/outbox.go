@@ -60,5 +60,12 @@ func (q *Queue) runErrand(courier paging.Courier, hurry bool) (time.Duration, er
 		log.Warn("mail deferred")
 		return 0, q.store.DeferErrand(e, backoff(e.Failures+1, maxErrandPause))
 	}
-	return 0, q.store.FinishErrand(e)
+	// Until this is on record, the mail may be sent again.
+	for err = q.store.FinishErrand(e); err != nil && q.running.Err() == nil; err = q.store.FinishErrand(e) {
+		select {
+		case <-time.After(storeRetry):
+		case <-q.running.Done():
+		}
+	}
+	return 0, err
 }

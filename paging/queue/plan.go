@@ -161,7 +161,7 @@ func (p *plan) byUrgency() []want {
 func (p *plan) serve(w want) {
 	if c := w.route.call; c != nil {
 		if c.phase == idle {
-			c.phase, c.since = sending, p.now
+			c.phase, c.since, c.bit = sending, p.now, w.route.bit
 			p.again = min(p.again, headStart) // by when those behind it may want another route
 			c.orders <- w.Group
 		}

@@ -264,3 +264,18 @@ func TestALateRejectionIsNotResent(t *testing.T) {
 		}
 	})
 }
+
+func TestARouteChangesPlaceDuringACall(t *testing.T) {
+	inWorld(t, func(w *world) {
+		w.add("a", &peer{opening: w.downUntil(time.Hour, errDown)})
+		w.add("a", &peer{perPage: 10 * time.Millisecond, answering: func(n int, _ paging.Transmission) answer {
+			return answer{outcome: []paging.Outcome{paging.Sent, paging.Deferred}[min(n, 1)]}
+		}})
+		w.mail("a-1", "first")
+		w.wait(100 * time.Millisecond)
+		w.routes["a"] = w.routes["a"][1:]
+		w.mail("a-1", "deferred")
+		w.wait(500 * time.Millisecond)
+		expect(w, "transmissions", len(w.transmissions()), 2)
+	})
+}

@@ -87,7 +87,10 @@ func (t *tx) stamp(text string, late sql.NullString, received, released instant)
 // again, tried is counted against it; if that is empty, it keeps its turn.
 func (s *Store) Settle(c *Claim, result paging.Result, tried Routes) error {
 	return s.do(func(t *tx) {
-		if r := t.load(c.ID); r.State == paging.StateSending && r.token == c.token {
+		r := t.load(c.ID)
+		// A page that was put back when the lease ran out need not repeat, if the carrier had taken it.
+		late := r.State == paging.StateWaiting && r.Outcome == paging.Unknown && result.Outcome == paging.Sent
+		if r.token == c.token && (r.State == paging.StateSending || late) {
 			t.settle(r, result, tried, c.Trace)
 			if c.Ask != nil {
 				t.converse(c, result)

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"strings"
 	"testing"
 	"time"
@@ -17,6 +18,7 @@ func TestConformance(t *testing.T) {
 		"order": order, "retries": retries, "real time": realTime, "holds and expiry": holdsAndExpiry, "repeats": repeats, "rate limit": rateLimit,
 		"fallbacks": fallbacks, "outbox": outbox, "outages": outages, "operator": operator, "history": history, "pruning": pruning,
 		"a conversation": aConversation, "a conversation is bounded": aSilentPager, "a fallback answers": aFallbackAnswers,
+		"every route tried": everyRouteTried,
 	})
 }
 
@@ -48,6 +50,12 @@ func retries(r rig) {
 	check(r, "then", r.sendAll(), "b")
 	must(r.t, r.Doubt([]paging.PageID{id, id + 1}, "taken back"))
 	check(r, "doubted", r.show(id).State+r.show(id+1).State, "failedunconfirmed")
+}
+
+func everyRouteTried(r rig) {
+	r.add(page("1", "a"))
+	r.settle(r.next(), paging.Deferred, math.MaxInt64)
+	check(r, "fronts", len(r.survey().Fronts), 1)
 }
 
 func realTime(r rig) {

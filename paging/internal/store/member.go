@@ -20,6 +20,8 @@ const (
 	beatEvery = time.Second
 	// pollEvery is how many beats may pass before a lost notification is made good.
 	pollEvery = 5
+	// regroupTime is how long after the database is back the others have to join again, and to record what they sent.
+	regroupTime = 5 * time.Second
 )
 
 // A member is this gateway's place among those that share a queue.
@@ -36,6 +38,8 @@ type member struct {
 	// The rest is the writer's.
 	// strays are claims whose commit was not answered. Nobody is sending them.
 	strays []*Claim
+	// back is when the database last came back.
+	back time.Time
 }
 
 func newMember(s *Store, config *pgx.ConnConfig) *member { return &member{store: s, config: config} }
@@ -102,6 +106,10 @@ func (m *member) begin(t *tx, beside bool) {
 	if t.shared = true; held != nil {
 		t.owner = held.id
 	}
+	if m.trouble.Load() != nil {
+		m.back = asked
+	}
+	t.regrouping = asked.Sub(m.back) < regroupTime
 	var until instant
 	t.row(`SELECT `+serverTime+`, coalesce((SELECT lease FROM gateways WHERE id = ? AND slot IS NOT NULL), 0)`, t.owner).scan(&t.now, &until)
 	switch {

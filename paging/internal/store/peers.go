@@ -40,7 +40,7 @@ func (r Routes) Has(some Routes) bool { return r&some == some }
 type company struct {
 	live, mine Routes
 	slots      map[string]Routes
-	// ids changes whenever one comes or goes.
+	// ids changes whenever one comes or goes, and once they have had time to regroup.
 	ids string
 	// firstLease is the soonest that one may go.
 	firstLease instant
@@ -70,7 +70,9 @@ func (t *tx) reap() company {
 	for _, id := range dead {
 		t.bury(id)
 	}
-	c.mine = c.slots[t.owner]
+	if c.mine = c.slots[t.owner]; t.regrouping {
+		c.ids += "?"
+	}
 	return c
 }
 
@@ -80,13 +82,21 @@ func (t *tx) bury(id string) {
 	if !t.row(`SELECT slot FROM gateways WHERE id = ? AND slot IS NOT NULL`, id).scan(&slot) {
 		return
 	}
-	t.each(math.MaxInt, func(r Record) { t.settle(r, interrupted, 0, "") }, `SELECT id FROM pages WHERE state = 'sending' AND owner = ? LIMIT 1`, id)
+	due := t.now
+	if t.regrouping {
+		due = t.now.add(regroupTime)
+	}
+	t.each(math.MaxInt, func(r Record) {
+		if t.settle(r, interrupted, 0, ""); t.regrouping {
+			t.exec(`UPDATE pages SET due = ? WHERE id = ? AND due IS NOT NULL`, due, r.ID)
+		}
+	}, `SELECT id FROM pages WHERE state = 'sending' AND owner = ? LIMIT 1`, id)
 	var waitedOn []paging.PageID
 	var page paging.PageID
 	t.row(`SELECT id FROM pages WHERE finished IS NULL AND waiter <> '' AND waiter = ?`, id).rows(func() { waitedOn = append(waitedOn, page) }, &page)
 	t.withdraw(waitedOn, "the gateway that took it has gone")
-	t.exec(`UPDATE pages SET tried = tried & ? WHERE due IS NOT NULL AND tried & ? <> 0`, ^slotRoutes(slot), slotRoutes(slot))
-	t.exec(`UPDATE outbox SET owner = '', due = ? WHERE owner = ? AND due IS NOT NULL`, t.now, id)
+	t.exec(`UPDATE pages SET tried = tried & ? WHERE finished IS NULL AND tried & ? <> 0`, ^slotRoutes(slot), slotRoutes(slot))
+	t.exec(`UPDATE outbox SET owner = '', due = ? WHERE owner = ? AND due IS NOT NULL`, due, id)
 	t.exec(`DELETE FROM calls WHERE gateway = ?`, id)
 	t.exec(`DELETE FROM troubles WHERE gateway = ?`, id)
 	t.exec(`UPDATE gateways SET slot = NULL, lease = least(lease, ?) WHERE id = ?`, t.now, id)
@@ -144,7 +154,7 @@ func (t *tx) everyoneAgrees(carrier paging.Carrier, down bool) bool {
 		return true // one that gets through is enough
 	}
 	t.exec(`INSERT INTO troubles (gateway, carrier) VALUES (?, ?)`, t.owner, carrier)
-	return !t.row(`SELECT id FROM gateways WHERE slot IS NOT NULL AND id NOT IN (SELECT gateway FROM troubles WHERE carrier = ?) LIMIT 1`, carrier).scan(new(string))
+	return !t.regrouping && !t.row(`SELECT id FROM gateways WHERE slot IS NOT NULL AND id NOT IN (SELECT gateway FROM troubles WHERE carrier = ?) LIMIT 1`, carrier).scan(new(string))
 }
 
 // Peers returns the other gateways on the queue, as they last described themselves.

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/pagergw/pagergw/internal/sim/simtest"
 	"github.com/pagergw/pagergw/paging"
@@ -16,6 +17,7 @@ func TestASharedQueue(t *testing.T) {
 	for name, test := range map[string]func(a, b rig){
 		"each page goes once, in order": onceAndInOrder, "a page fails when all have passed": allMustPass, "a lease runs out": aLeaseRunsOut,
 		"calls are reserved": callsAreReserved, "an outage needs all": anOutageNeedsAll, "a claim's commit is lost": aClaimIsLost,
+		"answers outlast the database": answersOutlastTheDatabase, "the first one back": theFirstOneBack,
 	} {
 		t.Run(name, func(t *testing.T) {
 			url := server.NewDatabase()
@@ -139,6 +141,42 @@ func aClaimIsLost(a, b rig) {
 	check(a, "unsure", errors.Is(err, paging.ErrUnsure), true)
 	must(a.t, a.Check())
 	check(b, "sent", b.sendAll(), "x")
+}
+
+// outlastLeases is what r finds after the database has been away for longer than any lease.
+func (r rig) outlastLeases() {
+	r.t.Helper()
+	must(r.t, r.do(func(t *tx) {
+		t.exec(`UPDATE gateways SET lease = 1`)
+		r.member.back = time.Now().Add(time.Hour) // however slow the test is
+	}))
+	must(r.t, r.Check())
+}
+
+func answersOutlastTheDatabase(a, _ rig) {
+	id := a.add(page("1", "whole"), page("2", "one two three"), page("3", "unanswered"))
+	whole, part := a.next(), a.next()
+	a.next()
+	a.outlastLeases()
+	a.settle(whole, paging.Sent, 0)
+	for range 2 { // as after a commit that was not answered
+		a.settle(part, paging.Sent, 0)
+	}
+	check(a, "the record", fmt.Sprint(a.show(id).State, a.show(id).Attempts[0].Outcome), "sentsent")
+	a.pass(time.Minute)
+	check(a, "sent", a.sendAll(), "two three unanswered")
+}
+
+func theFirstOneBack(a, b rig) {
+	check(a, "news", a.announce(true), false)
+	b.member.stop() // so that it stays away
+	b.member.workers.Wait()
+	a.outlastLeases()
+	company := a.survey().Company
+	check(a, "news while the others may be on their way", a.announce(true), false)
+	must(a.t, a.do(func(*tx) { a.member.back = time.Time{} }))
+	check(a, "it is told to ask again", a.survey().Company != company, true)
+	check(a, "news once they have had time", a.announce(true), true)
 }
 
 func aMove(t *testing.T, server *simtest.Postgres) {

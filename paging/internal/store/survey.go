@@ -93,7 +93,9 @@ func (t *tx) fronts() []Front {
 		WHERE due IS NOT NULL AND (carrier, class, tried) >= (?, ?, ?) ORDER BY carrier, class, tried, due LIMIT 1`,
 		g.Carrier, g.Class, g.Tried).scan(&g.Carrier, &g.Class, &g.Tried, &due) {
 		fronts = append(fronts, Front{g, t.until(due)})
-		g.Tried++
+		if g.Tried++; g.Tried < 0 { // it had every bit
+			g.Class, g.Tried = g.Class+1, 0
+		}
 	}
 	return fronts
 }

@@ -41,6 +41,8 @@ type tx struct {
 	claims []*Claim
 	buried []string
 	tidied bool
+	// regrouping is set just after the database was away, when a gateway that seems to have gone probably has not.
+	regrouping bool
 }
 
 // do runs f in a transaction, and returns once that is on disk.
