@@ -65,9 +65,11 @@ func PrintStatus(w io.Writer, s ledger.Status) error {
 		}
 	}
 	t.row()
-	if len(s.Queue) == 0 {
+	switch {
+	case s.Queue == nil: // it could not be read
+	case len(s.Queue) == 0:
 		t.row("No pages are waiting.")
-	} else {
+	default:
 		t.row("CARRIER", "WAITING", "HELD", "OLDEST")
 	}
 	for _, b := range s.Queue {

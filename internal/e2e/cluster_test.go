@@ -3,6 +3,8 @@ package e2e
 import (
 	"context"
 	"fmt"
+	"io"
+	"net"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -99,6 +101,59 @@ func TestWhileTheDatabaseIsAway(t *testing.T) {
 	s.expect("MAIL", "pager.7"+tpc, "after", "250")
 	s.drain()
 	expectPages(t, carrier, "7 after")
+}
+
+// A blackHole passes connections on to a server. One that is used while it is on says no more, and stays open.
+type blackHole struct{ on atomic.Bool }
+
+func (h *blackHole) before(t *testing.T, address string) string {
+	t.Helper()
+	return simtest.Listen(t, func(client io.ReadWriter) {
+		server, err := net.Dial("tcp", address)
+		if err != nil {
+			return
+		}
+		defer func() { _ = server.Close() }()
+		go func() { _, _ = io.Copy(client, server) }()
+		for data := make([]byte, 4096); err == nil; {
+			var n int
+			if n, err = client.Read(data); h.on.Load() {
+				_, _ = io.Copy(io.Discard, client)
+				return
+			}
+			_, _ = server.Write(data[:n])
+		}
+	})
+}
+
+func TestWhileTheDatabaseIsSilent(t *testing.T) {
+	t.Parallel()
+	server, carrier := simtest.StartPostgres(t), &sim.Carrier{}
+	var hole blackHole
+	database := strings.Replace(server.NewDatabase(), server.Address, hole.before(t, server.Address), 1)
+	s := sharedSite(t, "gw", database, withConsole, pigeon("tap://"+simtest.Listen(t, carrier.TAP))).start()
+	carrier.Misbehave(sim.SlowPrompt, sim.Always)
+	c := dial(s.smtp())
+	defer c.close()
+	c.begin("SEND", "7")
+	c.finish("never")
+	await(t, s.log, "page accepted")
+	hole.on.Store(true)
+	expectAnswer(t, c.reply(), "451")
+	s.expect("MAIL", "7", "refused", "451")
+	s.command("status", 0, "cannot read the queue", "!No pages are waiting")
+
+	carrier.Misbehave(sim.SlowPrompt, 0)
+	hole.on.Store(false)
+	s.visitor().await("GET /healthz", 200)
+	s.expect("SEND", "pager.7"+tpc, "after", "250")
+	expectPages(t, carrier, "7 after")
+
+	hole.on.Store(true)
+	defer time.AfterFunc(simtest.Patience, func() { _ = s.cmd.Process.Kill() }).Stop()
+	if code := s.signal(syscall.SIGTERM); code != 0 {
+		t.Errorf("it stopped with %d", code)
+	}
 }
 
 func TestWhatWasAnsweredWhileTheDatabaseWasAwayGoesOnce(t *testing.T) {

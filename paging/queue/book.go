@@ -70,7 +70,7 @@ func (b *Book) Status(ctx context.Context) (ledger.Status, error) {
 		return s, err
 	})
 	if err != nil {
-		return status, err
+		return ledger.Status{}, err
 	}
 	peers, err := b.store.Peers(ctx)
 	status.Gateways = append([]ledger.Gateway{}, peers...)

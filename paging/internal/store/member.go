@@ -32,6 +32,7 @@ type member struct {
 	tenure   atomic.Pointer[tenure]
 	// trouble is why the last transaction failed, or nil.
 	trouble atomic.Pointer[error]
+	running context.Context
 	stop    context.CancelFunc
 	workers sync.WaitGroup
 
@@ -42,20 +43,22 @@ type member struct {
 	back time.Time
 }
 
-func newMember(s *Store, config *pgx.ConnConfig) *member { return &member{store: s, config: config} }
+func newMember(s *Store, config *pgx.ConnConfig) *member {
+	m := &member{store: s, config: config}
+	m.running, m.stop = context.WithCancel(context.Background())
+	return m
+}
 
 func (m *member) start(describe func() ledger.Gateway) {
 	m.describe.Store(&describe)
 	m.beat(true)
-	var ctx context.Context
-	ctx, m.stop = context.WithCancel(context.Background())
-	m.workers.Go(func() { m.listen(ctx) })
+	m.workers.Go(func() { m.listen(m.running) })
 	m.workers.Go(func() {
 		ticker := time.NewTicker(beatEvery)
 		defer ticker.Stop()
 		for n := 1; ; n++ {
 			select {
-			case <-ctx.Done():
+			case <-m.running.Done():
 				return
 			case <-ticker.C:
 				m.beat(n%pollEvery == 0)
@@ -70,10 +73,10 @@ func (m *member) beat(poll bool) {
 	asked := time.Now()
 	var held *tenure
 	var pending int64
-	if m.store.do(func(t *tx) {
+	if m.store.enqueue(&job{run: func(t *tx) {
 		held = t.tenure
 		t.exec(`UPDATE gateways SET lease = ?, status = ? WHERE id = ?`, t.now.add(lease), string(status), t.owner)
-	}) != nil {
+	}}) != nil {
 		return
 	}
 	if held.renew(asked); !poll {
@@ -87,7 +90,7 @@ func (m *member) beat(poll bool) {
 
 // leave hands over at once what would otherwise wait for the lease to run out.
 func (m *member) leave() {
-	if m == nil || m.stop == nil {
+	if m == nil {
 		return
 	}
 	m.stop()
@@ -183,6 +186,12 @@ func (m *member) ended(t *tx, err error) {
 	for _, name := range t.buried {
 		log.Warn("a gateway's lease ran out; its pages pass to the others", "gateway", name)
 	}
+}
+
+// silent reports whether the database has stopped answering. Only the beat then
+// tries it, so that neither a sender nor a shutdown waits out one timeout after another.
+func (s *Store) silent() bool {
+	return errors.Is(s.Trouble(), context.DeadlineExceeded) && s.member.describe.Load() != nil
 }
 
 // Trouble says why a shared database cannot be used just now, if that is known.

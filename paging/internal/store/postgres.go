@@ -3,6 +3,7 @@ package store
 import (
 	"cmp"
 	"context"
+	"database/sql"
 	"database/sql/driver"
 	"errors"
 	"fmt"
@@ -27,7 +28,7 @@ const (
 
 	// A gateway that freezes with the lock loses its connection, and a 250 must not rest on a commit that was not flushed.
 	// Every query of the writer's has its index, whatever the statistics of a table that was empty a minute ago say.
-	writerSettings = `SET idle_in_transaction_session_timeout = '3s';
+	writerSettings = `SET idle_in_transaction_session_timeout = '3s'; SET tcp_user_timeout = '5s';
 		SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off';
 		SET enable_seqscan = off; SET enable_bitmapscan = off; SET enable_sort = off; SET jit = off; SET plan_cache_mode = force_generic_plan`
 )
@@ -35,6 +36,8 @@ const (
 // postgres is the engine of a queue that gateways share.
 type postgres struct {
 	store *Store
+	// dialler keeps no idle connections. One of the readers' might have died quietly, and hang.
+	dialler *sql.DB
 	// session is nil while there is no connection.
 	session *session
 }
@@ -60,10 +63,11 @@ func (s *Store) openPostgres() error {
 	if err != nil {
 		return fmt.Errorf("the database: %w", err)
 	}
-	e := &postgres{store: s}
+	e := &postgres{store: s, dialler: stdlib.OpenDB(*config)}
+	e.dialler.SetMaxIdleConns(0)
 	s.db, s.engine, s.member = stdlib.OpenDB(*config), e, newMember(s, config)
 	if err := e.connect(); err != nil && isMistake(err) {
-		return errors.Join(fmt.Errorf("the database: %w", err), s.db.Close())
+		return errors.Join(fmt.Errorf("the database: %w", err), s.db.Close(), e.dialler.Close())
 	}
 	return nil
 }
@@ -80,7 +84,7 @@ func (*postgres) dialect() *dialect { return postgresDialect }
 
 // connect checks the format every time, since another gateway may have been upgraded.
 func (e *postgres) connect() error {
-	conn, err := e.store.db.Conn(context.Background())
+	conn, err := e.dialler.Conn(e.store.member.running)
 	if err != nil {
 		return err
 	}
@@ -100,7 +104,7 @@ func (e *postgres) connect() error {
 	})
 	t.script(`COMMIT`)
 	if err := t.takeError(); err != nil {
-		e.close()
+		e.drop()
 		return err
 	}
 	return nil
@@ -114,7 +118,7 @@ func (e *postgres) begin(t *tx, beside bool) {
 	if e.session != nil {
 		// A connection that was lost while idle is no reason to refuse a page. One that hangs has used up the time.
 		if e.session.script(start); e.session.err != nil && !errors.Is(e.session.err, context.DeadlineExceeded) {
-			e.close()
+			e.drop()
 		}
 	}
 	if e.session == nil {
@@ -137,14 +141,19 @@ func (e *postgres) end(t *tx) error {
 		err = fmt.Errorf("%w: %w", paging.ErrUnsure, err)
 	}
 	if err != nil {
-		e.close() // which rolls back
+		e.drop() // which rolls back
 	}
 	e.store.member.ended(t, err)
 	return err
 }
 
-// close drops the connection, which has the writer's settings and must not serve a reader.
 func (e *postgres) close() {
+	e.drop()
+	_ = e.dialler.Close()
+}
+
+// drop ends the connection without waiting on the server.
+func (e *postgres) drop() {
 	if e.session != nil {
 		_ = e.session.conn.Raw(func(any) error { return driver.ErrBadConn })
 		e.session.close()

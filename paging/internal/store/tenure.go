@@ -60,8 +60,10 @@ func (t *tenure) renew(asked time.Time) {
 	if t.holds() {
 		t.mu.Lock()
 		defer t.mu.Unlock()
-		t.until = asked.Add(lease - leaseMargin)
-		t.timer.Reset(time.Until(t.until))
+		if until := asked.Add(lease - leaseMargin); until.After(t.until) { // a beat that had to connect is older than its tenure
+			t.until = until
+			t.timer.Reset(time.Until(until))
+		}
 	}
 }
 

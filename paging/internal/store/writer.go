@@ -9,7 +9,10 @@ import (
 // maxBatch bounds how long one transaction keeps the next waiting.
 const maxBatch = 256
 
-var errClosed = errors.New("the store is closed")
+var (
+	errClosed = errors.New("the store is closed")
+	errSilent = errors.New("the database does not answer")
+)
 
 type job struct {
 	run  func(*tx)
@@ -49,6 +52,13 @@ type tx struct {
 func (s *Store) do(f func(*tx)) error { return s.submit(&job{run: f}) }
 
 func (s *Store) submit(j *job) error {
+	if s.silent() {
+		return errSilent
+	}
+	return s.enqueue(j)
+}
+
+func (s *Store) enqueue(j *job) error {
 	j.done = make(chan error, 1)
 	select {
 	case s.work <- j:
