@@ -5,8 +5,8 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
+	"time"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/stdlib"
@@ -29,6 +29,12 @@ var movedTables = []struct {
 	{"outages", nil},
 }
 
+// keyedByID holds the large tables with no IDs of their own, whose keys cannot clash even so.
+var keyedByID = map[string]bool{"attempts": true, "source_chunks": true}
+
+// movePatience replaces the dialect's, since a statement of a move may cover all of history.
+const movePatience = 10 * time.Minute
+
 // Moved says what a move did.
 type Moved struct {
 	Pages, Pending int
@@ -49,6 +55,9 @@ func (s *Store) MoveTo(ctx context.Context, to *Store) (m Moved, err error) {
 		return m, err
 	}
 	err = to.do(func(t *tx) {
+		usual, patient := t.dialect, *t.dialect
+		patient.patience, t.dialect = movePatience, &patient
+		defer func() { t.dialect = usual }()
 		mark := fmt.Sprint(lastID, "@", lastTime)
 		if m.Before = t.row(`SELECT id_offset FROM moves WHERE mark = ?`, mark).scan(&m.Offset); m.Before {
 			return
@@ -62,23 +71,31 @@ func (s *Store) MoveTo(ctx context.Context, to *Store) (m Moved, err error) {
 			offsets[table.name] = used
 		}
 		for _, table := range movedTables {
-			t.copyTable(ctx, s.db, table.name, func(column string) int64 { return offsets[table.ids[column]] }, table.ids["id"] != "")
+			t.copyTable(ctx, s.db, table.name, func(column string) int64 { return offsets[table.ids[column]] }, table.ids["id"] == "" && !keyedByID[table.name])
 		}
 		m.Offset = paging.PageID(offsets["pages"])
-		t.exec(`SELECT setval(pg_get_serial_sequence('pages', 'id'), greatest(CAST(? AS BIGINT), 1))`, offsets["pages"]+lastID)
 		t.exec(`INSERT INTO moves (mark, id_offset) VALUES (?, ?)`, mark, m.Offset)
 		// A pager that had pages here already keeps one head.
-		t.each(math.MaxInt, func(r Record) { t.exec(`UPDATE pages SET due = NULL WHERE id = ?`, r.ID) }, `SELECT id FROM pages moved WHERE id > ?1 AND due IS NOT NULL AND EXISTS (
-			SELECT 1 FROM pages WHERE (carrier, class, pager) = (moved.carrier, moved.class, moved.pager) AND finished IS NULL AND state <> 'held' AND id <= ?1) LIMIT 1`, m.Offset)
+		t.exec(`UPDATE pages moved SET due = NULL WHERE id > ?1 AND due IS NOT NULL AND (SELECT true FROM pages
+			WHERE (carrier, class, pager) = (moved.carrier, moved.class, moved.pager) AND finished IS NULL AND state <> 'held' AND id + 0 <= ?1 LIMIT 1)`, m.Offset)
+		// Sequences come last, since a rollback does not put them back.
+		for _, table := range movedTables {
+			if table.ids["id"] != "" {
+				t.script(fmt.Sprintf(`SELECT setval(pg_get_serial_sequence('%s', 'id'), max(id)) FROM %[1]s HAVING max(id) > %d`, table.name, offsets[table.name]))
+			}
+		}
+		if lastID > 0 {
+			t.exec(`SELECT setval(pg_get_serial_sequence('pages', 'id'), ?)`, offsets["pages"]+lastID)
+		}
 		t.changed, t.posted = true, true
 	})
 	return m, err
 }
 
-// copyTable adds a table's rows. One without IDs of its own goes by way of a copy, since its keys may be there already.
-func (t *tx) copyTable(ctx context.Context, from *sql.DB, table string, offset func(column string) int64, numbered bool) {
+// copyTable adds a table's rows. If its keys may clash with some that are there, it goes by way of a copy.
+func (t *tx) copyTable(ctx context.Context, from *sql.DB, table string, offset func(column string) int64, mayClash bool) {
 	into := table
-	if !numbered {
+	if mayClash {
 		into = "moving_" + table
 		t.script(`CREATE TEMPORARY TABLE ` + into + ` (LIKE ` + table + `) ON COMMIT DROP`)
 	}
@@ -88,9 +105,7 @@ func (t *tx) copyTable(ctx context.Context, from *sql.DB, table string, offset f
 			return copyRows(ctx, from, table, driver.Conn(), into, offset)
 		}))
 	}
-	if numbered {
-		t.script(`SELECT setval(pg_get_serial_sequence('` + table + `', 'id'), max(id)) FROM ` + table + ` HAVING max(id) > ` + fmt.Sprint(offset("id")))
-	} else {
+	if mayClash {
 		t.script(`INSERT INTO ` + table + ` SELECT * FROM ` + into + ` ON CONFLICT DO NOTHING`)
 	}
 }

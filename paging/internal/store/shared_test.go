@@ -203,6 +203,10 @@ func aMove(t *testing.T, server *simtest.Postgres) {
 		return m
 	}
 	first := fill("a")
+	must(t, first.do(func(t *tx) { t.exec(`ALTER TABLE outages ADD COLUMN stray TEXT`) }))
+	_, err := first.MoveTo(t.Context(), to.Store)
+	check(to, "a move that fails at the last table", err != nil, true)
+	must(t, first.do(func(t *tx) { t.exec(`ALTER TABLE outages DROP COLUMN stray`) }))
 	check(to, "the first move", move(first), Moved{Pages: 5, Pending: 3})
 	var tables string
 	must(t, first.readRow(t.Context(), `SELECT group_concat(name, ' ') FROM sqlite_schema WHERE type = 'table' AND name NOT IN ('health', 'sqlite_sequence')`, &tables))
