@@ -139,7 +139,7 @@ func TestWhileTheDatabaseIsSilent(t *testing.T) {
 	c.finish("never")
 	await(t, s.log, "page accepted")
 	hole.on.Store(true)
-	expectAnswer(t, c.reply(), "451")
+	expectAnswer(t, c.reply(), "451", "may have arrived")
 	s.expect("MAIL", "7", "refused", "451")
 	s.command("status", 0, "cannot read the queue", "!No pages are waiting")
 
@@ -263,6 +263,7 @@ func TestMovingTheQueue(t *testing.T) {
 	s.signal(syscall.SIGTERM)
 	s.command("queue move", 64)
 	s.command("queue move --to postgres://u:s3cret@"+freeAddress(t)+"/x", 1, "the queue is still in", "!s3cret")
+	s.command("queue move --to postgres://"+freeAddress(t)+"/s3cret@127.0.0.1/x", 1, "%2F", "!s3cret")
 
 	writeFile(t, s.dir, "pagergw.toml", logFile(s.config).String()+fmt.Sprintf("queue.database = %q", database))
 	await(t, s.start().log, "pending in the SQLite queue")

@@ -88,6 +88,9 @@ func (w *wait) await(ctx context.Context, s *store.Store) {
 		*w.receipt = r.Receipt
 	default:
 		w.receipt.Outcome, w.receipt.Reason = paging.Unknown, "its result could not be recorded"
+		if w.mode == paging.RealTime {
+			w.receipt.State = paging.StateUnconfirmed // and not pending, which would say that it is queued
+		}
 	}
 }
 

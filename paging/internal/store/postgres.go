@@ -48,6 +48,9 @@ func parseURL(url string) (*pgx.ConnConfig, error) {
 	if err != nil {
 		return nil, errors.New(`it is not a PostgreSQL connection string such as "postgres://USER@HOST/DATABASE", or it names a file that cannot be read`)
 	}
+	if strings.Contains(config.Database, "@") { // and errors quote the database
+		return nil, errors.New(`its name has an "@", so it may be the rest of a password: write a "/" there as "%2F"`)
+	}
 	if config.ValidateConnect == nil { // of several hosts, only the primary will do
 		config.ValidateConnect = pgconn.ValidateConnectTargetSessionAttrsReadWrite
 	}
