@@ -22,6 +22,8 @@ const (
 	pollEvery = 5
 	// regroupTime is how long after the database is back the others have to join again, and to record what they sent.
 	regroupTime = 5 * time.Second
+	// maxTurn is how long a transaction goes on taking more work.
+	maxTurn = 250 * time.Millisecond
 )
 
 // A member is this gateway's place among those that share a queue.
@@ -109,7 +111,7 @@ func (m *member) begin(t *tx, beside bool) {
 	if t.shared = true; held != nil {
 		t.owner = held.id
 	}
-	if m.trouble.Load() != nil {
+	if t.locked = asked; m.trouble.Load() != nil {
 		m.back = asked
 	}
 	t.regrouping = asked.Sub(m.back) < regroupTime
@@ -140,6 +142,10 @@ func (m *member) begin(t *tx, beside bool) {
 	}
 	t.tidied = true
 }
+
+// overstays reports whether t should let the others have the lock. Over a
+// network, a full batch or sweep could keep them from it until their leases ran out.
+func (t *tx) overstays() bool { return t.shared && time.Since(t.locked) > maxTurn }
 
 // enrol takes a free slot, for a new tenure.
 func (t *tx) enrol(place string, asked time.Time) {

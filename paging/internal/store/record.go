@@ -74,11 +74,13 @@ func (t *tx) load(id paging.PageID) Record {
 }
 
 // each calls f on the page that query names, until it names none or limit is
-// reached. f must take the page out of the query's reach.
+// reached. A sweep may end sooner. f must take the page out of the query's reach.
 func (t *tx) each(limit int, f func(Record), query string, args ...any) {
 	var id paging.PageID
-	for ; limit > 0 && t.row(query, args...).scan(&id); limit-- {
-		f(t.load(id))
+	for n := 0; n < limit && t.row(query, args...).scan(&id); n++ {
+		if f(t.load(id)); limit == maxSweep && t.overstays() {
+			return
+		}
 	}
 }
 

@@ -17,7 +17,7 @@ func TestASharedQueue(t *testing.T) {
 	for name, test := range map[string]func(a, b rig){
 		"each page goes once, in order": onceAndInOrder, "a page fails when all have passed": allMustPass, "a lease runs out": aLeaseRunsOut,
 		"calls are reserved": callsAreReserved, "an outage needs all": anOutageNeedsAll, "a claim's commit is lost": aClaimIsLost,
-		"answers outlast the database": answersOutlastTheDatabase, "the first one back": theFirstOneBack,
+		"answers outlast the database": answersOutlastTheDatabase, "the first one back": theFirstOneBack, "slow work takes turns": slowWorkTakesTurns,
 	} {
 		t.Run(name, func(t *testing.T) {
 			url := server.NewDatabase()
@@ -177,6 +177,18 @@ func theFirstOneBack(a, b rig) {
 	must(a.t, a.do(func(*tx) { a.member.back = time.Time{} }))
 	check(a, "it is told to ask again", a.survey().Company != company, true)
 	check(a, "news once they have had time", a.announce(true), true)
+}
+
+func slowWorkTakesTurns(a, _ rig) {
+	a.add(page("1", "x"), page("2", "x"), page("3", "x"))
+	a.pass(testPolicy.Expire)
+	v, err := a.Survey(func(paging.Carrier) string {
+		time.Sleep(maxTurn)
+		return ""
+	}, nil)
+	must(a.t, err)
+	check(a, "expired in one turn", a.count("pages WHERE state = 'expired'"), 1)
+	check(a, "it looks again at once", v.Again <= 0, true)
 }
 
 func aMove(t *testing.T, server *simtest.Postgres) {

@@ -56,7 +56,9 @@ func (s *Store) Survey(trouble func(paging.Carrier) string, calling []string) (v
 				break
 			}
 			r := t.load(id)
-			t.ring(r, trouble(r.To.Carrier))
+			if t.ring(r, trouble(r.To.Carrier)); t.overstays() {
+				break
+			}
 		}
 		// A page that this gateway has passed on is the others', until they all have.
 		v.Fronts = slices.DeleteFunc(t.fronts(), func(f Front) bool { return f.Tried.Has(c.mine) && !f.Tried.Has(c.live) })

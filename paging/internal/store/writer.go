@@ -44,6 +44,7 @@ type tx struct {
 	claims []*Claim
 	buried []string
 	tidied bool
+	locked time.Time
 	// regrouping is set just after the database was away, when a gateway that seems to have gone probably has not.
 	regrouping bool
 }
@@ -89,7 +90,7 @@ func (s *Store) commit(first *job) {
 	var batch []*job
 	for j := first; j != nil; {
 		j.run(t)
-		if batch, j = append(batch, j), nil; len(batch) < maxBatch && !(t.shared && first.claim) {
+		if batch, j = append(batch, j), nil; len(batch) < maxBatch && !(t.shared && first.claim) && !t.overstays() {
 			j = s.waiting()
 		}
 	}
