@@ -3,6 +3,7 @@ package store
 import (
 	"log/slog"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -83,9 +84,12 @@ func (r rig) pass(d time.Duration) {
 
 func (r rig) survey(calling ...string) View {
 	r.t.Helper()
-	v, err := r.Survey(func(paging.Carrier) string { return "" }, calling)
-	must(r.t, err)
-	return v
+	for {
+		v, err := r.Survey(func(paging.Carrier) string { return "" }, calling)
+		if must(r.t, err); v.Again > 0 {
+			return v
+		}
+	}
 }
 
 // next claims the most urgent page that is due, or returns nil.
@@ -121,7 +125,9 @@ func (r rig) sendAll() string {
 func (r rig) exhaust() {
 	r.t.Helper()
 	for _, f := range r.survey().Fronts {
-		must(r.t, r.Exhaust(f.Group, func(int) time.Duration { return time.Minute }))
+		for slices.ContainsFunc(r.survey().Fronts, func(left Front) bool { return left.Group == f.Group && left.Wait <= 0 }) {
+			must(r.t, r.Exhaust(f.Group, func(int) time.Duration { return time.Minute }))
+		}
 	}
 }
 
