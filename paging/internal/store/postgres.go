@@ -7,6 +7,7 @@ import (
 	"database/sql/driver"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -78,7 +79,7 @@ func (s *Store) openPostgres() error {
 // isMistake reports whether waiting will not mend an error: a wrong login, database or schema, or a newer format.
 func isMistake(err error) bool {
 	if answer, ok := errors.AsType[*pgconn.PgError](err); ok {
-		return strings.Contains("28 3D 3F 42", answer.Code[:2])
+		return slices.Contains([]string{"28", "3D", "3F", "42"}, answer.Code[:2])
 	}
 	return errors.As(err, new(newerFormat))
 }
