@@ -6,6 +6,7 @@ import (
 	"crypto/subtle"
 	"database/sql"
 	"encoding/json"
+	"math"
 	"time"
 
 	"github.com/pagergw/pagergw/internal/ledger"
@@ -218,7 +219,7 @@ func (s *Store) Follow(id paging.PageID, passCode string, drop bool) (paging.Con
 
 // pruneConversations ends those of the pages that are about to go, and erases what was said in old ones.
 func (t *tx) pruneConversations(oldPages string, keep, keepText time.Duration) (again time.Duration) {
-	t.each(maxSweep, func(r Record) { t.endConversation(t.conversation(r.ID), "its record has been deleted") },
+	t.each(math.MaxInt, func(r Record) { t.endConversation(t.conversation(r.ID), "its record has been deleted") },
 		`SELECT page FROM conversations WHERE closed IS NULL AND page IN `+oldPages+` LIMIT 1`, t.now.add(-keep), maxSweep)
 	t.exec(`DELETE FROM conversations WHERE page IN `+oldPages, t.now.add(-keep), maxSweep)
 	const oldest = `SELECT min(closed) FROM conversations WHERE ask <> ''`

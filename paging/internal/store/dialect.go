@@ -46,7 +46,7 @@ var (
 	indexHint   = regexp.MustCompile(` INDEXED BY \w+`)
 	placeholder = regexp.MustCompile(`\?\d*`)
 	// The planner takes a LIMIT that it cannot see for a tenth of the table, and would join rather than look up.
-	inSome = regexp.MustCompile(` IN (\(SELECT .* LIMIT \?\))$`)
+	inSome = regexp.MustCompile(` IN (\(SELECT [^()]* LIMIT \?\))`)
 )
 
 func postgresQuery(query string) string {

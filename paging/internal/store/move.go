@@ -30,7 +30,7 @@ var movedTables = []struct {
 }
 
 // keyedByID holds the large tables with no IDs of their own, whose keys cannot clash even so.
-var keyedByID = map[string]bool{"attempts": true, "source_chunks": true}
+var keyedByID = map[string]bool{"attempts": true, "source_chunks": true, "conversations": true}
 
 // movePatience replaces the dialect's, since a statement of a move may cover all of history.
 const movePatience = 10 * time.Minute

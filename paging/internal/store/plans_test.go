@@ -31,7 +31,7 @@ func TestPostgresNeverScansAWholeTable(t *testing.T) {
 	_, err = r.Prune(time.Hour, time.Minute)
 	must(t, err)
 
-	scan := regexp.MustCompile(`Scan (?:Backward )?(?:using (\w+) )?on (?:pages|attempts|outbox|plans)\b.*\n\s*(Index Cond)?`)
+	scan := regexp.MustCompile(`Scan (?:Backward )?(?:using (\w+) )?on (?:pages|attempts|outbox|plans|conversations)\b.*\n\s*(Index Cond)?`)
 	takesFirst := regexp.MustCompile(`^SELECT min\(|ORDER BY (alarm|due, id) LIMIT 1$`)
 	queries := map[string]string{}
 	must(t, r.do(func(t *tx) {
