@@ -20,8 +20,10 @@ const (
 	codeGoodbye   = 221
 	codeBeginData = 354
 	codeUnknown   = 500
+	codeDuplicate = 502
 	codeLogIn     = 530
 	codeRefused   = 550
+	codeTooMany   = 552
 	codeOffline   = 750
 )
 

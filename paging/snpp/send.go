@@ -14,7 +14,7 @@ import (
 func (c *call) Send(ctx context.Context, t paging.Transmission) (paging.Result, error) {
 	result, err := c.send(ctx, t)
 	if refusal, ok := errors.AsType[declined](err); ok {
-		result, err = c.sendOneWay(ctx, t, refusal.reply)
+		result, err = c.sendOneWay(ctx, t, refusal)
 	}
 	if err != nil {
 		c.over = true
@@ -26,12 +26,9 @@ func (c *call) Send(ctx context.Context, t paging.Transmission) (paging.Result, 
 }
 
 // sendOneWay deals with a page whose two-way form the carrier has declined.
-func (c *call) sendOneWay(ctx context.Context, t paging.Transmission, refusal reply) (paging.Result, error) {
+func (c *call) sendOneWay(ctx context.Context, t paging.Transmission, refusal declined) (paging.Result, error) {
 	if t.Ask.Required {
-		if refusal.code == codeUnknown {
-			refusal.code = codeRefused // it will not learn level 3 by being asked again
-		}
-		return refusal.failure(), nil
+		return refusal.forGood().failure(), nil
 	}
 	t.Ask = nil
 	result, err := c.send(ctx, t)
@@ -65,6 +62,8 @@ func (c *call) send(ctx context.Context, t paging.Transmission) (paging.Result, 
 		return paging.Result{}, err
 	case got.code == codeLogIn:
 		return paging.Result{}, fmt.Errorf("the carrier wants a login: %s", got)
+	case got.code == codeRefused && t.Ask != nil: // it may only be a one-way pager, or too long with its choices
+		return paging.Result{}, declined{got}
 	case !got.ok():
 		return got.failure(), nil
 	}
@@ -77,11 +76,7 @@ func (c *call) send(ctx context.Context, t paging.Transmission) (paging.Result, 
 
 func (c *call) setPager(ctx context.Context, t paging.Transmission) (reply, error) {
 	got, err := c.command(ctx, "PAGE", t.PagerID, t.Options.Password)
-	switch {
-	case err != nil || t.Ask == nil:
-	case got.code == codeRefused: // it may only be a one-way pager
-		err = declined{got}
-	case got.ok():
+	if err == nil && t.Ask != nil && got.ok() {
 		err = c.ask(ctx, t.Ask)
 	}
 	return got, err
@@ -160,6 +155,8 @@ func (c *call) launch(ctx context.Context, twoWay bool) (paging.Result, error) {
 		return paging.Result{}, fmt.Errorf("the carrier ended the call: %s", got)
 	case got.ok() && twoWay:
 		return c.launched(got), nil
+	case got.code == codeRefused && twoWay: // a carrier may judge the choices only now
+		return paging.Result{}, declined{got}
 	case got.ok():
 		return paging.Result{Outcome: paging.Sent, Detail: got.String()}, nil
 	}

@@ -12,13 +12,21 @@ import (
 	"github.com/pagergw/pagergw/paging/text"
 )
 
-// maxAnswer is more than a pager's keyboard invites.
-const maxAnswer = 1000
+// maxAnswer is more than a pager's keyboard invites, and fits a line of mail.
+const maxAnswer = 900
 
 // A declined is a carrier's refusal of something two-way, which does not mean that it would refuse the page.
 type declined struct{ reply }
 
 func (d declined) Error() string { return d.String() }
+
+// forGood makes a 550 of a refusal that asking again would not change.
+func (d declined) forGood() reply {
+	if d.code == codeUnknown || d.code == codeDuplicate || d.code == codeTooMany {
+		d.code = codeRefused
+	}
+	return d.reply
+}
 
 // demand sends a command that a two-way page cannot do without.
 func (c *call) demand(ctx context.Context, words ...string) error {
@@ -44,6 +52,7 @@ func (c *call) beginTwoWay(ctx context.Context, ask *paging.Ask) error {
 		return declined{reply{code: codeUnknown, text: "the carrier speaks the 1993 draft"}}
 	}
 	err := c.demand(ctx, "2WAY")
+	c.used = err == nil // a carrier that has no 2WAY may have no RESE either
 	if err == nil && ask.NoQueue {
 		err = c.wish(ctx, ask, "NOQU")
 	}
@@ -82,7 +91,7 @@ var (
 	tagged = regexp.MustCompile(`^(\S+ (\S+)) ?(.*)`)
 	// Some carriers put a tag in a 250, where only its digits tell it from words.
 	numbered = regexp.MustCompile(`^(\d+ (\d+))\b ?(.*)`)
-	status   = regexp.MustCompile(`^\d+ \d{10,14}(?:[+-][\d:]+| [+-](?:0\d|1[0-4]):?[0-5]\d\b)? ?(.*)`)
+	status   = regexp.MustCompile(`^\d+ \d{10,14}(?:\S+| [+-](?:0\d|1[0-4]):?[0-5]\d\b)? ?(.*)`)
 )
 
 // launched reads the answer to a two-way SEND.
@@ -145,7 +154,7 @@ var presences = map[int]paging.Presence{
 func (c *call) Locate(ctx context.Context, t paging.Transmission) (paging.Sighting, error) {
 	got, err := c.locate(ctx, t)
 	if refusal, ok := errors.AsType[declined](err); ok {
-		return paging.Sighting{Presence: paging.Unfit, Detail: refusal.String()}, nil
+		return paging.Sighting{Presence: presences[refusal.forGood().code], Detail: refusal.String()}, nil
 	}
 	if c.over = err != nil; c.over {
 		return paging.Sighting{}, err

@@ -52,8 +52,10 @@ func TestTwoWayPages(t *testing.T) {
 		"no tag":                {map[string]string{"SEND": "250 Message sent"}, false, "sent accepted ", asked},
 		"off line":              {map[string]string{"PAGE": "750 Not online"}, false, "deferred offline ", "2WAY|NOQU|EXPT 2|PAGE 7"},
 		"no read receipts":      {map[string]string{"ACKR": "550 No", "SEND": "861 1 2 Delivered"}, false, "sent delivered 1 2", asked},
-		"no level 3":            {map[string]string{"2WAY": "500 What"}, false, "sent  ", "2WAY|" + plain},
+		"no level 3":            {map[string]string{"2WAY": "500 What", "RESE": "500 What"}, false, "sent  ", "2WAY|PAGE 7|MESS x|SEND"},
 		"no choices":            {map[string]string{"MCRE": "552 Too many"}, false, "sent  ", strings.TrimSuffix(asked, "MESS x|SEND") + plain},
+		"no choices, required":  {map[string]string{"MCRE": "552 Too many"}, true, "refused  ", strings.TrimSuffix(asked, "|MESS x|SEND")},
+		"refused at SEND":       {map[string]string{"SEND": "550 No"}, false, "refused  ", asked + "|" + plain},
 		"no level 3, required":  {map[string]string{"2WAY": "500 What"}, true, "refused  ", "2WAY"},
 		"a fault, and required": {map[string]string{"2WAY": "554 Later"}, true, "deferred  ", "2WAY"},
 		"an unknown pager":      {map[string]string{"PAGE": "550 Who"}, false, "refused  ", "2WAY|NOQU|EXPT 2|PAGE 7|RESE|PAGE 7"},
@@ -77,6 +79,7 @@ func TestStatusReplies(t *testing.T) {
 		"889 4 950925143501 -0600 10 min, call ext 1234": {Progress: paging.Answered, Final: true, Answer: "10 min, call ext 1234"},
 		"889 4 950925143501+7 -5 C":                      {Progress: paging.Answered, Final: true, Answer: "-5 C"},
 		"889 4 950925143501 -5 C":                        {Progress: paging.Answered, Final: true, Answer: "-5 C"},
+		"889 4 950925143501+GMT Coming":                  {Progress: paging.Answered, Final: true, Answer: "Coming"},
 		"760 2 950925143501+7 Expired":                   {Progress: paging.Undelivered, Final: true},
 		"550 Unknown tag":                                {Final: true},
 		"554 Try later":                                  {},
@@ -85,6 +88,15 @@ func TestStatusReplies(t *testing.T) {
 		call, heard := scriptedCall(t, map[string]string{"MSTA": reply})
 		got, err := call.Poll(t.Context(), "7", "1 2")
 		if got.Detail = ""; got != want || err != nil || heard() != "MSTA 1 2" {
+			t.Errorf("%s: %+v, %v", reply, got, err)
+		}
+	}
+}
+
+func TestACarriersFaultSaysNothingOfAPager(t *testing.T) {
+	for reply, want := range map[string]paging.Presence{"554 Later": 0, "500 What": paging.Unfit} {
+		call, heard := scriptedCall(t, map[string]string{"2WAY": reply})
+		if got, err := call.Locate(t.Context(), paging.Transmission{PagerID: "7"}); heard() != "2WAY" || got.Presence != want || err != nil {
 			t.Errorf("%s: %+v, %v", reply, got, err)
 		}
 	}
