@@ -14,13 +14,14 @@ import (
 )
 
 const (
-	maxAnswer = 1000
+	// maxAnswer fits a line of mail.
+	maxAnswer = 900
 	// slowDown is the wait after being told that we ask too often, if the carrier names none.
 	slowDown = time.Minute
 )
 
-// steps are in the order in which they happen. A carrier may list them in any.
-var steps = []paging.Progress{"", paging.Accepted, paging.Delivered, paging.Read, paging.Undelivered, paging.Answered}
+// Of these steps the last counts, in whatever order a carrier lists them: a page that was delivered may yet time out.
+var steps = []paging.Progress{"", paging.Accepted, paging.Undelivered, paging.Delivered, paging.Read}
 
 // Poll implements [paging.TwoWayCall], by a transient client's query.
 func (c *call) Poll(ctx context.Context, pagerID, ticket string) (paging.Report, error) {
@@ -36,26 +37,49 @@ func (c *call) Poll(ctx context.Context, pagerID, ticket string) (paging.Report,
 	if r.Query.Failure != nil {
 		return c.refusedQuery(r.Query.Failure, report.Wait)
 	}
+	var answers []string
 	for _, m := range r.Query.Messages {
-		next := paging.Report{Wait: report.Wait}
+		var next paging.Report
 		switch {
-		case m.Reply != nil && m.Reply.Payload.Text != nil:
-			next.Progress, next.Answer, next.Detail = paging.Answered, text.Cut(text.Fold(*m.Reply.Payload.Text), maxAnswer), "Reply received"
 		case m.Reply != nil:
-			next.Progress, next.Answer, next.Detail = paging.Answered, "(not text)", "Reply received"
+			if answer := m.Reply.Payload.answer(); !slices.Contains(answers, answer) {
+				answers = append(answers, answer)
+			}
 		case m.Status != nil && m.Status.Failure != nil:
-			next, _ = c.refusedQuery(m.Status.Failure, report.Wait)
+			next = c.failedPage(m.Status.Failure)
 			report.Final, report.Detail = report.Final || next.Final, cmp.Or(report.Detail, next.Detail)
 		case m.Status != nil:
 			next.Detail = c.words(m.Status.Notification.Type)
 			next.Progress = map[string]paging.Progress{"QUEUED": paging.Accepted, "DELIVERED": paging.Delivered, "READ": paging.Read}[next.Detail]
 		}
 		if slices.Index(steps, next.Progress) > slices.Index(steps, report.Progress) {
-			next.Final = report.Final
-			report = next
+			report.Progress, report.Detail = next.Progress, next.Detail
 		}
 	}
+	if answers != nil { // a second one may take back the first
+		report.Progress, report.Answer, report.Detail = paging.Answered, text.Cut(strings.Join(answers, " | "), maxAnswer), "Reply received"
+	}
 	return report, nil
+}
+
+func (p payload) answer() string {
+	switch {
+	case p.Text != nil:
+		return text.Fold(*p.Text)
+	case p.MCR != nil:
+		return text.Fold(p.MCR.Text)
+	}
+	return "(not text)"
+}
+
+// failedPage reads a failure that is news of the page, and not of the query.
+func (c *call) failedPage(failure *status) paging.Report {
+	const noMore, unknown = 502, 504
+	report, _ := c.refusedQuery(failure, 0) // the query worked, so the route is not at fault
+	if code := failure.code(); faultOf(code) == faultPage && code != noMore && code != unknown {
+		return paging.Report{Progress: paging.Undelivered, Final: true, Detail: c.words(failure.String())}
+	}
+	return report
 }
 
 func (c *call) refusedQuery(failure *status, wait time.Duration) (paging.Report, error) {
@@ -64,7 +88,8 @@ func (c *call) refusedQuery(failure *status, wait time.Duration) (paging.Report,
 	}
 	report := paging.Report{Detail: c.words(failure.String()), Wait: wait}
 	switch code := failure.code(); {
-	case code == 500 || code == 501:
+	case code == 500: // it may be only the query that timed out
+	case code == 501:
 		report.Progress = paging.Undelivered
 	case code == 600 || code == 601:
 		report.Wait = cmp.Or(wait, slowDown)

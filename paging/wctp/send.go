@@ -39,6 +39,13 @@ func faultOf(code int) fault {
 	return faultPassing
 }
 
+// mayBeTwoWay reports whether a page's two-way features could be the cause of a
+// failure. A carrier with a subset of WCTP has no better word for them than "unsupported".
+func mayBeTwoWay(code int) bool {
+	const unsupported, invalid, noFunction, tooLong = 300, 302, 400, 411
+	return faultOf(code) == faultTwoWay || code >= unsupported && code <= invalid || code == noFunction || code == tooLong
+}
+
 // Send submits one message.
 func (c *call) Send(ctx context.Context, t paging.Transmission) (paging.Result, error) {
 	c.secret = t.Options.Password
@@ -48,7 +55,7 @@ func (c *call) Send(ctx context.Context, t paging.Transmission) (paging.Result, 
 	}
 	got, failed, err := c.submit(ctx, t)
 	var without string
-	if err == nil && failed && faultOf(got.code()) == faultTwoWay && t.Ask != nil && !t.Ask.Required {
+	if err == nil && failed && mayBeTwoWay(got.code()) && t.Ask != nil && !t.Ask.Required {
 		t.Ask, without = nil, "sent one-way, since the carrier said "+c.words(got.String())
 		got, failed, err = c.submit(ctx, t)
 	}

@@ -197,10 +197,14 @@ func TestQueries(t *testing.T) {
 	const reply = "<wctp-ClientMessage><wctp-ClientMessageReply><wctp-Payload><wctp-Alphanumeric>On my\nway</wctp-Alphanumeric></wctp-Payload></wctp-ClientMessageReply></wctp-ClientMessage>"
 	read, delivered := status(`<wctp-Notification type="READ"/>`), status(`<wctp-Notification type="DELIVERED"/>`)
 	for content, want := range map[string]paging.Report{
-		"<wctp-NoMessages/>":             {},
-		read + delivered:                 {Progress: paging.Read},
-		delivered + reply + read:         {Progress: paging.Answered, Answer: "On my way"},
-		status(failure(501)):             {Progress: paging.Undelivered},
+		"<wctp-NoMessages/>":        {},
+		read + delivered:            {Progress: paging.Read},
+		delivered + reply + read:    {Progress: paging.Answered, Answer: "On my way"},
+		status(failure(501)):        {Progress: paging.Undelivered, Final: true},
+		status(failure(403)):        {Progress: paging.Undelivered, Final: true},
+		read + status(failure(500)): {Progress: paging.Read, Final: true},
+		reply + reply + strings.Replace(reply, "On my", "No", 1): {Progress: paging.Answered, Answer: "On my way | No way"},
+		failure(500):                     {},
 		delivered + status(failure(502)): {Progress: paging.Delivered, Final: true},
 		status(failure(502)) + delivered: {Progress: paging.Delivered, Final: true},
 		failure(504):                     {Final: true},
@@ -210,6 +214,22 @@ func TestQueries(t *testing.T) {
 		got, err := call.Poll(t.Context(), "1", "T1")
 		if got.Detail, want.Wait = "", 90*time.Second; got != want || err != nil {
 			t.Errorf("%s: got %+v, %v", content, got, err)
+		}
+	}
+}
+
+func TestAPageGoesWithoutChoicesThatTheCarrierCannotTake(t *testing.T) {
+	for _, code := range []int{300, 302, 400, 411, 415} {
+		call := dial(t, wctp.Config{}, func(w http.ResponseWriter, r *http.Request) {
+			if body, _ := io.ReadAll(r.Body); strings.Contains(string(body), "wctp-MCR") {
+				fmt.Fprint(w, document("<wctp-Confirmation>"+failure(code)+"</wctp-Confirmation>"))
+			} else {
+				fmt.Fprint(w, success)
+			}
+		})
+		got, err := call.Send(t.Context(), paging.Transmission{PagerID: "1", Text: "x", Ask: &paging.Ask{Reply: paging.YesNo}})
+		if got.Outcome != paging.Sent || got.Ticket != "" || !strings.Contains(got.Report.Detail, "one-way") || err != nil {
+			t.Errorf("%d: %+v, %v", code, got, err)
 		}
 	}
 }
