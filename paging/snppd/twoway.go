@@ -225,7 +225,9 @@ func (s *session) launched(page paging.Page, r paging.Receipt, plain reply) repl
 
 // standing is the one place where a conversation becomes SNPP.
 func standing(c paging.Conversation) (code int, words string) {
-	switch {
+	switch choice, offered := c.Ask.Choice(c.Code); {
+	case c.Progress == paging.Answered && offered:
+		return 888, c.Code + " " + choice
 	case c.Progress == paging.Answered && c.Code != "":
 		return 888, c.Code + " " + cmp.Or(strings.TrimSpace(strings.TrimPrefix(c.Answer+" ", c.Code+" ")), "MCR Reply Received")
 	case c.Progress == paging.Answered && c.Answer == "":
