@@ -31,7 +31,7 @@ func (l *letter) answer(w io.Writer) error {
 	subject := subjectOf(fields)
 	switch {
 	case !slices.ContainsFunc(l.Endings, func(e paging.Ending) bool { return e.Progress == paging.Answered }):
-		subject = strings.TrimSuffix("NO answer: "+subject, ": ")
+		subject = strings.TrimSuffix(unansweredSubject+": "+subject, ": ")
 	case subject == "":
 		subject = "Answer to your page"
 	case !strings.HasPrefix(strings.ToLower(subject), "re:"):

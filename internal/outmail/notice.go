@@ -36,16 +36,16 @@ func Notice(source *paging.Source, sender string, on paging.Occasion, recipient,
 	return paging.FollowUp{On: on, Source: source, Purpose: notice, To: sender, Note: encode(addressee{recipient, orcpt})}
 }
 
-const sentSubject, failedSubject = "Page sent", "Page NOT delivered"
+const sentSubject, failedSubject, unansweredSubject = "Page sent", "Page NOT delivered", "NO answer"
 
 // Echoes reports whether the mail with this header has been through two notices.
 // One may be a person's second try. Two is a mailbox that forwards them to a pager.
 func Echoes(header []byte) bool {
-	if !bytes.Contains(header, []byte("Page")) && !bytes.Contains(header, []byte("=?")) {
+	if !bytes.Contains(header, []byte("Page")) && !bytes.Contains(header, []byte(unansweredSubject)) && !bytes.Contains(header, []byte("=?")) {
 		return false // spares most mail the parsing
 	}
 	subject := subjectOf(fieldsOf(header))
-	return strings.Count(subject, sentSubject)+strings.Count(subject, failedSubject) >= 2
+	return strings.Count(subject, sentSubject)+strings.Count(subject, failedSubject)+strings.Count(subject, unansweredSubject) >= 2
 }
 
 var hexChar = regexp.MustCompile(`\+[0-9A-Fa-f]{2}`)

@@ -41,6 +41,8 @@ func TestEchoes(t *testing.T) {
 	for header, want := range map[string]bool{
 		"Subject: Fwd: Page NOT delivered: x\n":                          false,
 		"Subject: FW: Page NOT delivered: FW: Page NOT\n delivered: x\n": true,
+		"Subject: FW: NO answer: x\n":                                    false,
+		"Subject: FW: NO answer: FW: NO answer: x\n":                     true,
 		"Subject: =?utf-8?b?UGFnZSBzZW50OiBQYWdlIHNlbnQ=?=\n":            true,
 	} {
 		if Echoes([]byte(header)) != want {
