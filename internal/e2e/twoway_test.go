@@ -209,3 +209,18 @@ func TestWhenNoAnswerComes(t *testing.T) {
 		})
 	}
 }
+
+func TestAnotherGatewayHearsTheAnswer(t *testing.T) {
+	t.Parallel()
+	database, carrier, relay := simtest.StartPostgres(t).NewDatabase(), &sim.Carrier{}, new(mailRelay).start(t)
+	route := "name,via,two_way\npigeon,snpp://" + simtest.Listen(t, carrier.SNPP) + ",yes"
+	// The heir gets its route later, so that it cannot be the one to ask.
+	heir := sharedSite(t, "heir", database, relay.setting(), pigeon("modem")).start()
+	asker := sharedSite(t, "asker", database, relay.setting(), strings.Split(route, "\n")...).start()
+	asker.expect("SEND", "pigeon-7", "Subject: Bay 7\nX-Pager-Reply: yesno\n\nCan you come?", "250")
+	asker.signal(syscall.SIGTERM)
+	writeFile(t, heir.dir, "carriers.csv", route)
+	_ = heir.cmd.Process.Signal(syscall.SIGHUP)
+	carrier.Answer("7", "Yes")
+	expectMail(t, relay.await(1)[0], "monitor@example.com", "Subject: Re: Bay 7", "\r\n\r\nYes\r\n")
+}

@@ -79,6 +79,8 @@ type Queue struct {
 	router   paging.Router
 	// locating holds a token for each call that is asking after a pager.
 	locating chan struct{}
+	// crossings holds a *crossing for each two-way route's name.
+	crossings sync.Map
 
 	// running ends when the queue begins to stop, and stopped once no page can start.
 	running context.Context
@@ -125,6 +127,7 @@ func start(s *store.Store, c Config) (*Queue, error) {
 		reroute: make(chan struct{}, 1), reprune: make(chan struct{}, 1), repost: make(chan struct{}, 1),
 	}
 	q.router, q.locating = c.Routes, make(chan struct{}, 4)
+	c.Routes = q.pageRoutes
 	q.setLimits(c.Limits)
 	d := newDispatcher(s, c)
 	q.board = d.board

@@ -1,8 +1,10 @@
 package queue
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"math/rand/v2"
 	"sync"
 	"time"
 
@@ -16,18 +18,18 @@ const locateTime = 20 * time.Second
 var errOneWay = errors.New("this route is one-way")
 
 // poll asks carriers what became of two-way pages, until the queue stops. It
-// has connections of its own, one to a route, so that it never delays a page.
+// has connections of its own, one to a route, which give way to pages.
 func (q *Queue) poll() {
 	var calls sync.WaitGroup
 	defer calls.Wait()
 	busy, done := map[string]bool{}, make(chan string)
 	for {
 		routes := map[string]paging.Route{}
-		polls, again, err := q.store.NextPolls(func(carrier paging.Carrier, name string) bool {
+		polls, again, err := q.store.NextPolls(func(carrier paging.Carrier, name string) (bool, bool) {
 			for _, r := range q.router(carrier) {
 				routes[r.Name] = r
 			}
-			return routes[name].TwoWay && !busy[name]
+			return routes[name].TwoWay, busy[name]
 		})
 		if err != nil {
 			again = storeRetry
@@ -56,34 +58,56 @@ func (q *Queue) poll() {
 func (q *Queue) pollRoute(route paging.Route, polls []store.Poll) {
 	ctx, cancel := context.WithTimeout(q.running, store.PollTime)
 	defer cancel()
-	call, err := openTwoWay(ctx, route)
-	if err == nil {
-		defer func() { _ = call.Close() }() // it has carried no page
-	}
-	for _, p := range polls {
-		var report paging.Report
-		if err == nil {
-			report, err = call.Poll(ctx, p.PagerID, p.Ticket)
+	// One that the carrier hangs on must not always be ahead of the same others.
+	rand.Shuffle(len(polls), func(i, j int) { polls[i], polls[j] = polls[j], polls[i] })
+	var trouble error
+	for len(polls) > 0 {
+		call, err := q.openAside(ctx, route)
+		if err != nil {
+			for _, p := range polls {
+				q.polled(p.ID, paging.Report{Detail: notAsked})
+			}
+			trouble = err
+			break
 		}
-		// The carrier may forget an answer only once we have it on disk. If that fails, the claim runs out.
-		if over, _ := q.store.Polled(p.ID, report); over && err == nil {
-			err = call.Release(ctx, p.Ticket)
+		for more := true; more; more = len(polls) > 0 && err == nil && !call.wanted() {
+			err, polls = q.pollOne(ctx, call, polls[0]), polls[1:]
 		}
+		trouble = cmp.Or(err, trouble)
+		call.hangUp()
 	}
-	if err != nil && q.running.Err() == nil {
-		q.log.Warn("cannot ask for replies; will try again", "route", route.Name, "error", err)
+	if trouble != nil && q.running.Err() == nil {
+		q.log.Warn("cannot ask for replies; will try again", "route", route.Name, "error", trouble)
 	}
 }
 
-func openTwoWay(ctx context.Context, route paging.Route) (paging.TwoWayCall, error) {
-	call, err := route.Transport.Open(ctx, route.Lines[0])
+const notAsked = "the carrier could not be asked, so it may have an answer"
+
+func (q *Queue) pollOne(ctx context.Context, call paging.TwoWayCall, p store.Poll) error {
+	report, err := call.Poll(ctx, p.PagerID, p.Ticket)
 	if err != nil {
-		return nil, err
+		report.Detail = notAsked
 	}
-	if twoWay, ok := call.(paging.TwoWayCall); ok {
-		return twoWay, nil
+	// The carrier may forget an answer only once we have it on disk.
+	if q.polled(p.ID, report) && err == nil {
+		err = call.Release(ctx, p.Ticket)
 	}
-	return nil, errors.Join(errOneWay, call.Close())
+	return err
+}
+
+// polled records a report, and returns whether the conversation is over.
+func (q *Queue) polled(id paging.PageID, report paging.Report) bool {
+	for {
+		over, err := q.store.Polled(id, report)
+		if err == nil || report.Progress == "" {
+			return over
+		}
+		select { // a carrier may give its news only once
+		case <-time.After(storeRetry):
+		case <-q.running.Done():
+			return false
+		}
+	}
 }
 
 // Locate asks a carrier after a pager, by the first of its two-way routes that answers. See [paging.TwoWayCall].
@@ -103,10 +127,10 @@ func (q *Queue) Locate(ctx context.Context, carrier paging.Carrier, t paging.Tra
 		if !route.TwoWay {
 			continue
 		}
-		call, err := openTwoWay(ctx, route)
+		call, err := q.openAside(ctx, route)
 		if err == nil {
 			sighting, err = call.Locate(ctx, t)
-			_ = call.Close() // it has carried no page
+			call.hangUp()
 		}
 		if err == nil {
 			break

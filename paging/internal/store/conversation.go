@@ -7,6 +7,7 @@ import (
 	"database/sql"
 	"encoding/json"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/pagergw/pagergw/internal/ledger"
@@ -56,12 +57,17 @@ func (t *tx) converse(claim *Claim, result paging.Result) {
 	c.until = t.now.add(min(max(t.policy.ReplyWait, time.Duration(c.Ask.ExpireHours)*time.Hour), longestWait))
 	t.exec(`UPDATE conversations SET route = ?, ticket = ?, until = ? WHERE page = ?`, claim.route, result.Ticket, c.until, c.page)
 	t.hear(c, report)
+	t.asked = true
 }
 
 // Polling starts briskly, slows down while there is no news, and ends.
 const (
 	firstPoll, slowestPoll = time.Second, 30 * time.Second
 	longestWait            = 7 * 24 * time.Hour
+	// earlyPoll is how soon before its time a poll may join another's call.
+	earlyPoll = firstPoll / 2
+	// sharedLook is how often a gateway looks for conversations that another has left.
+	sharedLook = 5 * time.Second
 	// PollTime is how long a poller has before its conversations may be claimed again.
 	PollTime = time.Minute
 )
@@ -74,6 +80,8 @@ func pollPause(polls int) time.Duration {
 	return min(pause, slowestPoll)
 }
 
+var steps = []paging.Progress{paging.Accepted, paging.Undelivered, paging.Delivered, paging.Read}
+
 // hear records a report, and sets the next poll or ends the conversation.
 func (t *tx) hear(c conversation, report paging.Report) {
 	was := c.Report
@@ -85,8 +93,12 @@ func (t *tx) hear(c conversation, report paging.Report) {
 			report.Code = choice.Code
 		}
 	}
-	if report.Progress == paging.Delivered && was.Progress == paging.Read { // a page is not unread again
-		report.Progress = paging.Read
+	if report.Progress == paging.Answered && report.Answer == "" {
+		report.Answer = "(not text)"
+	}
+	// A page that has arrived stays so, whatever times out later.
+	if step := slices.Index(steps, report.Progress); step >= 0 && step < slices.Index(steps, was.Progress) {
+		report.Progress, report.Final = was.Progress, report.Final || report.Progress == paging.Undelivered
 	}
 	// Some carriers never say that they have finished.
 	report.Final = report.Final || report.Progress == paging.Answered || report.Progress == paging.Undelivered ||
@@ -105,11 +117,12 @@ func (t *tx) hear(c conversation, report paging.Report) {
 		t.endConversation(c, "")
 	case report.Final:
 		t.endConversation(c, report.Detail)
+	case t.now >= c.until && report.Progress == "":
+		t.endConversation(c, joinReasons("the gateway has stopped waiting", report.Detail))
 	case t.now >= c.until:
 		t.endConversation(c, "the gateway has stopped waiting")
 	default:
-		t.exec(`UPDATE conversations SET polls = ?, next_poll = ? WHERE page = ?`, c.polls, min(t.now.add(max(pollPause(c.polls), report.Wait)), c.until), c.page)
-		t.asked = true
+		t.exec(`UPDATE conversations SET polls = ?, next_poll = ? WHERE page = ?`, c.polls, min(t.now.add(max(pollPause(c.polls), report.Wait+earlyPoll)), c.until), c.page)
 	}
 }
 
@@ -147,9 +160,9 @@ type Poll struct {
 // Asked receives after a change that may alter what [Store.NextPolls] returns.
 func (s *Store) Asked() <-chan struct{} { return s.asked }
 
-// NextPolls claims some that are due, by route, on those that can says this
-// gateway can call now. It also returns how soon there may be more.
-func (s *Store) NextPolls(can func(carrier paging.Carrier, route string) bool) (polls map[string][]Poll, again time.Duration, err error) {
+// NextPolls claims some that are due, by route, on those that this gateway has and is
+// not busy polling. It also returns how soon there may be more, besides any after [Store.Polled].
+func (s *Store) NextPolls(routes func(carrier paging.Carrier, route string) (has, busy bool)) (polls map[string][]Poll, again time.Duration, err error) {
 	const perCall = 50
 	type front struct {
 		carrier paging.Carrier
@@ -158,15 +171,22 @@ func (s *Store) NextPolls(can func(carrier paging.Carrier, route string) bool) (
 	}
 	polls, again = map[string][]Poll{}, Never
 	err = s.do(func(t *tx) {
-		// One whose route has gone is never polled, but it must still end.
-		t.each(maxSweep, func(r Record) { t.hear(t.conversation(r.ID), paging.Report{}) },
-			`SELECT page FROM conversations WHERE next_poll IS NOT NULL AND until < ? LIMIT 1`, t.now.add(-2*PollTime))
+		if t.shared {
+			again = sharedLook
+		}
 		var f front
 		var fronts []front
 		t.row(`SELECT min(carrier), route, min(next_poll) FROM conversations JOIN pages ON id = page WHERE next_poll IS NOT NULL GROUP BY route`).
 			rows(func() { fronts = append(fronts, f) }, &f.carrier, &f.route, &f.due)
 		for _, f := range fronts {
-			if again = min(again, PollTime); !can(f.carrier, f.route) {
+			has, busy := routes(f.carrier, f.route)
+			if !has { // they must still end, if no other gateway ends them
+				t.each(maxSweep, func(r Record) {
+					t.hear(t.conversation(r.ID), paging.Report{Detail: "its route is no longer there to ask"})
+				},
+					`SELECT page FROM conversations WHERE route = ?1 AND next_poll < ?2 AND until < ?2 LIMIT 1`, f.route, t.now.add(-2*PollTime))
+			}
+			if again = min(again, PollTime); !has || busy {
 				continue
 			}
 			if f.due > t.now {
@@ -175,7 +195,7 @@ func (s *Store) NextPolls(can func(carrier paging.Carrier, route string) bool) (
 			}
 			var p Poll
 			t.row(`SELECT page, pager, ticket FROM conversations JOIN pages ON id = page WHERE route = ? AND next_poll <= ? ORDER BY next_poll LIMIT ?`,
-				f.route, t.now.add(firstPoll/2), perCall).rows(func() { polls[f.route] = append(polls[f.route], p) }, &p.ID, &p.PagerID, &p.Ticket)
+				f.route, t.now.add(earlyPoll), perCall).rows(func() { polls[f.route] = append(polls[f.route], p) }, &p.ID, &p.PagerID, &p.Ticket)
 			for _, p := range polls[f.route] {
 				t.exec(`UPDATE conversations SET next_poll = ? WHERE page = ?`, t.now.add(PollTime), p.ID)
 			}

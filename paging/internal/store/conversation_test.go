@@ -26,7 +26,7 @@ func (r rig) deliver(c *Claim) {
 // poll answers each poll that is due, and returns how many there were and how soon there will be more.
 func (r rig) poll(report paging.Report) (int, time.Duration) {
 	r.t.Helper()
-	polls, again, err := r.NextPolls(func(paging.Carrier, string) bool { return true })
+	polls, again, err := r.NextPolls(func(paging.Carrier, string) (has, busy bool) { return true, false })
 	must(r.t, err)
 	for _, p := range polls["route"] {
 		check(r, "the ticket", p.Ticket, "7 8")
@@ -79,7 +79,7 @@ func aSilentPager(r rig) {
 	e := r.errand()
 	check(r, "the end", fmt.Sprint(e.Purpose, e.Endings[0].Progress, r.errand() == nil), "answerdeliveredtrue")
 	_, again := r.poll(paging.Report{})
-	check(r, "the next poll", again, Never)
+	check(r, "the next look", again, map[bool]time.Duration{false: Never, true: sharedLook}[r.member != nil])
 }
 
 func aFallbackAnswers(r rig) {
@@ -92,4 +92,31 @@ func aFallbackAnswers(r rig) {
 	r.poll(paging.Report{Progress: paging.Answered, Answer: "Me"})
 	e := r.errand()
 	check(r, "the answer", fmt.Sprint(e.Purpose, " ", e.Endings[0].Pager, " ", e.Endings[0].Answer, " ", r.count("outbox")), "answer a-2 Me 1")
+}
+
+func anAnswerOutlastsAnOutage(r rig) {
+	id := r.add(asking(page("1", "x")))
+	r.deliver(r.next())
+	r.pass(2 * testPolicy.ReplyWait)
+	r.poll(paging.Report{Progress: paging.Answered, Answer: "Me"})
+	check(r, "on record", r.show(id).Reply.String(), "Answered: Me")
+}
+
+func aConversationWithNoRoute(r rig) {
+	id := r.add(asking(page("1", "x")))
+	r.deliver(r.next())
+	r.pass(2 * testPolicy.ReplyWait)
+	polls, _, err := r.NextPolls(func(paging.Carrier, string) (has, busy bool) { return false, false })
+	check(r, "the end", fmt.Sprint(len(polls), err, r.show(id).Reply), "0 <nil> Delivered; no answer came")
+}
+
+func aDeliveredPageStaysSo(r rig) {
+	id := r.add(asking(page("1", "x")))
+	r.deliver(r.next())
+	r.pass(time.Minute)
+	r.poll(paging.Report{Progress: paging.Accepted})
+	check(r, "after old news", r.show(id).Reply.String(), "Delivered; waiting for an answer")
+	r.pass(time.Minute)
+	r.poll(paging.Report{Progress: paging.Undelivered})
+	check(r, "once it has expired", r.show(id).Reply.String(), "Delivered; no answer came")
 }
