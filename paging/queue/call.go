@@ -76,6 +76,8 @@ type caller struct {
 	store  *store.Store
 	log    *slog.Logger
 	events chan<- event
+	// dropsPages is the route's, as it was when the call began.
+	dropsPages bool
 	// watch, if set, is shown the exchange.
 	watch    func(line string)
 	recorder *wire.Recorder
@@ -164,6 +166,10 @@ func (c *caller) transmit(ctx context.Context, session paging.Call, claim *store
 		if t.Ask = nil; claim.TwoWayOnly {
 			return paging.Result{Detail: errOneWay.Error()}, nil
 		}
+	}
+	// The carrier may be hanging up on the asking, and not on the page.
+	if c.dropsPages && claim.Failures >= downAfter && !claim.TwoWayOnly {
+		t.Ask = nil
 	}
 	return session.Send(ctx, t)
 }

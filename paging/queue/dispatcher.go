@@ -131,7 +131,7 @@ func (d *dispatcher) dial(r *route, line paging.Line, now time.Time) {
 	dialling, abort := context.WithCancel(d.wire)
 	c := &call{route: r, line: line, since: now, orders: make(chan store.Group, 1), abort: abort}
 	r.call, d.calls[line] = c, c
-	worker := &caller{Route: r.Route, handle: c, line: line, store: d.store, log: d.log, events: d.events}
+	worker := &caller{Route: r.Route, handle: c, line: line, store: d.store, log: d.log, events: d.events, dropsPages: r.dropsPages}
 	if name := r.Name; d.trace {
 		worker.watch = func(exchange string) { d.log.Info("wire", "route", name, "data", exchange) }
 	}

@@ -13,9 +13,11 @@ import (
 // A twoWayPeer is a carrier whose polls go as it is told.
 type twoWayPeer struct {
 	// single has it turn away a second caller.
-	single  bool
-	callers atomic.Int64
-	polling func(pager string) (paging.Report, error)
+	single bool
+	// levelTwo has it hang up on a two-way page.
+	levelTwo bool
+	callers  atomic.Int64
+	polling  func(pager string) (paging.Report, error)
 }
 
 func (p *twoWayPeer) Open(context.Context, paging.Line) (paging.Call, error) {
@@ -31,7 +33,13 @@ func (p *twoWayPeer) Close() error {
 	return nil
 }
 
-func (*twoWayPeer) Send(context.Context, paging.Transmission) (paging.Result, error) {
+func (p *twoWayPeer) Send(_ context.Context, t paging.Transmission) (paging.Result, error) {
+	switch {
+	case t.Ask == nil:
+		return paging.Result{Outcome: paging.Sent}, nil
+	case p.levelTwo:
+		return paging.Result{}, errDown
+	}
 	return paging.Result{Outcome: paging.Sent, Ticket: "1", Report: paging.Report{Progress: paging.Delivered}}, nil
 }
 
@@ -104,5 +112,15 @@ func TestACarriersIntervalIsKept(t *testing.T) {
 		w.mu.Lock()
 		defer w.mu.Unlock()
 		expect(w, "still asking", last["1"] > 9*time.Minute, true)
+	})
+}
+
+func TestAPageGoesOneWayIfTheCarrierHangsUpOnAsking(t *testing.T) {
+	inWorld(t, func(w *world) {
+		id := w.ask(&twoWayPeer{levelTwo: true}, 1)[0].ID
+		w.wait(time.Minute)
+		c, _ := w.q.Conversation(id, "1")
+		expect(w, "the page", w.record(id).State, paging.StateSent)
+		expect(w, "the conversation", c.Progress, paging.OneWay)
 	})
 }

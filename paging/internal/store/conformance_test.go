@@ -18,7 +18,7 @@ func TestConformance(t *testing.T) {
 		"order": order, "retries": retries, "real time": realTime, "holds and expiry": holdsAndExpiry, "repeats": repeats, "rate limit": rateLimit,
 		"fallbacks": fallbacks, "outbox": outbox, "outages": outages, "operator": operator, "history": history, "pruning": pruning,
 		"a conversation": aConversation, "a conversation is bounded": aSilentPager, "a fallback answers": aFallbackAnswers,
-		"every route tried": everyRouteTried,
+		"every route tried":            everyRouteTried,
 		"an answer outlasts an outage": anAnswerOutlastsAnOutage, "a conversation with no route": aConversationWithNoRoute, "a delivered page stays so": aDeliveredPageStaysSo,
 	})
 }
