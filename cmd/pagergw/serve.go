@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/signal"
 	"runtime"
+	"runtime/debug"
 	"syscall"
 
 	"github.com/pagergw/pagergw/internal/config"
@@ -14,9 +15,9 @@ import (
 )
 
 // heapFloor is allocated and never touched. The live heap is so small that the
-// collector would otherwise run every hundred mails; a higher GOGC would also
-// multiply the memory of a thousand connections.
-const heapFloor = 8 << 20
+// collector would otherwise run every hundred mails. With that, gcPercent can be
+// low, which keeps a thousand connections from having as much again in garbage.
+const heapFloor, gcPercent = 20 << 20, 50
 
 func serveCommand(source *configSource) *cobra.Command {
 	var trace bool
@@ -30,7 +31,10 @@ func serveCommand(source *configSource) *cobra.Command {
 			signal.Ignore(syscall.SIGPIPE) // a log reader that has gone is no reason to stop paging
 			hangUps := make(chan os.Signal, 1)
 			signal.Notify(hangUps, syscall.SIGHUP)
-			defer runtime.KeepAlive(make([]byte, heapFloor))
+			if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {
+				debug.SetGCPercent(gcPercent)
+				defer runtime.KeepAlive(make([]byte, heapFloor))
+			}
 			log := newLogger(slog.LevelInfo)
 			if source.path == "" {
 				log.Info("no config file; using the defaults and the built-in carriers")
