@@ -37,9 +37,10 @@ type Result struct {
 
 // A Transmission is one part of a page, as a carrier gets it.
 type Transmission struct {
-	PagerID string
-	Text    string
-	Options Options
+	PagerID  string
+	Text     string
+	Options  Options
+	Priority Priority
 	// Ask is set for the last part of a two-way page.
 	Ask *Ask
 }

@@ -1,5 +1,8 @@
 // Package queue stores pages and gets them to their carriers: it alone decides
 // what goes next on which line.
+//
+// What takes or returns a type of an internal package is for the gateway's own
+// console and commands. Other programs read the record through the HTTP API.
 package queue
 
 import (

@@ -6,13 +6,14 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
-	"strconv"
 	"time"
 
 	"github.com/pagergw/pagergw/paging"
 )
 
 const timestamp = "2006-01-02T15:04:05"
+
+var priorities = map[paging.Priority]string{paging.High: "HIGH", paging.Low: "LOW"}
 
 // A fault is whose a failure is.
 type fault int
@@ -110,7 +111,7 @@ func (c *call) submit(ctx context.Context, t paging.Transmission) (got *status, 
 
 func (c *call) submission(t paging.Transmission) request {
 	now := time.Now().UTC()
-	to, content, settings := recipient{t.PagerID, t.Options.Password}, payload{Text: &t.Text}, control{Priority: priorityOf(t.Options.Level)}
+	to, content, settings := recipient{t.PagerID, t.Options.Password}, payload{Text: &t.Text}, control{Priority: priorities[t.Priority]}
 	if ask := t.Ask; ask != nil {
 		settings.AllowResponse, settings.NotifyDelivered, settings.NotifyRead = ask.Reply != paging.NoReply, true, ask.Read
 		if ask.ExpireHours > 0 {
@@ -141,15 +142,4 @@ func choicesOf(ask *paging.Ask) (choices []string) {
 		choices = append(choices, c.Text)
 	}
 	return choices
-}
-
-// priorityOf reads an SNPP service level.
-func priorityOf(level string) string {
-	switch n, err := strconv.Atoi(level); {
-	case err == nil && n == 0:
-		return "HIGH"
-	case err == nil && n >= 2 && n <= 7:
-		return "LOW"
-	}
-	return ""
 }

@@ -173,7 +173,7 @@ func TestRequests(t *testing.T) {
 		}
 	}
 	client, enterprise := dial(t, wctp.Config{Sender: "me", Password: "pw"}, carrier), dial(t, wctp.Config{Sender: "me", Password: "pw", Enterprise: true}, carrier)
-	page := paging.Transmission{PagerID: "555", Text: `K <2.5 & "low"`, Options: paging.Options{Password: "9", Level: "0"}}
+	page := paging.Transmission{PagerID: "555", Text: `K <2.5 & "low"`, Options: paging.Options{Password: "9"}, Priority: paging.High}
 	const whole, text = `allowTruncation="false"/>`, "<wctp-Alphanumeric>K &lt;2.5 &amp; &#34;low&#34;</wctp-Alphanumeric>"
 	_, _ = client.Send(t.Context(), page)
 	expect(whole, text, `<wctp-ClientOriginator senderID="me" miscInfo="pw"/>`, `recipientID="555" authorizationCode="9"`, `deliveryPriority="HIGH"`)

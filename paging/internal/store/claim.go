@@ -58,7 +58,7 @@ func (t *tx) claim(r Record, route string, line paging.Line) *Claim {
 	}
 	c := &Claim{ID: r.ID, Left: t.until(alarm), Failures: r.failures, token: r.token + 1, tenure: t.tenure}
 	t.claims = append(t.claims, c)
-	c.PagerID, c.Text = r.To.ID, strings.Split(text, "\n")[r.part]
+	c.PagerID, c.Text, c.Priority = r.To.ID, strings.Split(text, "\n")[r.part], r.priority
 	if c.route = route; r.asks {
 		if ask := t.conversation(r.ID).Ask; r.part == r.parts-1 {
 			c.Ask, c.TwoWayOnly = &ask, ask.Required

@@ -29,6 +29,10 @@ func order(r rig) {
 	r.add(page("1", "a1 a2"), page("1", "b"), page("2", "c"), urgent, inMode(paging.RealTime, page("4", "now")))
 	check(r, "pending", r.Pending(), 5)
 	check(r, "sent", r.sendAll(), "now urgent a1 a2 c b")
+	r.add(urgent)
+	c := r.next()
+	check(r, "the carrier is told the priority", c.Priority, paging.High)
+	r.settle(c, paging.Sent, 0)
 	check(r, "pending", r.Pending(), 0)
 }
 
