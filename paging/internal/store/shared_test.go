@@ -16,7 +16,8 @@ func TestASharedQueue(t *testing.T) {
 	server := simtest.StartPostgres(t)
 	for name, test := range map[string]func(a, b rig){
 		"each page goes once, in order": onceAndInOrder, "a page fails when all have passed": allMustPass, "a lease runs out": aLeaseRunsOut,
-		"calls are reserved": callsAreReserved, "an outage needs all": anOutageNeedsAll, "a claim's commit is lost": aClaimIsLost,
+		"one freezes with the lock": oneFreezesWithTheLock,
+		"calls are reserved":        callsAreReserved, "an outage needs all": anOutageNeedsAll, "a claim's commit is lost": aClaimIsLost,
 		"answers outlast the database": answersOutlastTheDatabase, "the first one back": theFirstOneBack, "slow work takes turns": slowWorkTakesTurns,
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -109,6 +110,17 @@ func aLeaseRunsOut(a, b rig) {
 	check(a, "it has stopped sending", ctx.Err() != nil, true)
 	b.add(page("1", "again"))
 	check(a, "once it has joined again", a.sendAll(), "again")
+}
+
+func oneFreezesWithTheLock(a, b rig) {
+	var added error
+	err := a.do(func(t *tx) {
+		t.addAll([]paging.Page{page("1", "frozen")})
+		_, added = b.Add([]paging.Page{page("1", "other")}) // returns only once the database has dropped a
+	})
+	must(b.t, added)
+	check(a, "the frozen one's commit failed", err != nil, true)
+	check(a, "sent", a.sendAll(), "other")
 }
 
 func callsAreReserved(a, b rig) {
