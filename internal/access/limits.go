@@ -39,6 +39,9 @@ func (l Limits) Full(addresses, pagers int) bool {
 	return addresses >= l.Recipients || pagers >= l.Recipients+2*l.GroupSize
 }
 
+// MostPagers returns how many pagers one message can reach: a whole group may be added just before it is Full.
+func (l Limits) MostPagers() int { return l.Recipients + 3*l.GroupSize }
+
 // Overshot reports whether a client has had so many recipients refused, since
 // its last message, that it is not going to stop. A long list may be pipelined.
 func (l Limits) Overshot(refused int) bool { return refused > max(l.Recipients, maxOvershoot) }

@@ -153,7 +153,7 @@ func (c *Config) readHTTP(s *section) {
 	many(s, "listen", &c.HTTPListen, listenAddress)
 	for _, address := range c.HTTPListen {
 		host, _, _ := net.SplitHostPort(address)
-		if c.Access.Users == nil && host != "localhost" && !net.ParseIP(host).IsLoopback() {
+		if c.Access.Users == nil && !isLoopback(host) {
 			s.report.warn(s.where("listen"), "http.listen: beyond loopback the console needs a login, and there is no [[user]]")
 		}
 	}

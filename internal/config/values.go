@@ -118,3 +118,5 @@ func listenAddress(s string) (string, error) {
 	}
 	return s, nil
 }
+
+func isLoopback(host string) bool { return host == "localhost" || net.ParseIP(host).IsLoopback() }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"net"
 	"net/url"
 	"strings"
 
@@ -45,7 +44,7 @@ func (c *Config) readWCTP(r row, route *Route) {
 		route.TwoWay = false
 		r.report.warn(r.at, "two_way: by WCTP, answers come only in the transient form, so this route is one-way; see wctp_form")
 	}
-	if u, _ := url.Parse(route.WCTP.URL); route.Via.Kind == ViaWCTP && u.Hostname() != "localhost" && !net.ParseIP(u.Hostname()).IsLoopback() {
+	if u, _ := url.Parse(route.WCTP.URL); route.Via.Kind == ViaWCTP && !isLoopback(u.Hostname()) {
 		r.report.warn(r.at, "via: wctp+http sends pages and any password unencrypted; use wctp+https if the carrier has it")
 	}
 }

@@ -55,7 +55,7 @@ func (v *visit) readOrder() (order, error) {
 	var s submission
 	decoder := json.NewDecoder(v.r.Body)
 	decoder.DisallowUnknownFields()
-	if err := decoder.Decode(&s); errors.As(err, new(*http.MaxBytesError)) || errors.Is(err, errNoTurn) {
+	if err := decoder.Decode(&s); overLimit(err) {
 		return order{}, err
 	} else if err != nil || decoder.More() {
 		const example = `send one JSON object, like {"to": ["dana"], "text": "Come to bay 7", "wait": true}`

@@ -1,6 +1,7 @@
 package console
 
 import (
+	"errors"
 	"io"
 	"net/http"
 	"time"
@@ -42,4 +43,9 @@ func (b *body) release() {
 		b.held = false
 		<-b.turns
 	}
+}
+
+// overLimit reports whether one of our limits, and not its form, kept a body from being read.
+func overLimit(err error) bool {
+	return errors.As(err, new(*http.MaxBytesError)) || errors.Is(err, errNoTurn)
 }

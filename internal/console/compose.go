@@ -35,7 +35,7 @@ type draft struct {
 // readDraft returns the form, and the target to show it for.
 func (v *visit) readDraft() (draft, directory.Target, error) {
 	target := directory.Target{Kind: tpcint.Alpha, MaxChars: directory.DefaultMaxChars, MaxParts: directory.DefaultMaxParts}
-	if err := v.r.ParseForm(); errors.As(err, new(*http.MaxBytesError)) || errors.Is(err, errNoTurn) {
+	if err := v.r.ParseForm(); overLimit(err) {
 		return draft{}, target, err
 	} else if err != nil {
 		return draft{}, target, badRequest("the form cannot be read")
@@ -107,7 +107,7 @@ func (v *visit) send() error {
 func (v *visit) sent() error {
 	first, last := parseID(v.r.URL.Query().Get("first")), parseID(v.r.URL.Query().Get("last"))
 	// The verdict must cover every page that one form can make.
-	most := paging.PageID(v.Access.Limits.Recipients + 3*v.Access.Limits.GroupSize)
+	most := paging.PageID(v.Access.Limits.MostPagers())
 	list, err := v.find(ledger.Filter{Before: last + 1, Limit: int(min(max(last-first+1, 1), most))})
 	if err != nil {
 		return err

@@ -184,10 +184,18 @@ func (c *caller) persist(live context.Context, write func() error) {
 		if first {
 			c.log.Error("cannot record a result; will keep trying", "error", err)
 		}
-		select {
-		case <-time.After(storeRetry):
-		case <-live.Done():
+		if !pauseForStore(live.Done()) {
 			return
 		}
+	}
+}
+
+// pauseForStore waits until a failed write may be tried again, and returns false if stop closes first.
+func pauseForStore(stop <-chan struct{}) bool {
+	select {
+	case <-time.After(storeRetry):
+		return true
+	case <-stop:
+		return false
 	}
 }

@@ -109,7 +109,7 @@ func (b *board) show(g ledger.Gateway) ledger.Gateway {
 		if known, ok := others[r.Name]; ok && r.State == ledger.Untried {
 			g.Routes[i] = known
 		}
-		maps.DeleteFunc(others, func(_ string, other ledger.Route) bool { return other.Name == r.Name })
+		delete(others, r.Name)
 	}
 	listed := slices.Clone(g.Routes)
 	for _, r := range slices.SortedFunc(maps.Values(others), func(a, b ledger.Route) int { return strings.Compare(a.Name, b.Name) }) {

@@ -62,10 +62,7 @@ func (q *Queue) runErrand(courier paging.Courier, hurry bool) (time.Duration, er
 	}
 	// Until this is on record, the mail may be sent again.
 	for err = q.store.FinishErrand(e); err != nil && q.running.Err() == nil; err = q.store.FinishErrand(e) {
-		select {
-		case <-time.After(storeRetry):
-		case <-q.running.Done():
-		}
+		pauseForStore(q.running.Done()) // a stop still gets one last try
 	}
 	return 0, err
 }

@@ -139,9 +139,7 @@ func (q *Queue) awaitResults(ctx context.Context, waits []*wait) {
 // withdraw keeps trying until the pages cannot start anyway.
 func (q *Queue) withdraw(ids []paging.PageID, why string, deadline time.Time) {
 	for q.store.Withdraw(ids, why) != nil && time.Now().Before(deadline) {
-		select {
-		case <-time.After(storeRetry):
-		case <-q.stopped:
+		if !pauseForStore(q.stopped) {
 			return
 		}
 	}

@@ -102,9 +102,7 @@ func (q *Queue) polled(id paging.PageID, report paging.Report) bool {
 		if err == nil || report.Progress == "" {
 			return over
 		}
-		select { // a carrier may give its news only once
-		case <-time.After(storeRetry):
-		case <-q.running.Done():
+		if !pauseForStore(q.running.Done()) { // a carrier may give its news only once
 			return false
 		}
 	}

@@ -6,16 +6,14 @@ import "github.com/pagergw/pagergw/paging"
 func (s *Store) Outages() (carriers []paging.Carrier, err error) {
 	err = s.do(func(t *tx) {
 		var carrier paging.Carrier
-		for t.row(`SELECT carrier FROM outages WHERE carrier > ? ORDER BY carrier LIMIT 1`, carrier).scan(&carrier) {
-			carriers = append(carriers, carrier)
-		}
+		t.row(`SELECT carrier FROM outages ORDER BY carrier`).rows(func() { carriers = append(carriers, carrier) }, &carrier)
 	})
 	return carriers, err
 }
 
-// Announce records that a carrier is down or back. If that is news, and of a shared queue
-// every gateway finds it down or any finds it back, it also
-// stores the pages and follow-ups that tell of it, so that they go once.
+// Announce records that a carrier is down or back. If that is news, it also stores the pages
+// and follow-ups that tell of it, so that they go once. In a shared queue a carrier is down
+// when every gateway finds it so, and back when any does.
 func (s *Store) Announce(carrier paging.Carrier, down bool, pages []paging.Page, followUps []paging.FollowUp) (news bool, err error) {
 	err = s.do(func(t *tx) {
 		if !t.everyoneAgrees(carrier, down) {
