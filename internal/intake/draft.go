@@ -172,7 +172,7 @@ func (d *drafter) actionFor(t directory.Target) rules.Action {
 	if d.rules == nil {
 		return rules.Action{}
 	}
-	return d.rules.For(t.Pager, slices.Concat([]string{t.Recipient}, d.requests[t.Recipient].replaced)...)
+	return d.rules.For(t.Pager, slices.Concat(t.Addresses(), d.requests[t.Recipient].replaced)...)
 }
 
 // asAddressed returns a target under the address that the sender gave, in place of a rule's.

@@ -46,7 +46,7 @@ func (d *drafter) targetsOf(r *resolved) ([]directory.Target, *Refusal) {
 
 // redirectsOf returns the addresses that the rules send a target's page to. A page that a rule drops goes nowhere.
 func (d *drafter) redirectsOf(t directory.Target) []string {
-	action := d.rules.For(t.Pager, t.Recipient)
+	action := d.rules.For(t.Pager, t.Addresses()...)
 	if action.Dropped != "" {
 		return nil
 	}
@@ -62,7 +62,7 @@ func (d *drafter) noteRedirect(r *resolved, t directory.Target, address string) 
 	}
 	asked.priority = max(asked.priority, r.Priority)
 	if !slices.Contains(asked.replaced, r.Address) {
-		asked.replaced = append(asked.replaced, r.Address)
+		asked.replaced = append(asked.replaced, t.Addresses()...)
 	}
 	asked.replaced = append(asked.replaced, t.Pager.String())
 }

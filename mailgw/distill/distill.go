@@ -79,14 +79,14 @@ func (m *Mail) Page(target directory.Target, rules []Rule) paging.Page {
 func (m *Mail) Composer(rules []Rule) func(directory.Target) paging.Page {
 	composer, matched := m.prepare(rules)
 	return func(target directory.Target) paging.Page {
-		return composer.Page(target, matched.For(target.Pager, target.Recipient))
+		return composer.Page(target, matched.For(target.Pager, target.Addresses()...))
 	}
 }
 
 // Explain is like [Mail.Page], and also says what was kept and dropped, and why.
 func (m *Mail) Explain(target directory.Target, rules []Rule) (paging.Page, []Note) {
 	composer, matched := m.prepare(rules)
-	action := matched.For(target.Pager, target.Recipient)
+	action := matched.For(target.Pager, target.Addresses()...)
 	var notes []Note
 	for _, n := range composer.Notes(target, action) {
 		notes = append(notes, Note(n))

@@ -61,7 +61,7 @@ type Directory struct {
 	CatchAll string
 	// Location is the time zone of the rows' shifts.
 	Location *time.Location
-	// Hostname is a further domain for the postmaster.
+	// Hostname, if set, is one of the Domains too, and so are "localhost" and this machine's IP addresses.
 	Hostname string
 }
 
@@ -85,7 +85,8 @@ const (
 // If it has none, or is an unknown name, those of the catch-all stand in.
 func (d *Directory) Resolve(address string, at time.Time) ([]Target, error) {
 	targets, err := d.resolve(address, at)
-	walk(targets, func(t *Target) { t.Recipient = address })
+	untagged := d.untagged(address)
+	walk(targets, func(t *Target) { t.Recipient, t.Untagged = address, untagged })
 	return targets, err
 }
 
@@ -156,26 +157,24 @@ func (d *Directory) parse(address string) (name string, t Target, err error) {
 	return name, t, err
 }
 
-// split returns either the local part of an address at one of our domains, or an address of RFC 1703.
+// split returns either the local part of an address at one of our domains, or an address of RFC 1703. It drops a tag.
 func (d *Directory) split(address string) (name string, number tpcint.Address, err error) {
-	local, domain := address, ""
-	if at := strings.LastIndexByte(address, '@'); at >= 0 {
-		local, domain = address[:at], strings.TrimSuffix(address[at+1:], ".")
-	}
+	local, domain := cutDomain(address)
 	if local == "" {
 		return "", number, fmt.Errorf("%w: it names nobody", ErrUnknown)
 	}
+	name = d.nameWithoutTag(local)
 	if domain == "" || slices.ContainsFunc(d.Domains, func(ours string) bool { return strings.EqualFold(ours, domain) }) {
-		return local, number, nil
+		return name, number, nil
 	}
-	number, err = tpcint.Parse(address, d.Zones)
+	number, err = tpcint.Parse(d.pagerWithoutTag(local)+address[len(local):], d.Zones)
 	foreign := errors.Is(err, tpcint.ErrForeign)
-	isOurPostmaster := strings.EqualFold(local, postmaster) && (!foreign || strings.EqualFold(domain, d.Hostname))
+	isZonePostmaster := !foreign && strings.EqualFold(name, postmaster)
 	switch {
 	case err == nil:
 		return "", number, nil
-	case foreign && slices.Contains(d.Domains, "*"), isOurPostmaster:
-		return local, number, nil
+	case foreign && slices.Contains(d.Domains, "*"), isZonePostmaster, d.isOwnHost(domain):
+		return name, number, nil
 	case foreign:
 		return "", number, fmt.Errorf("%w: this gateway does not relay, and %s is not in its zones or domains", ErrForeign, domain)
 	}

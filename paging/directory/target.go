@@ -29,10 +29,20 @@ type Target struct {
 	Fallbacks []*Target
 	// Recipient is the address that was resolved.
 	Recipient string
+	// Untagged is Recipient without its tag, like the "+ups" of "dana+ups", or "" if it has none.
+	Untagged string
 	// Emails are the pager's own mailboxes, and those of the rows that led to it.
 	Emails []string
 	// MeantFor is the name that the pager stands in for, as the catch-all. Its page starts with "For NAME:".
 	MeantFor string
+}
+
+// Addresses returns the forms of the recipient that a rule is matched against, so that a tag gets round no rule.
+func (t Target) Addresses() []string {
+	if t.Untagged == "" {
+		return []string{t.Recipient}
+	}
+	return []string{t.Recipient, t.Untagged}
 }
 
 // lead returns what starts a page that the catch-all gets in somebody's place, or "".
