@@ -25,6 +25,16 @@ var (
 // columns lists the names allowed, of which there must be at least three. The
 // header is the first line that has columns[0]; any lines above it are a title.
 func ReadSheet(file, content string, columns []string, report *Report) []Row {
+	return readSheet(file, content, columns, report, false)
+}
+
+// ReadOpenSheet is like [ReadSheet], for a file that may have columns of the site's own.
+// It warns of such a column and skips it, unless its name looks like a misspelt known one.
+func ReadOpenSheet(file, content string, columns []string, report *Report) []Row {
+	return readSheet(file, content, columns, report, true)
+}
+
+func readSheet(file, content string, columns []string, report *Report, isOpen bool) []Row {
 	lines := strings.Split(content, "\n")
 	headerIndex, delimiter, header := findHeader(lines, columns[0])
 	if header == nil {
@@ -37,7 +47,7 @@ func ReadSheet(file, content string, columns []string, report *Report) []Row {
 		}
 	}
 	restoreUnderscores(header, columns)
-	if !checkHeader(Place{file, headerIndex + 1}, header, columns, report) {
+	if !checkHeader(Place{file, headerIndex + 1}, header, columns, report, isOpen) {
 		return nil
 	}
 	var rows []Row
@@ -57,7 +67,7 @@ func ReadSheet(file, content string, columns []string, report *Report) []Row {
 		}
 		line, _ := reader.FieldPos(0)
 		at := Place{file, headerIndex + 1 + line}
-		cells, err := cellsOf(record, header, delimiter)
+		cells, err := cellsOf(record, header, columns, delimiter)
 		if err != nil {
 			report.Mistake(at, err.Error())
 		} else if len(cells) > 0 {
@@ -121,12 +131,14 @@ func restoreUnderscores(header, columns []string) {
 	}
 }
 
-// checkHeader reports unknown and repeated columns, and returns true if there are none.
-func checkHeader(at Place, header, columns []string, report *Report) bool {
+// checkHeader reports unknown and repeated columns, and returns true if none is a mistake.
+func checkHeader(at Place, header, columns []string, report *Report, isOpen bool) bool {
 	before := len(report.Mistakes)
 	for i, name := range header {
 		switch {
 		case name == "" || slices.Contains(noteColumns, name):
+		case isOpen && !slices.Contains(columns, name) && Nearest(name, columns) == "":
+			report.Warn(at, fmt.Sprintf("the column %q is not read; known: %s", name, strings.Join(columns, ", ")))
 		case !slices.Contains(columns, name):
 			report.Mistake(at, fmt.Sprintf("unknown column %q%s", name, Suggest(name, append(slices.Clone(columns), noteColumns[0]))))
 		case slices.Contains(header[:i], name):
@@ -136,8 +148,8 @@ func checkHeader(at Place, header, columns []string, report *Report) bool {
 	return len(report.Mistakes) == before
 }
 
-// cellsOf returns a record's values by column name, without empty cells and notes.
-func cellsOf(record, header []string, delimiter rune) (map[string]string, error) {
+// cellsOf returns a record's values by column name, without empty cells and columns that are not read.
+func cellsOf(record, header, columns []string, delimiter rune) (map[string]string, error) {
 	cells := map[string]string{}
 	for i, value := range record {
 		value = cleanCell(value)
@@ -148,7 +160,7 @@ func cellsOf(record, header []string, delimiter rune) (map[string]string, error)
 			return nil, errors.New("a quote is never closed, so this cell runs into the rows below")
 		case i >= len(header) || header[i] == "":
 			return nil, fmt.Errorf("cell %d is under no column; put quotes around a value that holds %q", i+1, delimiter)
-		case slices.Contains(noteColumns, header[i]):
+		case !slices.Contains(columns, header[i]):
 		case spreadsheetError.MatchString(value):
 			return nil, fmt.Errorf("%s: %s is a spreadsheet's error, and the value is lost; format the column as text and type it again", header[i], value)
 		default:

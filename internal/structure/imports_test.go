@@ -12,6 +12,7 @@ var layers = [][]string{
 	// Vocabulary, and what stands alone
 	{".", "paging", "tpcint", "internal/words", "internal/wire", "paging/internal/feed", "internal/sim", "internal/apicheck"},
 	{"paging/text", "tpcint/zone", "internal/message", "internal/ledger", "internal/sim/simtest"},
+	{"internal/person"},
 	// Text, pagers and storage
 	{"internal/outline", "internal/summary", "mailgw/distill/internal/letter", "paging/directory", "paging/internal/store", "internal/setting"},
 	// The queue and the transports

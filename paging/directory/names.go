@@ -2,8 +2,9 @@ package directory
 
 import (
 	"slices"
-	"strings"
 	"time"
+
+	"github.com/pagergw/pagergw/internal/person"
 )
 
 // A Row is part of what a name stands for.
@@ -14,6 +15,8 @@ type Row struct {
 	When []Shift
 	// Email, if set, is the mailbox of those whom the row pages.
 	Email string
+	// FullName and Department say who the name is. They are shown and searched, but are no address.
+	FullName, Department string
 }
 
 // A Shift is a stretch of each of some days, by the clock on the wall.
@@ -39,12 +42,12 @@ func (r Row) Holds(at time.Time) bool {
 	return r.When == nil || slices.ContainsFunc(r.When, func(s Shift) bool { return s.holds(at) })
 }
 
-func (d *Directory) lists(name string) bool { return d.Names[strings.ToLower(name)] != nil }
+func (d *Directory) lists(name string) bool { return d.Names[person.Key(name)] != nil }
 
-// NameOf returns the name, in lower case, that an entry of a row refers to, or "" if it is none.
+// NameOf returns the name, in lower case and without accents, that an entry of a row refers to, or "" if it is none.
 func (d *Directory) NameOf(entry string) string {
 	if name, _, err := d.split(entry); err == nil && d.lists(name) {
-		return strings.ToLower(name)
+		return person.Key(name)
 	}
 	return ""
 }

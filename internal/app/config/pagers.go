@@ -11,49 +11,17 @@ import (
 	"github.com/pagergw/pagergw/internal/setting"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/directory"
-	"github.com/pagergw/pagergw/paging/text"
 	"github.com/pagergw/pagergw/tpcint"
 )
 
-var pagerColumns = []string{"name", "to", "when", "fallback", "email"}
-
-var pagerNameShape = setting.Matching(`[a-z0-9][\w.'+-]{0,63}`, "a name: use one word of letters, digits, dots and hyphens")
-
-func pagerName(s string) (string, error) { return pagerNameShape(strings.ToLower(s)) }
-
-// entries parses a list of addresses, CARRIER-PINs and names.
-func entries(cell string) ([]string, error) {
-	if err := checkUnrounded(cell); err != nil {
-		return nil, err
-	}
-	if thousands.MatchString(cell) {
-		return nil, fmt.Errorf("%q could be one PIN or several: write it without commas", cell)
-	}
-	plain := text.Fold(zeroDecimals.ReplaceAllString(cell, "$1"))
-	list := strings.FieldsFunc(plain, func(r rune) bool { return r == ' ' || r == ';' || r == ',' })
-	if looksLikeSpacedNumber(list) {
-		return nil, fmt.Errorf("%q could be one PIN or several: write one without spaces, or several as CARRIER-PIN", cell)
-	}
-	return list, nil
-}
-
-// looksLikeSpacedNumber reports whether a list is only short groups of digits.
-// Read as two PINs, "555 0100" would page two strangers.
-func looksLikeSpacedNumber(list []string) bool {
-	const longestGroup = 4
-	for _, entry := range list {
-		if entry != setting.OnlyDigits(entry) || len(entry) > longestGroup {
-			return false
-		}
-	}
-	return len(list) > 1
-}
+var pagerColumns = []string{"name", "to", "when", "fallback", "email", "full_name", "department", "type"}
 
 // A pagerRow is a parsed row of pagers.csv. Mistakes are reported through its source.
 type pagerRow struct {
 	source setting.Row
 	directory.Row
 	name string
+	kind pagerType
 }
 
 // readPagers reads pagers.csv into the directory's names, and returns its rows.
@@ -62,19 +30,20 @@ func (c *Config) readPagers(file, content string, r *setting.Report) []pagerRow 
 	d.Names, d.Emails = map[string][]directory.Row{}, map[paging.Pager][]string{}
 	var rows []pagerRow
 	shiftsByCell := map[string][]directory.Shift{} // a large file has few different ones
-	for _, row := range setting.ReadSheet(file, content, pagerColumns, r) {
+	for _, row := range setting.ReadOpenSheet(file, content, pagerColumns, r) {
 		p := pagerRow{source: row}
 		named := setting.Cell(row, "name", &p.name, pagerName)
-		setting.Cell(row, "to", &p.To, entries)
+		setting.Cell(row, "to", &p.To, c.entries)
 		p.When = shiftsByCell[row.Cells["when"]]
 		if p.When == nil {
 			setting.Cell(row, "when", &p.When, shifts)
 			shiftsByCell[row.Cells["when"]] = p.When
 		}
-		setting.Cell(row, "fallback", &p.Fallback, entries)
+		setting.Cell(row, "fallback", &p.Fallback, c.entries)
 		var email mail.Address
 		setting.Cell(row, "email", &email, mailbox)
 		p.Email = email.Address
+		p.readPerson()
 		for _, column := range []string{"name", "to"} {
 			if row.Cells[column] == "" {
 				row.Mistake(column, "is empty")
@@ -91,6 +60,7 @@ func (c *Config) readPagers(file, content string, r *setting.Report) []pagerRow 
 
 // resolvePagers checks the rows of pagers.csv against the carriers, and records the numbers and mailboxes that they list.
 func (c *Config) resolvePagers(rows []pagerRow, r *setting.Report) {
+	c.recordTypes(rows)
 	for _, p := range rows {
 		c.checkEntries(p.source, "to", p.To)
 		c.checkEntries(p.source, "fallback", p.Fallback)
@@ -98,6 +68,7 @@ func (c *Config) resolvePagers(rows []pagerRow, r *setting.Report) {
 	}
 	if len(r.Mistakes) == 0 {
 		c.checkCoverage(rows)
+		c.checkPeople(rows)
 	}
 }
 
