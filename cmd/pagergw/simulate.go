@@ -18,6 +18,7 @@ import (
 type simulation struct {
 	carrier                sim.Carrier
 	tap, snpp, wctp, modem string
+	serial                 string
 	faults                 []string
 	trace                  bool
 }
@@ -34,6 +35,7 @@ func simulateCommand() *cobra.Command {
 	flags.StringVar(&s.snpp, "snpp", "127.0.0.1:4451", "the `ADDRESS` of the SNPP server; empty for none")
 	flags.StringVar(&s.wctp, "wctp", "", "also serve WCTP, by plain HTTP, on this `ADDRESS`")
 	flags.StringVar(&s.modem, "modem", "", "make a modem appear at this `PATH`; every number reaches the terminal")
+	flags.StringVar(&s.serial, "serial", "", "make a serial port appear at this `PATH`, with the terminal on its cable")
 	flags.StringVar(&s.carrier.Login, "login", "", "require this SNPP or WCTP login")
 	flags.StringVar(&s.carrier.Password, "password", "", "require this password")
 	flags.StringSliceVar(&s.carrier.Unknown, "unknown", nil, "refuse these `PINs`")
@@ -89,6 +91,14 @@ func (s *simulation) run(ctx context.Context) error {
 		stop := sim.Serve(l, service.session)
 		defer stop()
 		rows += fmt.Sprintf("pigeon,+1 800 555 1234,%s://%s\n", service.scheme, l.Addr())
+	}
+	if s.serial != "" {
+		unplug, err := s.carrier.PlugInCable(s.serial)
+		if err != nil {
+			return err
+		}
+		defer unplug()
+		rows += fmt.Sprintf("pigeon,+1 800 555 1234,serial://%s\n", s.serial)
 	}
 	if s.modem != "" {
 		modem, err := sim.NewModem(s.modem, func(string) *sim.Carrier { return &s.carrier })

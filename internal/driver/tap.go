@@ -120,7 +120,9 @@ func (t terminal) dial(ctx context.Context, site Site, line paging.Line, number 
 	if err != nil {
 		return nil, err
 	}
-	return tap.Open(ctx, link, t.serialConfig())
+	config := t.serialConfig()
+	config.Dialled = true
+	return tap.Open(ctx, link, config)
 }
 
 func parseTAPBySerial(row Row, site Site, t terminal) Endpoint {

@@ -37,6 +37,9 @@ const (
 	Nuls         Fault = "nuls"
 	Parity       Fault = "parity"
 	Echo         Fault = "echo"
+	HoldAck      Fault = "hold-ack"
+	LoggedOn     Fault = "logged-on"
+	XOFF         Fault = "xoff"
 
 	LevelOne  Fault = "level-one"
 	LevelTwo  Fault = "level-two"
@@ -48,6 +51,9 @@ const (
 	NoDialTone Fault = "no-dialtone"
 	RingOut    Fault = "ring-out"
 	Wedged     Fault = "wedged"
+	SlowReset  Fault = "slow-reset"
+	SlowResult Fault = "slow-result"
+	EarlyOK    Fault = "early-ok"
 )
 
 var faultHelp = map[Fault]string{
@@ -61,7 +67,7 @@ var faultHelp = map[Fault]string{
 	DropAtAck:   "take a page, and hang up before saying so",
 	DropAtEnd:   "hang up without a farewell",
 
-	SlowPrompt:   "TAP: ignore a wake-up CR",
+	SlowPrompt:   "TAP: ignore a wake-up CR, or any other line before the logon is accepted",
 	DoublePrompt: "TAP: send a banner, and ID= twice",
 	Reprompt:     "TAP: answer the logon with ID=",
 	NakLogon:     "TAP: NAK the logon",
@@ -77,6 +83,9 @@ var faultHelp = map[Fault]string{
 	Nuls:         "TAP: pad replies with NULs",
 	Parity:       "TAP: send even parity, and drop bytes without it",
 	Echo:         "TAP: echo each block",
+	HoldAck:      "TAP: say 211 at once, and hold the ACK for 25 s",
+	LoggedOn:     "TAP: start out logged on, and so ignore wake-up CRs",
+	XOFF:         "TAP: send XOFF with the go-ahead, and never XON",
 
 	LevelOne:  "SNPP: know no level 2 command",
 	LevelTwo:  "SNPP: know no level 3 command",
@@ -88,6 +97,9 @@ var faultHelp = map[Fault]string{
 	NoDialTone: "modem: NO DIALTONE",
 	RingOut:    "modem: ring until the dial is aborted",
 	Wedged:     "modem: ignore a command",
+	SlowReset:  "modem: take 2.5 s over ATZ",
+	SlowResult: "modem: take 2.5 s over a command that is neither ATZ nor a dial",
+	EarlyOK:    "modem: say OK as a dial starts",
 }
 
 // AllFaults lists the faults by name.

@@ -16,8 +16,13 @@ const (
 	abandon    = "\x1e"
 	goAhead    = "\x1b[p"
 	disconnect = "\x1b\x04"
+	logon      = "\x1bPG1"
+	xoff       = "\x13"
 	blockLimit = 256
 )
+
+// ackHold is how long [HoldAck] lasts. WaveWare's transmitters hold the ACK until their buffer has room for another block.
+const ackHold = 25 * time.Second
 
 // A terminal is one TAP call, seen from the carrier.
 type terminal struct {
@@ -28,6 +33,8 @@ type terminal struct {
 	taken  int
 	// partial is the transaction so far, when it spans blocks.
 	partial string
+	// closed is set once the line can no longer be read.
+	closed bool
 }
 
 // TAP runs a paging terminal on line until the call ends.
@@ -36,10 +43,22 @@ func (c *Carrier) TAP(line io.ReadWriter) {
 	if !c.pickUp() {
 		return
 	}
-	t := &terminal{Carrier: c, w: line, r: bufio.NewReader(line), parity: c.injects(Parity)}
-	more := t.logOn()
-	for more {
-		more = t.transact()
+	t := c.newTerminal(line)
+	if c.injects(LoggedOn) {
+		t.takePages() // the session that an earlier caller left open
+	}
+	if t.logOn() {
+		t.takePages()
+	}
+}
+
+func (c *Carrier) newTerminal(line io.ReadWriter) *terminal {
+	return &terminal{Carrier: c, w: line, r: bufio.NewReader(line), parity: c.injects(Parity)}
+}
+
+// takePages answers blocks until the session ends.
+func (t *terminal) takePages() {
+	for t.transact() {
 	}
 }
 
@@ -49,6 +68,7 @@ func (t *terminal) readLine() (string, bool) {
 	for {
 		c, err := t.r.ReadByte()
 		if err != nil {
+			t.closed = true
 			return "", false
 		}
 		if t.parity && bits.OnesCount8(c)%2 != 0 {
@@ -114,9 +134,9 @@ func (t *terminal) logOn() bool {
 			return false
 		}
 		t.received(line + "\r")
-		password, isLogon := strings.CutPrefix(line, "\x1bPG1")
+		password, isLogon := strings.CutPrefix(line, logon)
 		switch {
-		case line == "" && t.injects(SlowPrompt):
+		case t.injects(SlowPrompt):
 		case line == "" && t.injects(DoublePrompt):
 			t.write("Pigeon Paging ID=\r\n")
 			t.write("ID=")
@@ -124,29 +144,38 @@ func (t *terminal) logOn() bool {
 			t.write("ID=")
 		case !isLogon || t.injects(NakLogon):
 			t.say("507 Logon not understood", nak)
-		case t.injects(DropAtLogon):
-			return false
-		case t.Password != "" && password != t.Password:
-			t.say("509 Wrong password", disconnect)
-			return false
-		case t.injects(NoGoAhead):
-			t.say("110 1.8", ack)
-			return true
-		case t.injects(EarlyGoAhead):
-			t.say("110 1.8", goAhead, ack)
-			return true
 		default:
-			t.say("110 1.8", ack, goAhead)
-			return true
+			return t.answerLogon(password)
 		}
 	}
+}
+
+// answerLogon starts a session if the password is right, and reports whether the call goes on.
+func (t *terminal) answerLogon(password string) bool {
+	t.taken, t.partial = 0, ""
+	switch {
+	case t.injects(DropAtLogon):
+		return false
+	case t.Password != "" && password != t.Password:
+		t.say("509 Wrong password", disconnect)
+		return false
+	case t.injects(NoGoAhead):
+		t.say("110 1.8", ack)
+	case t.injects(EarlyGoAhead):
+		t.say("110 1.8", goAhead, ack)
+	case t.injects(XOFF):
+		t.say("110 1.8", ack, xoff+goAhead)
+	default:
+		t.say("110 1.8", ack, goAhead)
+	}
+	return true
 }
 
 // transact deals with one block or the sign-off, and reports whether the call goes on.
 func (t *terminal) transact() bool {
 	raw, ok := t.readLine()
-	// A block runs to the CR after its terminator and three checksum characters.
-	for ok && strings.HasPrefix(raw, "\x02") && !strings.ContainsAny(raw, "\x03\x17\x1f") {
+	// A block runs to the CR after its terminator and three checksum characters. EOT cuts it short.
+	for ok && strings.HasPrefix(raw, "\x02") && !strings.ContainsAny(raw, "\x03\x17\x1f\x04") {
 		var more string
 		more, ok = t.readLine()
 		raw += "\r" + more
@@ -160,6 +189,8 @@ func (t *terminal) transact() bool {
 	case raw == "\x04":
 		t.signOff()
 		return false
+	case strings.HasPrefix(raw, logon):
+		return t.answerLogon(raw[len(logon):])
 	case raw[0] != '\x02':
 		t.say("502 Expected a block", nak)
 	default:
@@ -246,10 +277,21 @@ func (t *terminal) page() bool {
 			return false
 		}
 		if !t.injects(LoseAck) {
-			t.say("211 Page sent", ack)
+			t.acknowledge("211 Page sent")
 		}
 	}
 	return true
+}
+
+// acknowledge says that a page was taken.
+func (t *terminal) acknowledge(text string) {
+	if !t.injects(HoldAck) {
+		t.say(text, ack)
+		return
+	}
+	t.write(text + "\r")
+	time.Sleep(ackHold)
+	t.write(ack + "\r")
 }
 
 // unescape undoes TAP's transparency, in which SUB and a letter stand for a control character.

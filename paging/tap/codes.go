@@ -10,6 +10,7 @@ const (
 	codePageLimit      code = 112
 	codeTimeLimit      code = 113
 	codeTooManyInvalid code = 506
+	codeBadLogon       code = 507
 	codeBadFormat      code = 515
 )
 
@@ -37,6 +38,8 @@ var failures = map[code]paging.Outcome{
 	517: paging.Refused,  // over the stated length
 }
 
+func (c code) isSuccess() bool { return c/100 == 2 }
+
 // endsCall reports whether the terminal will take no more on this call, whether or not it hangs up.
 func (c code) endsCall() bool {
 	return c == codePageLimit || c == codeTimeLimit || c == codeTooManyInvalid
@@ -61,7 +64,7 @@ func (r reply) outcome() paging.Outcome {
 			return paging.Deferred // with NAK, 515 is about the block's framing and not the text
 		}
 	case disconnect:
-		if r.code/100 == 2 {
+		if r.code.isSuccess() {
 			return paging.Unknown // a 2xx code here may be for this page, or a summary of the call
 		}
 	case none, prompt, goAhead, working:

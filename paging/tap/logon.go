@@ -4,24 +4,31 @@ import (
 	"context"
 	"errors"
 	"fmt"
+
+	"github.com/pagergw/pagergw/internal/wire"
 )
 
 // logOn wakes the terminal, sends the logon up to N2+1 times, and waits for the go-ahead.
 func (c *call) logOn(ctx context.Context) error {
-	if err := c.wake(ctx); err != nil {
-		return err
+	unprompted := c.wake(ctx)
+	// A terminal that is still logged on may take a logon for which it has not prompted.
+	worthTrying := unprompted == nil || errors.Is(unprompted, errNoPrompt) && !c.Dialled
+	if !worthTrying {
+		return unprompted
 	}
 	var got reply
-	for range c.N2 + 1 {
+	for try := range c.N2 + 1 {
 		var err error
 		got, err = c.sendLogon(ctx)
 		switch {
+		case err != nil && try == 0 && unprompted != nil && ctx.Err() == nil:
+			return unprompted
 		case errors.Is(err, errSilence):
 			continue
 		case err != nil:
 			return explain(fmt.Errorf("logon: %w", err), got)
 		case got.signal == disconnect:
-			return fmt.Errorf("logon refused: %s", got.detail())
+			return c.blameFraming(fmt.Errorf("logon refused: %s", got.detail()), got)
 		case got.signal == accepted:
 			return c.awaitGoAhead(ctx)
 		case got.signal == goAhead:
@@ -30,31 +37,23 @@ func (c *call) logOn(ctx context.Context) error {
 			return nil
 		}
 	}
-	return explain(errors.New("the terminal did not accept the logon"), got)
+	return c.blameFraming(explain(errors.New("the terminal did not accept the logon"), got), got)
 }
 
-// wake sends CRs until the terminal prompts.
-func (c *call) wake(ctx context.Context) error {
-	for range c.N1 {
-		if err := c.write([]byte{cr}); err != nil {
-			return err
-		}
-		got, err := c.await(ctx, c.T1, prompt)
-		switch {
-		case errors.Is(err, errSilence):
-			continue
-		case err != nil:
-			return explain(fmt.Errorf("waiting for ID=: %w", err), got)
-		case got.signal == disconnect:
-			return fmt.Errorf("before logon: %s", got.detail())
-		}
-		return nil
+// blameFraming adds to a failed logon's error that the port lacks the framing that
+// was asked of it, if that is so and the terminal has given no other reason.
+func (c *call) blameFraming(err error, last reply) error {
+	fault := wire.FramingFault(c.link)
+	otherReason := last.code != 0 && last.code != codeBadLogon
+	if fault == nil || otherReason {
+		return err
 	}
-	return errors.New("no ID= prompt from the terminal; check the speed and parity")
+	return fmt.Errorf("%w: %w", err, fault)
 }
 
 // sendLogon sends the service and password once, and returns the terminal's reply.
 func (c *call) sendLogon(ctx context.Context) (reply, error) {
+	c.replies.loggedOn = true
 	if err := c.write([]byte("\x1b" + c.Service + c.Password + "\r")); err != nil {
 		return reply{}, err
 	}

@@ -60,6 +60,8 @@ type replyReader struct {
 	in *feed.Feed
 	// loggingOn makes "ID=" a prompt. Later it is only text.
 	loggingOn bool
+	// loggedOn is set from our logon until the terminal ends the call.
+	loggedOn bool
 	// line is the text since the last line end.
 	line []byte
 	// inEcho is set while the terminal echoes our own block, from STX to the terminator.
@@ -123,9 +125,11 @@ func (r *replyReader) scan(ctx context.Context) (reply, error) {
 		case c == cr || c == lf:
 			line := r.endLine()
 			if line == noCarrier {
+				r.loggedOn = false
 				return r.pending, errHungUp
 			}
-			if codeOf(line) == codeWorking {
+			// After a success code, 111 is only text: the longer wait for a held ACK applies.
+			if codeOf(line) == codeWorking && !r.pending.code.isSuccess() {
 				found = working
 			}
 		case c == ack || c == nak || c == rs:
@@ -158,6 +162,7 @@ func (r *replyReader) extendLine(c byte) signal {
 	switch {
 	case bytes.HasSuffix(r.line, []byte(disconnectMarker)):
 		found, marker = disconnect, disconnectMarker
+		r.loggedOn = false
 	case bytes.HasSuffix(r.line, []byte(goAheadMarker)):
 		found, marker = goAhead, goAheadMarker
 	case r.loggingOn && bytes.HasSuffix(r.line, []byte(promptMarker)):

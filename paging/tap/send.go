@@ -82,6 +82,9 @@ func (c *call) sendLastBlock(ctx context.Context, block []byte, resendsAfterSile
 			return failed(ifNotTaken, err)
 		}
 		got, err := c.exchange(ctx, block)
+		if c.tookWithoutAck(got, err) {
+			return paging.Result{Outcome: paging.Sent, Unconfirmed: true, Detail: got.text + ", but no ACK followed"}, err
+		}
 		if err != nil {
 			if _, saidNotTaken := failures[got.code]; !saidNotTaken {
 				ifNotTaken = paging.Unknown
@@ -116,7 +119,7 @@ func (c *call) exchange(ctx context.Context, block []byte) (reply, error) {
 	if err := c.write(block); err != nil {
 		return reply{}, err
 	}
-	return c.await(ctx, c.T3, accepted, damaged, abandoned)
+	return c.awaitBlockReply(ctx)
 }
 
 // asksForResend reports whether the terminal could not read a block, and would take it again.

@@ -33,6 +33,9 @@ type Config struct {
 	SoftParity bool
 	// BitRate, if known, delays each timer until our bytes have left.
 	BitRate int
+	// Dialled says that the link is a new telephone call. On any other link, a
+	// terminal that does not prompt may still be logged on, and is logged off.
+	Dialled bool
 
 	T1 time.Duration // between wake-up CRs; default 2 s
 	T3 time.Duration // for any reply; default 10 s
@@ -63,6 +66,9 @@ type call struct {
 	over bool
 	// lateRejected is set if the terminal sent RS when no block was waiting for a reply.
 	lateRejected bool
+	// codeMayTrail is set if the last reply to a block had no response code. Some
+	// terminals send the code after the ACK, so the next code may not be the next block's.
+	codeMayTrail bool
 }
 
 // Open logs on to the terminal at the far end of link. The call owns link,
@@ -164,14 +170,23 @@ func (c *call) logOff() reply {
 	if err := c.clearInput(ctx); err != nil {
 		return reply{}
 	}
-	if err := c.write([]byte{eot, cr}); err != nil {
+	if err := c.writeLogoff(); err != nil {
 		return reply{}
 	}
 	got, _ := c.await(ctx, min(c.T3, logoffTimeout), abandoned)
 	return got
 }
 
+func (c *call) writeLogoff() error {
+	c.replies.loggedOn = false
+	return c.write([]byte{eot, cr})
+}
+
+// hangUp closes the link. A terminal on a cable cannot see that, so even a call that has failed is logged off first.
 func (c *call) hangUp() {
+	if c.replies.loggedOn && !c.Dialled {
+		_ = c.writeLogoff() // if this is lost, the next call logs off
+	}
 	_ = c.link.Close() // every page already has its outcome
 	c.replies.in.Stop()
 }

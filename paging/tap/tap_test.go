@@ -48,8 +48,10 @@ func (l *bufferedLink) Write(p []byte) (int, error) {
 	return len(p), nil
 }
 
+// Close gives what was written a moment to leave.
 func (l *bufferedLink) Close() error {
 	close(l.out)
+	time.Sleep(time.Millisecond)
 	return l.Conn.Close()
 }
 
@@ -324,8 +326,24 @@ func TestACancelledPageIsNotSent(t *testing.T) {
 	})
 }
 
+// FuzzLogon gives arbitrary answers to the wake-up CR, the logoff and the logon.
+func FuzzLogon(f *testing.F) {
+	f.Add("ID=", "", "110 1.8\r\x06\r\x1b[p\r")
+	f.Add("502 what\r\x15\r", "115 bye\r\x1b\x04\r", "\x1b[p")
+	f.Fuzz(func(t *testing.T, toWakeUp, toLogoff, toLogon string) {
+		synctest.Test(t, func(t *testing.T) {
+			got := converse(t, answering(map[string]string{"\r": toWakeUp, "\x04\r": toLogoff, "\x1bPG1\r": toLogon}), tap.Config{})
+			mayHaveGoAhead := slices.ContainsFunc([]byte(toWakeUp+toLogoff+toLogon), func(c byte) bool { return c&0x7f == '[' })
+			if !strings.HasPrefix(got, "open: ") && !mayHaveGoAhead {
+				t.Error("logged on without a go-ahead")
+			}
+		})
+	})
+}
+
 func FuzzReply(f *testing.F) {
 	f.Add("211 ok\r\x06\r")
+	f.Add("211\r\t111 wait\r\t\t")
 	f.Add("111 wait\r\t512 later\r\x1e\r\x1b\x04")
 	f.Fuzz(func(t *testing.T, answer string) {
 		synctest.Test(t, func(t *testing.T) {
@@ -335,8 +353,14 @@ func FuzzReply(f *testing.F) {
 			}
 			result, _ := call.Send(t.Context(), paging.Transmission{PagerID: "7", Text: "a"})
 			_ = call.Close()
-			if result.Outcome == paging.Sent && !slices.ContainsFunc([]byte(answer), func(c byte) bool { return c&0x7f == 6 }) {
+			has := func(want byte) bool {
+				return slices.ContainsFunc([]byte(answer), func(c byte) bool { return c&0x7f == want })
+			}
+			if result.Outcome == paging.Sent && !result.Unconfirmed && !has('\x06') {
 				t.Error("sent without an ACK")
+			}
+			if result.Unconfirmed && !has('2') {
+				t.Error("sent without an ACK or a success code")
 			}
 			if result.Detail == "" || len(result.Detail) > 300 || strings.ContainsFunc(result.Detail, func(r rune) bool { return r < ' ' || r > '~' }) {
 				t.Errorf("detail %q", result.Detail)
