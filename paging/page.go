@@ -6,6 +6,8 @@ import (
 	"context"
 	"errors"
 	"time"
+
+	"github.com/pagergw/pagergw/internal/step"
 )
 
 // A PageID names a page on record. It is never used twice.
@@ -105,6 +107,10 @@ type Page struct {
 	// pages submitted together page no pager twice. An entry with no To only
 	// stands for its own Fallbacks, so that a very long list need not be copied.
 	Fallbacks []*Page
+	// Steps take the place of Fallbacks. They are names, which are resolved when they fall due.
+	//
+	// Deprecated: Steps is for pagergw's own use. Use Fallbacks.
+	Steps []*step.Step
 	// FollowUps are the messages that its ending may call for.
 	FollowUps []FollowUp
 

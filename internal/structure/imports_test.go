@@ -10,6 +10,7 @@ import (
 // layers holds every package that has more than tests, lowest first. A package may import only from lower layers.
 var layers = [][]string{
 	// Vocabulary, and what stands alone
+	{"internal/step"},
 	{".", "paging", "tpcint", "internal/words", "internal/wire", "paging/internal/feed", "internal/sim", "internal/apicheck"},
 	{"paging/text", "tpcint/zone", "internal/message", "internal/ledger", "internal/sim/simtest"},
 	{"internal/person"},

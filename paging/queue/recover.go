@@ -56,6 +56,7 @@ var lossIn = map[string]string{
 	"log":           "the latest changes, since the database's log was missing; pages may be missing, and some may repeat",
 	"pages":         "some pages",
 	"plans":         "the fallbacks of some pages",
+	"steps":         "the fallbacks of some pages",
 	"full_texts":    "the full text of some cut pages",
 	"attempts":      "the record of some attempts",
 	"conversations": "some two-way pages' questions and answers",

@@ -4,11 +4,12 @@ import (
 	"encoding/json"
 
 	"github.com/pagergw/pagergw/internal/ledger"
+	"github.com/pagergw/pagergw/internal/step"
 	"github.com/pagergw/pagergw/paging"
 )
 
 // encodeJSON returns the stored form of a value. It takes only types whose encoding cannot fail.
-func encodeJSON[T []int | []string | []plannedPage | paging.Carrier | paging.Options | paging.Ask | ledger.Gateway](value T) string {
+func encodeJSON[T []int | []string | []plannedPage | step.Step | paging.Carrier | paging.Options | paging.Ask | ledger.Gateway](value T) string {
 	encoded, _ := json.Marshal(value)
 	return string(encoded)
 }

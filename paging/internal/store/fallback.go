@@ -34,28 +34,44 @@ func (t *tx) discardFallbacks(r *Record) {
 	r.plan, r.fallbackAt = 0, 0
 }
 
+// A fallbackParent is a page whose fallbacks are due.
+type fallbackParent struct {
+	Record
+	// user is the login under which its message came.
+	user string
+}
+
 // triggerFallbacks queues a page's fallbacks, if it has any, and takes them from the page so that they are queued only once.
-// It skips a pager that the page's message has been queued for already.
-func (t *tx) triggerFallbacks(parent *Record) {
-	if parent.plan == 0 {
+func (t *tx) triggerFallbacks(r *Record) {
+	if r.plan == 0 {
 		return
 	}
-	var storedIndexes, sender, user string
+	parent := fallbackParent{Record: *r}
+	var storedIndexes string
 	var indexes []int
-	t.query(`SELECT fallbacks, sender, login FROM pages WHERE id = ?`, parent.ID).scan(&storedIndexes, &sender, &user)
+	t.query(`SELECT fallbacks, sender, login FROM pages WHERE id = ?`, r.ID).scan(&storedIndexes, &parent.sender, &parent.user)
 	t.decodeJSON(storedIndexes, &indexes)
-	plan := t.loadPlan(parent.plan)
+	plan := t.loadPlan(r.plan)
 	if t.err != nil {
 		return
 	}
+	if plan.steps != nil {
+		t.takeSteps(parent, plan.steps, indexes)
+	} else {
+		t.queuePlannedPages(parent, plan, indexes)
+	}
+	t.discardFallbacks(r)
+}
+
+// queuePlannedPages queues fallbacks that were finished in advance. It skips a pager that the message has been queued for already.
+func (t *tx) queuePlannedPages(parent fallbackParent, plan *loadedPlan, indexes []int) {
 	for _, i := range plan.unqueued(parent.message, indexes) {
 		planned := plan.entries[i]
-		to := paging.Pager{Carrier: planned.Carrier, ID: planned.Pager}
-		if !t.messageHasPageFor(parent.message, origin{to, sender}) {
-			t.addFallback(*parent, planned, sender, user)
+		p := planned.page()
+		if !t.messageHasPageFor(parent.message, origin{p.To, parent.sender}) {
+			t.addFallback(parent, p, t.planText(parent.plan, planned.FullText), fallbackList{parent.plan, planned.Next})
 		}
 	}
-	t.discardFallbacks(parent)
 }
 
 // unqueued returns the indexes with each list's members in its place. It gives a list once for a message.
@@ -81,21 +97,18 @@ func (t *tx) messageHasPageFor(message paging.PageID, o origin) bool {
 		AND id >= ?4 AND coalesce(message, id) = ?4 AND state <> 'held' LIMIT 1`, o.to.Carrier, o.to.ID, o.sender, message).exists()
 }
 
-// addFallback queues one fallback, in the name of its parent's sender and user.
-func (t *tx) addFallback(parent Record, planned plannedPage, sender, user string) {
+// addFallback queues one fallback, in the name of its parent's sender and user. next is the fallback's own fallbacks.
+func (t *tx) addFallback(parent fallbackParent, p paging.Page, fullText fullTextID, next fallbackList) {
 	label := fmt.Sprintf("fallback for page %d", parent.ID) // for people to read; code uses the parent column
+	p.Priority, p.Mode, p.Fingerprint = parent.priority, paging.Queued, ""
+	p.Sender, p.User, p.Recipient, p.Door = parent.sender, parent.user, label, paging.DoorGateway
 	r := t.createPage(newPage{
-		Page: paging.Page{
-			To: paging.Pager{Carrier: planned.Carrier, ID: planned.Pager}, Person: planned.Person,
-			Parts: planned.Parts, LateParts: planned.LateParts, Options: planned.Options, Ask: planned.Ask,
-			Priority: parent.priority, Sender: sender, User: user, Recipient: label, Door: paging.DoorGateway,
-		},
-		cause: causeFallback, message: parent.message, parent: parent.ID,
-		fullText: t.planText(parent.plan, planned.FullText),
-		state:    paging.StateWaiting, reason: label,
+		Page:  p,
+		cause: causeFallback, message: parent.message, parent: parent.ID, fullText: fullText,
+		state: paging.StateWaiting, reason: label,
 		// A fallback is as old as its message, but has its whole time to be sent from now.
 		received: parent.received, released: parent.released, expires: t.now.add(t.policy.Expire),
 	})
 	t.copyAnswerFollowUps(parent.ID, r.ID)
-	t.attachFallbacks(r, fallbackList{parent.plan, planned.Next}, t.now)
+	t.attachFallbacks(r, next, t.now)
 }

@@ -6,7 +6,7 @@ import (
 )
 
 // currentFormat is the stored format that this version reads and writes.
-const currentFormat = 3
+const currentFormat = 4
 
 // migrations holds ENGINE/N.sql, which takes that engine's database from format N-1 to format N.
 // Never edit the file of a released format. In every table, a time is in Unix nanoseconds.

@@ -30,6 +30,7 @@ var movedTables = []movedTable{
 		"plan": "plans", "full_text": "full_texts",
 	}},
 	{name: "plans", idColumns: map[string]string{"id": "plans"}},
+	{name: "steps", idColumns: map[string]string{"plan": "plans"}},
 	{name: "full_texts", idColumns: map[string]string{"id": "full_texts", "plan": "plans"}},
 	{name: "attempts", idColumns: map[string]string{"page": "pages"}},
 	{name: "sources", idColumns: map[string]string{"id": "sources"}},

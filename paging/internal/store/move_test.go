@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/pagergw/pagergw/internal/sim/simtest"
+	"github.com/pagergw/pagergw/internal/step"
 	"github.com/pagergw/pagergw/paging"
 )
 
@@ -21,6 +22,7 @@ func filledQueue(t *testing.T, tag string) rig {
 	first := withCutFallback(page("1", tag+"first"), "2", tag+" for the fallback")
 	first.FullText = tag + " in full"
 	r.add(withFollowUps("the mail", first, page("1", tag+"second"))...)
+	must(t, r.do(func(t *tx) { t.addSteps(newStepPlan(1, ""), []*step.Step{{Names: []string{"lee"}}}) }))
 	must(t, r.RecordCarriers(carriersOf("a,1,x")))
 	r.announceOutage()
 	return r

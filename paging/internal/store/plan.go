@@ -3,6 +3,7 @@ package store
 import (
 	"slices"
 
+	"github.com/pagergw/pagergw/internal/step"
 	"github.com/pagergw/pagergw/paging"
 )
 
@@ -32,11 +33,20 @@ type plannedPage struct {
 // isList reports whether the entry only stands for those in its Next.
 func (p plannedPage) isList() bool { return p.Carrier == "" }
 
+func (p plannedPage) page() paging.Page {
+	return paging.Page{
+		To: paging.Pager{Carrier: p.Carrier, ID: p.Pager}, Person: p.Person,
+		Parts: p.Parts, LateParts: p.LateParts, Options: p.Options, Ask: p.Ask,
+	}
+}
+
 // A loadedPlan is a plan as one transaction has read it.
 type loadedPlan struct {
 	entries []plannedPage
 	// queuedLists holds the list entries whose fallbacks this transaction has queued.
 	queuedLists map[queuedList]bool
+	// steps is set, and entries is empty, if the plan holds steps and not finished pages.
+	steps *stepPlan
 }
 
 type queuedList struct {
@@ -55,6 +65,10 @@ func (f fallbackList) empty() bool { return len(f.indexes) == 0 }
 // addPlan stores the fallbacks of a message's pages, and returns each page's list. The plan is 0 if there are none.
 // It also stores the fallbacks' full texts, and notes them in stored.
 func (t *tx) addPlan(pages []paging.Page, stored storedTexts) (planID, []fallbackList) {
+	message := messageOfSteps(pages)
+	if message != "" {
+		return t.addStepPlan(pages, message)
+	}
 	var b planBuilder
 	lists := make([]fallbackList, len(pages))
 	for i, p := range pages {
@@ -79,9 +93,13 @@ func (t *tx) addPlan(pages []paging.Page, stored storedTexts) (planID, []fallbac
 func (t *tx) loadPlan(plan planID) *loadedPlan {
 	if t.plans[plan] == nil {
 		var stored string
+		var message step.Message
 		loaded := &loadedPlan{queuedLists: map[queuedList]bool{}}
-		t.query(`SELECT pages FROM plans WHERE id = ?`, plan).scan(&stored)
+		t.query(`SELECT pages, message FROM plans WHERE id = ?`, plan).scan(&stored, &message)
 		t.decodeJSON(stored, &loaded.entries)
+		if message != "" {
+			loaded.steps = newStepPlan(plan, message)
+		}
 		if t.plans == nil {
 			t.plans = map[planID]*loadedPlan{}
 		}
@@ -106,6 +124,7 @@ func (t *tx) deletePlanIfUnused(plan planID) {
 	used := t.query(`SELECT id FROM pages WHERE plan = ? LIMIT 1`, plan).exists()
 	if !used {
 		t.exec(`DELETE FROM plans WHERE id = ?`, plan)
+		t.exec(`DELETE FROM steps WHERE plan = ?`, plan)
 		t.releasePlanTexts(plan)
 		delete(t.plans, plan) // a new plan may get its ID
 	}

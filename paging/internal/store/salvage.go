@@ -182,6 +182,7 @@ var looseEnds = []string{
 	`UPDATE pages SET plan = NULL, fallbacks = NULL, fallback_at = NULL WHERE plan IS NOT NULL AND plan NOT IN (SELECT id FROM plans)`,
 	`UPDATE pages SET full_text = NULL WHERE full_text IS NOT NULL AND full_text NOT IN (SELECT id FROM full_texts)`,
 	`DELETE FROM plans WHERE id NOT IN (SELECT plan FROM pages WHERE plan IS NOT NULL)`,
+	`DELETE FROM steps WHERE plan NOT IN (SELECT id FROM plans)`,
 	`UPDATE full_texts SET plan = NULL, number = NULL WHERE plan IS NOT NULL AND plan NOT IN (SELECT id FROM plans)`,
 	`DELETE FROM full_texts WHERE plan IS NULL AND id NOT IN (SELECT full_text FROM pages WHERE full_text IS NOT NULL)`,
 	`DELETE FROM attempts WHERE page NOT IN (SELECT id FROM pages)`,

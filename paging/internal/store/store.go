@@ -44,6 +44,8 @@ type Options struct {
 	OnChange func(Record)
 	// OnProgress, if set, is called in the same way for each step in a two-way page's progress.
 	OnProgress func(ProgressEvent)
+	// Resume makes the pages of steps. It is needed only if pages have steps.
+	Resume Resumer
 	// Log is told when the database or a lease is lost, and when it is back.
 	Log *slog.Logger
 }

@@ -13,6 +13,7 @@ type tx struct {
 	// now is the time for the whole transaction.
 	now    instant
 	policy *Policy
+	resume Resumer
 	// owner names this gateway in claims. In a shared queue it is the ID of the gateway's lease.
 	owner string
 	// claimOnly is set if the first job only claims a page. In a shared queue, the

@@ -83,7 +83,7 @@ func (s *Store) watch() {
 // is what makes it affordable to flush every one to disk. It never waits for more jobs to come.
 func (s *Store) runBatch(first *job) {
 	t := &tx{
-		owner: s.Owner, policy: s.policy.Load(), claimOnly: first.claimOnly, memory: &s.memory,
+		owner: s.Owner, policy: s.policy.Load(), resume: s.Resume, claimOnly: first.claimOnly, memory: &s.memory,
 		occupiedLanes: map[lane]bool{}, latestPages: map[origin]latestPage{},
 	}
 	s.engine.begin(t)
