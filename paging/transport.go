@@ -30,6 +30,11 @@ type Result struct {
 	Detail  string
 	// Unconfirmed marks Sent by a means that has no acknowledgement.
 	Unconfirmed bool
+	// TooLong marks text that was over the carrier's limit. With Sent, the carrier cut it.
+	// With Refused, the queue sends the page again in a shorter form, if it can make one.
+	TooLong bool
+	// MaxChars is the limit that the carrier stated along with TooLong, or 0.
+	MaxChars int
 	// Report is what the carrier said of a two-way page, and Ticket the means to ask it for more.
 	Report Report
 	Ticket string
@@ -88,6 +93,12 @@ type Route struct {
 	MaxCalls int
 	// MaxChars and MaxPerCall are the carrier's limits, or 0 for none.
 	MaxChars, MaxPerCall int
+	// MaxWithID, if not 0, limits the text and the pager's ID together.
+	MaxWithID int
+	// Avoid holds the punctuation that must not be sent. Each such character is replaced by others that mean the same.
+	Avoid string
+	// NeedsText is set if the route may refuse a tone-only page that another kind of route would carry.
+	NeedsText bool
 	// Linger is how long a call with nothing to send waits for more.
 	Linger time.Duration
 	// MaxBackoff, if not 0, replaces the longest wait before a failed route is retried.

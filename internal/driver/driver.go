@@ -75,6 +75,8 @@ type Endpoint struct {
 	Lines []paging.Line
 	// MaxWithID, if not 0, limits the length of the text and the pager's ID together.
 	MaxWithID int
+	// NeedsText is set if the carrier may refuse a tone-only page on this route, and take it on another.
+	NeedsText bool
 	// Linger is how long a call with nothing to send waits for another page.
 	Linger time.Duration
 	// Probe is how often to call the route while it is down and no page is waiting, or 0 for never.

@@ -18,15 +18,16 @@ func snppDriver() Driver {
 	return Driver{
 		Schemes: []string{"snpp", "snpps"},
 		Forms:   []string{"snpp://HOST", "snpps://HOST:PORT"},
-		Columns: []string{"tls_ca", "two_way"},
+		Columns: []string{"tls_ca", "tls_min_version", "two_way"},
 		Parse:   parseSNPP,
 	}
 }
 
 func parseSNPP(row Row, _ Site) Endpoint {
+	security := readTLS(row)
 	dial, defaultPort := newDialer().DialContext, snppPort
 	if row.Scheme == "snpps" {
-		secure := &tls.Dialer{NetDialer: newDialer(), Config: &tls.Config{RootCAs: row.Roots, MinVersion: tls.VersionTLS12}}
+		secure := &tls.Dialer{NetDialer: newDialer(), Config: security}
 		dial, defaultPort = secure.DialContext, ""
 	}
 	address, err := hostAndPort(row, defaultPort)
@@ -37,12 +38,12 @@ func parseSNPP(row Row, _ Site) Endpoint {
 	checkPasswordHasLogin(row)
 	account := snpp.Config{Login: row.Login, Password: row.Password}
 	return Endpoint{
-		Via: row.Scheme + "://" + address, Linger: networkLinger, Probe: networkProbe, TwoWay: row.TwoWay,
+		Via: row.Scheme + "://" + address, Linger: networkLinger, Probe: networkProbe, TwoWay: row.TwoWay, NeedsText: true,
 		Secrets: []string{text.Fold(row.Password)}, // the client folds every line that it sends
 		Open: func(ctx context.Context, _ paging.Line) (paging.Call, error) {
 			conn, err := dial(ctx, "tcp", address)
 			if err != nil {
-				return nil, err
+				return nil, explainTLS(err, security)
 			}
 			return snpp.Open(ctx, wire.From(ctx).Conn(conn), account)
 		},

@@ -21,7 +21,7 @@ func wctpDriver() Driver {
 	return Driver{
 		Schemes: []string{"wctp+https", "wctp+http"},
 		Forms:   []string{"wctp+https://HOST/PATH"},
-		Columns: []string{"tls_ca", "two_way", "wctp_form"},
+		Columns: []string{"tls_ca", "tls_min_version", "two_way", "wctp_form", "wctp_version"},
 		Parse:   parseWCTP,
 	}
 }
@@ -35,10 +35,11 @@ func parseWCTP(row Row, site Site) Endpoint {
 	checkPasswordHasLogin(row)
 	via := row.Scheme + "://" + u.Host + cmp.Or(u.EscapedPath(), wctpPath)
 	account := wctp.Config{
-		URL: strings.TrimPrefix(via, "wctp+"), Roots: row.Roots,
+		URL: strings.TrimPrefix(via, "wctp+"), TLS: readTLS(row),
 		Sender: cmp.Or(row.Login, "pagergw@"+site.Hostname), Password: row.Password, Enterprise: row.Password != "",
 	}
 	setting.Cell(row.Row, "wctp_form", &account.Enterprise, isEnterpriseForm)
+	setting.Cell(row.Row, "wctp_version", &account.Version, wctpVersion)
 	if row.TwoWay && account.Enterprise {
 		row.Warn("two_way: by WCTP, answers come only in the transient form, so this route is one-way; see wctp_form")
 	}
@@ -47,7 +48,10 @@ func parseWCTP(row Row, site Site) Endpoint {
 	}
 	return Endpoint{
 		Via: via, Linger: networkLinger, Probe: networkProbe, TwoWay: row.TwoWay && !account.Enterprise,
-		Open: func(ctx context.Context, _ paging.Line) (paging.Call, error) { return wctp.Open(ctx, account) },
+		Open: func(ctx context.Context, _ paging.Line) (paging.Call, error) {
+			call, err := wctp.Open(ctx, account)
+			return call, explainTLS(err, account.TLS)
+		},
 	}
 }
 
@@ -68,6 +72,8 @@ func wctpURL(row Row) (*url.URL, error) {
 	u.Host = strings.ToLower(u.Host)
 	return u, nil
 }
+
+func wctpVersion(s string) (wctp.Version, error) { return wctp.ParseVersion(setting.DottedVersion(s)) }
 
 // isEnterpriseForm parses the wctp_form column.
 func isEnterpriseForm(s string) (bool, error) {

@@ -33,8 +33,12 @@ type Carrier struct {
 	// AutoAnswer, if set, is what each two-way page is answered, AnswerAfter it was delivered.
 	AutoAnswer  string
 	AnswerAfter time.Duration
-	// MaxChars, if set, is where WCTP cuts a page, or refuses it if it is told not to cut.
+	// MaxChars, if set, is the longest text. TAP cuts a longer one, and SNPP refuses it. WCTP does as the request says.
 	MaxChars int
+	// Reserved holds characters that mean something else to the transmitter. The pager's text ends at the first of them.
+	Reserved string
+	// WCTPVersion, if set, is the only version of WCTP that it takes, like "1.1".
+	WCTPVersion string
 	// MaxPerCall, if set, is how many pages the TAP terminal takes before it ends the call.
 	MaxPerCall int
 	// BitRate, if set, slows the TAP terminal to a line of that speed.
@@ -96,6 +100,10 @@ func (c *Carrier) Await(ctx context.Context, n int) ([]Page, error) {
 // take records a page as delivered, and wakes those who await it.
 func (c *Carrier) take(p Page) {
 	p.At = time.Now()
+	reservedAt := strings.IndexAny(p.Text, c.Reserved)
+	if reservedAt >= 0 {
+		p.Text = p.Text[:reservedAt]
+	}
 	c.mu.Lock()
 	c.pages = append(c.pages, p)
 	if c.changed != nil {
@@ -124,6 +132,8 @@ func (c *Carrier) putDown() {
 	defer c.mu.Unlock()
 	c.openCalls--
 }
+
+func (c *Carrier) isTooLong(text string) bool { return c.MaxChars > 0 && len(text) > c.MaxChars }
 
 func (c *Carrier) isPoison(text string) bool {
 	return c.Poison != "" && strings.Contains(text, c.Poison)

@@ -133,6 +133,8 @@ func (s *snppSession) send() string {
 	switch {
 	case len(s.pagers) == 0 || s.message == "":
 		return "503 Pager or message missing"
+	case s.isTooLong(s.message):
+		return "554 Message too long"
 	case s.isPoison(s.message):
 		return replyHangUp
 	case s.injects(Hang):

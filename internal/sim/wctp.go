@@ -74,11 +74,16 @@ func (c *Carrier) WCTP(conn io.ReadWriter) {
 			babble(conn)
 			return
 		default:
-			reply = xml.Header + `<wctp-Operation wctpVersion="wctp-dtd-v1r3">` + reply + `</wctp-Operation>`
+			reply = xml.Header + `<wctp-Operation wctpVersion="` + c.dtdName() + `">` + reply + `</wctp-Operation>`
 			c.trace(false, reply)
 			fmt.Fprintf(conn, "HTTP/1.1 200 OK\r\nContent-Type: text/xml\r\nContent-Length: %d\r\n\r\n%s", len(reply), reply)
 		}
 	}
+}
+
+// dtdName returns how documents name the carrier's version of WCTP.
+func (c *Carrier) dtdName() string {
+	return "wctp-dtd-v" + strings.Replace(cmp.Or(c.WCTPVersion, "1.3"), ".", "r", 1)
 }
 
 // replyEndlessly stands in for a reply, and has the server send junk until the client leaves.
@@ -99,6 +104,8 @@ func (c *Carrier) obeyWCTP(body []byte) string {
 	switch {
 	case err != nil:
 		return element("Confirmation", wctpFailure(301, "Cannot parse the input"))
+	case c.WCTPVersion != "" && r.attributes["wctpVersion"] != c.dtdName():
+		return wctpFailure(302, "XML validation error") // with no element around it, as WCTPlib's server answers
 	case r.operation == "wctp-ClientQuery":
 		return element("ClientQueryResponse", c.queryWCTP(r))
 	case wrapper == "":
@@ -121,7 +128,7 @@ func (c *Carrier) submitWCTP(r wctpRequest) string {
 	for i, choice := range r.texts["wctp-Choice"] {
 		page.choices = append(page.choices, fmt.Sprint(i+1, " ", choice))
 	}
-	long := c.MaxChars > 0 && len(text) > c.MaxChars
+	long := c.isTooLong(text)
 	switch {
 	case r.attributes["senderID"] == "" || c.Login != "" && r.attributes["senderID"] != c.Login:
 		return wctpFailure(401, "Invalid senderID")

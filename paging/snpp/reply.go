@@ -9,6 +9,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/pagergw/pagergw/internal/overlong"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/text"
 )
@@ -23,6 +24,7 @@ const (
 	codeGoingDown   = 421
 	codeUnknown     = 500
 	codeDuplicate   = 502
+	codeIncomplete  = 503
 	codeLogIn       = 530
 	codeRefused     = 550
 	codeTooMany     = 552
@@ -64,6 +66,11 @@ func (r reply) ok() bool {
 // closing reports whether the server is about to hang up. Some say so with an unasked 221.
 func (r reply) closing() bool { return r.code/100 == 4 || r.code == codeGoodbye }
 
+// wantsMessage reports whether a reply to SEND says that the transaction lacks something. After a good PAGE, that is the message.
+func (r reply) wantsMessage() bool {
+	return r.code == codeIncomplete || r.fromDraft && strings.Contains(strings.ToLower(r.text), "incomplete")
+}
+
 // failure returns the result for a reply that is not ok. Only 550 refuses the page; all else defers it.
 func (r reply) failure() paging.Result {
 	if r.code == codeRefused {
@@ -73,6 +80,15 @@ func (r reply) failure() paging.Result {
 		return paging.Result{Detail: r.String(), Report: paging.Report{Progress: paging.Offline}}
 	}
 	return paging.Result{Detail: r.String()}
+}
+
+// textFailure is failure for a reply to MESS, DATA or SEND. SNPP has no code for a text that is too long, so the words decide.
+func (r reply) textFailure() paging.Result {
+	result := r.failure()
+	if r.code/100 == 5 && overlong.SaysTooLong(r.text) {
+		result.Outcome, result.TooLong, result.MaxChars = paging.Refused, true, overlong.StatedLimit(r.text)
+	}
+	return result
 }
 
 // A replyReader reads a server's answers, in whichever dialect it greeted in.

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/pagergw/pagergw/internal/overlong"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/text"
 )
@@ -28,7 +29,7 @@ func (c *call) Send(ctx context.Context, t paging.Transmission) (paging.Result, 
 // sendOneWay sends a page again without the two-way features that the carrier declined. If the page requires them, it fails.
 func (c *call) sendOneWay(ctx context.Context, t paging.Transmission, refusal declined) (paging.Result, error) {
 	if t.Ask.Required {
-		return refusal.normalized().failure(), nil
+		return refusal.normalized().textFailure(), nil
 	}
 	t.Ask = nil
 	result, err := c.send(ctx, t)
@@ -56,7 +57,8 @@ func (c *call) send(ctx context.Context, t paging.Transmission) (paging.Result, 
 		t.Options.Password = "" // the draft's PAGE takes no password
 	}
 	got, err := c.setPager(ctx, t)
-	if err == nil && got.ok() && t.Text != "" {
+	pagerTaken := err == nil && got.ok()
+	if pagerTaken && t.Text != "" {
 		got, err = c.setMessage(ctx, t.Text)
 	}
 	switch {
@@ -66,14 +68,12 @@ func (c *call) send(ctx context.Context, t paging.Transmission) (paging.Result, 
 		return paging.Result{}, fmt.Errorf("the carrier wants a login: %s", got)
 	case got.code == codeRefused && t.Ask != nil: // the pager may be one-way, or the text too long with its choices
 		return paging.Result{}, declined{got}
-	case !got.ok():
+	case !pagerTaken:
 		return got.failure(), nil
+	case !got.ok():
+		return got.textFailure(), nil
 	}
-	commit := c.commitOneWay
-	if t.Ask != nil {
-		commit = c.commitTwoWay
-	}
-	result, err := commit(ctx)
+	result, err := c.launch(ctx, t)
 	if result.Outcome == paging.Sent && len(ignored) > 0 {
 		result.Detail += " (the carrier did not take " + strings.Join(ignored, ", ") + ")"
 	}
@@ -145,30 +145,31 @@ func (c *call) setMessage(ctx context.Context, message string) (reply, error) {
 	return c.exchange(ctx, replyTimeout, message+"\r\n.\r\n")
 }
 
-// commitOneWay sends SEND for an ordinary page, and returns the page's result.
-func (c *call) commitOneWay(ctx context.Context) (paging.Result, error) {
+// launch sends SEND, and returns the page's result. A two-way page's has its ticket.
+func (c *call) launch(ctx context.Context, t paging.Transmission) (paging.Result, error) {
 	got, outcome, err := c.commit(ctx)
 	switch {
 	case err != nil:
 		return paging.Result{Outcome: outcome}, err
 	case got.ok():
-		return paging.Result{Outcome: paging.Sent, Detail: got.String()}, nil
-	}
-	return got.failure(), nil
-}
-
-// commitTwoWay sends SEND for a two-way page, and returns the page's result with its ticket.
-func (c *call) commitTwoWay(ctx context.Context) (paging.Result, error) {
-	got, outcome, err := c.commit(ctx)
-	switch {
-	case err != nil:
-		return paging.Result{Outcome: outcome}, err
-	case got.ok():
-		return c.twoWayResult(got), nil
-	case got.code == codeRefused: // some carriers check the choices only at SEND
+		return c.sentResult(got, t), nil
+	case t.Text == "" && got.wantsMessage():
+		return paging.Result{Outcome: paging.Refused, Detail: got.String() + " (the carrier takes no tone-only page by SNPP)"}, nil
+	case t.Ask != nil && got.code == codeRefused: // some carriers check the choices only at SEND
 		return paging.Result{}, declined{got}
 	}
-	return got.failure(), nil
+	return got.textFailure(), nil
+}
+
+func (c *call) sentResult(got reply, t paging.Transmission) paging.Result {
+	result := paging.Result{Outcome: paging.Sent, Detail: got.String()}
+	if t.Ask != nil {
+		result = c.twoWayResult(got)
+	}
+	if overlong.SaysCut(got.text) {
+		result.TooLong, result.MaxChars = true, overlong.StatedLimit(got.text)
+	}
+	return result
 }
 
 // commit sends SEND, and returns the carrier's reply. With an error it returns the

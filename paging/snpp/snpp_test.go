@@ -148,18 +148,70 @@ func TestTheDraftIsKnownByItsGreeting(t *testing.T) {
 	}
 }
 
+func TestAToneOnlyPageThatTheCarrierWillNotTakeIsRefused(t *testing.T) {
+	tone := paging.Transmission{PagerID: "1"}
+	carrier := &sim.Carrier{}
+	got := converse(t, carrier.SNPP, snpp.Config{}, tone, second)
+	if got != "refused sent" || taken(carrier) != "2." {
+		t.Errorf("%s, with %q taken", got, taken(carrier))
+	}
+	got = converse(t, draftServer("!Error, Incomplete Info"), snpp.Config{}, tone)
+	if got != "refused" {
+		t.Errorf("by the draft: %s", got)
+	}
+	for answer, want := range map[string]string{"250 ok\r\n": "sent", "554 later\r\n": "deferred"} {
+		got := converse(t, answeringSend(answer), snpp.Config{}, tone)
+		if got != want {
+			t.Errorf("%q: %s, want %s", answer, got, want)
+		}
+	}
+}
+
+func TestAnswersAboutLength(t *testing.T) {
+	for exchange, want := range map[[2]string]paging.Result{
+		{"MESS", "550 Message too long, max 120 characters"}: {Outcome: paging.Refused, TooLong: true, MaxChars: 120},
+		{"SEND", "554 Message Too Long"}:                     {Outcome: paging.Refused, TooLong: true},
+		{"SEND", "250 Truncated to 80 characters and sent"}:  {Outcome: paging.Sent, TooLong: true, MaxChars: 80},
+		{"PAGE", "550 Pager ID too long"}:                    {Outcome: paging.Refused},
+	} {
+		near, far := net.Pipe()
+		go func() {
+			_, _ = fmt.Fprint(far, "220 Ready\r\n")
+			for lines := bufio.NewScanner(far); lines.Scan(); {
+				answer := "250 OK"
+				if strings.HasPrefix(lines.Text(), exchange[0]) {
+					answer = exchange[1]
+				}
+				_, _ = fmt.Fprint(far, answer+"\r\n")
+			}
+		}()
+		call, err := snpp.Open(t.Context(), near, snpp.Config{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		got, err := call.Send(t.Context(), second)
+		_ = call.Close()
+		got.Detail = ""
+		if got != want || err != nil {
+			t.Errorf("%s: got %+v, %v", exchange, got, err)
+		}
+	}
+}
+
 func TestAnswersToSend(t *testing.T) {
 	for answer, want := range map[string]string{
-		"250 ok\r\n":              "sent",
-		"214 note\r\n250 ok\r\n":  "sent",
-		"960 1 2 queued\r\n":      "sent",
-		"550 no\r\n":              "refused",
-		"554 later\r\n":           "deferred",
-		"503 incomplete\r\n":      "deferred",
-		"421 going down\r\n":      "deferred over",
-		"221 shutting down\r\n":   "unknown over",
-		"2500 pages a second\r\n": "unknown over",
-		"250 cut sh":              "unknown over",
+		"250 ok\r\n":               "sent",
+		"214 note\r\n250 ok\r\n":   "sent",
+		"960 1 2 queued\r\n":       "sent",
+		"550 no\r\n":               "refused",
+		"554 later\r\n":            "deferred",
+		"554 Message Too Long\r\n": "refused",
+		"554 It took too long\r\n": "deferred",
+		"503 incomplete\r\n":       "deferred",
+		"421 going down\r\n":       "deferred over",
+		"221 shutting down\r\n":    "unknown over",
+		"2500 pages a second\r\n":  "unknown over",
+		"250 cut sh":               "unknown over",
 	} {
 		got := converse(t, answeringSend(answer), snpp.Config{}, first)
 		if got != want {

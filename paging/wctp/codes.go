@@ -5,6 +5,7 @@ const (
 	codeTruncated       = 211
 	codeUnsupported     = 300
 	codeInvalidDocument = 302
+	codeBadVersion      = 303
 	codeNoSuchFunction  = 400
 	codeTooLong         = 411
 	codeTimeout         = 500
@@ -59,6 +60,9 @@ func mayBeTwoWayFault(code int) bool {
 	notUnderstood := code >= codeUnsupported && code <= codeInvalidDocument || code == codeNoSuchFunction
 	return faultOf(code) == faultTwoWay || notUnderstood || code == codeTooLong
 }
+
+// mayBeWrongVersion reports whether a failure is one that servers give for a version that they lack.
+func mayBeWrongVersion(code int) bool { return code >= codeUnsupported && code <= codeBadVersion }
 
 // pollsTooOften reports whether a failure code says that we query too often.
 func pollsTooOften(code int) bool { return code == 600 || code == 601 }

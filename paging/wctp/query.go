@@ -34,7 +34,7 @@ func (c *call) Poll(ctx context.Context, pagerID, ticket string) (paging.Report,
 		return paging.Report{}, err
 	}
 	if r.Query == nil {
-		return c.failedQuery(cmp.Or(r.Confirmation, &verdict{}).Failure, 0)
+		return c.failedQuery(r.verdict().Failure, 0)
 	}
 	seconds, _ := strconv.ParseUint(strings.TrimSpace(r.Query.Interval), 10, 16) // 0 if the carrier names no interval
 	report := paging.Report{Wait: time.Duration(seconds) * time.Second}

@@ -6,11 +6,6 @@ import (
 	"strings"
 )
 
-const (
-	version = "wctp-dtd-v1r3"
-	prolog  = xml.Header + `<!DOCTYPE wctp-Operation SYSTEM "http://dtd.wctp.org/` + version + `.dtd">` + "\n"
-)
-
 // A request is a document that we send. Exactly one of its pointers is set.
 // In these types, fields are in the order that the DTD requires.
 type request struct {
@@ -80,8 +75,9 @@ type query struct {
 	Tracking  string `xml:"trackingNumber,attr"`
 }
 
-func (r request) encode() ([]byte, error) {
-	r.Version = version
+func (r request) encode(version dtd) ([]byte, error) {
+	r.Version = version.name
+	prolog := xml.Header + `<!DOCTYPE wctp-Operation SYSTEM "` + version.url + `">` + "\n"
 	body, err := xml.Marshal(r)
 	// The DTD's EMPTY elements may be written either way, but not every carrier's parser knows that.
 	for _, name := range []string{"ClientOriginator", "Originator", "ClientMessageControl", "MessageControl", "Recipient", "ClientQuery"} {

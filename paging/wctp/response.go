@@ -2,6 +2,7 @@ package wctp
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/xml"
 	"strconv"
 	"strings"
@@ -15,6 +16,13 @@ type response struct {
 	Confirmation *verdict       `xml:"wctp-Confirmation"`
 	Client       *verdict       `xml:"wctp-SubmitClientResponse"`
 	Query        *queryResponse `xml:"wctp-ClientQueryResponse"`
+	// Failure is in no DTD, but some servers answer so when they cannot take the request at all.
+	Failure *status `xml:"wctp-Failure"`
+}
+
+// verdict returns what the response says of the request as a whole. It is never nil.
+func (r *response) verdict() *verdict {
+	return cmp.Or(r.Client, r.Confirmation, &verdict{Failure: r.Failure})
 }
 
 // A queryResponse lists what has happened to a two-way page. Its verdict is about the query itself.
@@ -59,8 +67,11 @@ func (s *status) code() int {
 	return code
 }
 
+// words returns the status without its code.
+func (s *status) words() string { return s.SuccessText + s.ErrorText + " " + s.Text }
+
 func (s *status) String() string {
-	return strings.Join([]string{s.SuccessCode + s.ErrorCode, s.SuccessText + s.ErrorText, s.Text}, " ")
+	return s.SuccessCode + s.ErrorCode + " " + s.words()
 }
 
 // decode parses content, and reports whether it is a WCTP document. It fetches no DTD and expands no entity.

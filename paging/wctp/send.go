@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/pagergw/pagergw/internal/overlong"
 	"github.com/pagergw/pagergw/paging"
 )
 
@@ -40,6 +41,9 @@ func (c *call) Send(ctx context.Context, t paging.Transmission) (paging.Result, 
 		return paging.Result{Detail: err.Error()}, err
 	}
 	result := paging.Result{Detail: c.sanitize(got.String()), Report: paging.Report{Detail: oneWayNote}}
+	if got.code() == codeTooLong || got.code() == codeTruncated && !failed {
+		result.TooLong, result.MaxChars = true, overlong.StatedLimit(got.words())
+	}
 	if !failed {
 		return markSent(result, got, t.Ask), nil
 	}
@@ -47,6 +51,9 @@ func (c *call) Send(ctx context.Context, t paging.Transmission) (paging.Result, 
 	case faultPage, faultTwoWay:
 		result.Outcome = paging.Refused
 	case faultRoute:
+		if mayBeWrongVersion(got.code()) {
+			result.Detail += fmt.Sprintf(" (the request was in WCTP %s; the carrier may need another wctp_version)", c.Version)
+		}
 		err = fmt.Errorf("%w: %s", paging.ErrRoute, result.Detail)
 	case faultTemporary:
 	}
@@ -56,9 +63,6 @@ func (c *call) Send(ctx context.Context, t paging.Transmission) (paging.Result, 
 // markSent completes the result of a page that the carrier accepted. A two-way page gets the ticket by which to poll for it.
 func markSent(result paging.Result, got *status, ask *paging.Ask) paging.Result {
 	result.Outcome = paging.Sent
-	if got.code() == codeTruncated {
-		result.Detail += " (the carrier may have CUT it, although it was told not to: lower max_chars)"
-	}
 	switch {
 	case ask == nil:
 	case ask.Choices != nil && droppedChoices(got.code()):
@@ -76,7 +80,7 @@ func (c *call) submit(ctx context.Context, t paging.Transmission) (got *status, 
 	if err != nil {
 		return nil, false, err
 	}
-	v := cmp.Or(r.Client, r.Confirmation, &verdict{})
+	v := r.verdict()
 	got = cmp.Or(v.Failure, v.ClientSuccess, v.Success)
 	if got == nil {
 		return nil, false, fmt.Errorf("%w: its document has neither a success nor a failure", errLost)

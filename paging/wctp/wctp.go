@@ -1,9 +1,10 @@
-// Package wctp is a client for the Wireless Communication Transfer Protocol 1.3,
+// Package wctp is a client for the Wireless Communication Transfer Protocol 1.1 to 1.3,
 // as a transient client or as an enterprise host.
 package wctp
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"crypto/tls"
 	"crypto/x509"
@@ -32,6 +33,10 @@ type Config struct {
 	Enterprise       bool
 	// Roots, if set, replaces the system's certificate authorities.
 	Roots *x509.CertPool
+	// TLS, if set, replaces Roots and the other defaults, which need TLS 1.2.
+	TLS *tls.Config
+	// Version is the one that requests name.
+	Version Version
 }
 
 const (
@@ -55,6 +60,14 @@ type call struct {
 
 // Open connects, through $HTTPS_PROXY if that is set. WCTP has no logon: a wrong login shows with the first page.
 func Open(ctx context.Context, config Config) (paging.Call, error) {
+	version, err := ParseVersion(string(cmp.Or(config.Version, Version13)))
+	if err != nil {
+		return nil, fmt.Errorf("the version of WCTP: %w", err)
+	}
+	config.Version = version
+	if config.TLS == nil {
+		config.TLS = &tls.Config{RootCAs: config.Roots, MinVersion: tls.VersionTLS12}
+	}
 	c := &call{Config: config, recorder: wire.From(ctx)}
 	c.hide(c.Password)
 	if err := c.connect(ctx); err != nil {
@@ -76,7 +89,7 @@ func (c *call) connect(ctx context.Context) error {
 	defer cancel()
 	transport := &http.Transport{
 		Proxy: http.ProxyFromEnvironment, DialContext: (&net.Dialer{Timeout: connectTimeout}).DialContext,
-		TLSClientConfig:    &tls.Config{RootCAs: c.Roots, MinVersion: tls.VersionTLS12},
+		TLSClientConfig:    c.TLS.Clone(),
 		DisableCompression: true, MaxResponseHeaderBytes: maxReply,
 	}
 	c.conn, err = transport.NewClientConn(ctx, u.Scheme, net.JoinHostPort(u.Hostname(), port))
@@ -88,7 +101,7 @@ var errLost = errors.New("no usable answer from the carrier")
 
 // post makes one request, and never repeats it or follows a redirect.
 func (c *call) post(ctx context.Context, r request) (*response, error) {
-	body, err := r.encode()
+	body, err := r.encode(dtds[c.Version])
 	if err != nil {
 		return nil, err
 	}

@@ -9,6 +9,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"os/exec"
+	"path/filepath"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -19,7 +20,7 @@ import (
 	"github.com/pagergw/pagergw/paging/wctp"
 )
 
-var dtd = flag.String("dtd", "", "validate requests against this copy of wctp-dtd-v1r3.dtd, with xmllint")
+var dtd = flag.String("dtd", "", "validate requests with xmllint, against the copies of wctp-dtd-v1r1.dtd to wctp-dtd-v1r3.dtd in this folder")
 
 // dial opens a call to a carrier that has a certificate.
 func dial(t *testing.T, config wctp.Config, carrier http.HandlerFunc) paging.TwoWayCall {
@@ -96,6 +97,8 @@ func TestOddAnswers(t *testing.T) {
 		"a success":                       {says(200, success), "sent"},
 		"a failure in a 500":              {says(500, document("<wctp-Confirmation>"+failure(403)+"</wctp-Confirmation>")), "refused"},
 		"a success with a failure's code": {says(200, strings.Replace(success, `"200"`, `"403"`, 1)), "refused"},
+		"a bare failure of the route":     {says(200, document(failure(302))), "deferred, route"},
+		"a bare failure of the page":      {says(200, document(failure(403))), "refused"},
 		"a portal's page":                 {says(200, "<html>Please log in</html>"), "unknown, over"},
 		"an empty document":               {says(200, document("")), "unknown, over"},
 		"half of a document":              {says(200, success[:len(success)-30]), "unknown, over"},
@@ -119,6 +122,36 @@ func TestOddAnswers(t *testing.T) {
 		}))
 		if got != c.want || requests.Load() != 1 {
 			t.Errorf("%s: %s after %d requests, want %s", name, got, requests.Load(), c.want)
+		}
+	}
+}
+
+func TestABareFailureAnswersAQuery(t *testing.T) {
+	got, err := dial(t, wctp.Config{}, says(200, document(failure(300)))).Poll(t.Context(), "1", "T1")
+	if !got.Final || err != nil {
+		t.Errorf("got %+v, %v", got, err)
+	}
+}
+
+func TestAnUnknownVersionIsAnError(t *testing.T) {
+	_, err := wctp.Open(t.Context(), wctp.Config{Version: "2.0"})
+	if err == nil || !strings.Contains(err.Error(), `"2.0" is none of`) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestAnswersAboutLength(t *testing.T) {
+	for content, want := range map[string]paging.Result{
+		failure(411): {Outcome: paging.Refused, TooLong: true},
+		`<wctp-Failure errorCode="411">The limit is 120 characters</wctp-Failure>`: {Outcome: paging.Refused, TooLong: true, MaxChars: 120},
+		`<wctp-Success successCode="211" successText="Cut to 80 characters"/>`:     {Outcome: paging.Sent, TooLong: true, MaxChars: 80},
+		`<wctp-Success successCode="200" successText="Took 80 characters"/>`:       {Outcome: paging.Sent},
+	} {
+		call := dial(t, wctp.Config{}, says(200, document("<wctp-Confirmation>"+content+"</wctp-Confirmation>")))
+		got, err := call.Send(t.Context(), paging.Transmission{PagerID: "1", Text: "x"})
+		got.Detail = ""
+		if got != want || err != nil {
+			t.Errorf("%s: got %+v, %v", content, got, err)
 		}
 	}
 }
@@ -159,6 +192,14 @@ func TestAPasswordStaysOutOfTheRecord(t *testing.T) {
 }
 
 func TestRequests(t *testing.T) {
+	for version, name := range map[wctp.Version]string{
+		"": "wctp-dtd-v1r3", wctp.Version11: "wctp-dtd-v1r1", wctp.Version12: "wctp-dtd-v1r2", wctp.Version13: "wctp-dtd-v1r3",
+	} {
+		checkRequests(t, version, name)
+	}
+}
+
+func checkRequests(t *testing.T, version wctp.Version, dtdName string) {
 	bodies := make(chan string, 1)
 	carrier := func(w http.ResponseWriter, r *http.Request) {
 		body, _ := io.ReadAll(r.Body)
@@ -168,20 +209,21 @@ func TestRequests(t *testing.T) {
 	expect := func(want ...string) {
 		t.Helper()
 		body := <-bodies
-		for _, piece := range want {
+		for _, piece := range append(want, `wctpVersion="`+dtdName+`"`, "/"+dtdName+`.dtd">`) {
 			if !strings.Contains(body, piece) {
 				t.Errorf("no %s in\n%s", piece, body)
 			}
 		}
 		if *dtd != "" {
-			xmllint := exec.Command("xmllint", "--nonet", "--noout", "--dtdvalid", *dtd, "-")
+			xmllint := exec.Command("xmllint", "--nonet", "--noout", "--dtdvalid", filepath.Join(*dtd, dtdName+".dtd"), "-")
 			xmllint.Stdin = strings.NewReader(body)
 			if out, err := xmllint.CombinedOutput(); err != nil {
 				t.Errorf("%v: %s\n%s", err, out, body)
 			}
 		}
 	}
-	client, enterprise := dial(t, wctp.Config{Sender: "me", Password: "pw"}, carrier), dial(t, wctp.Config{Sender: "me", Password: "pw", Enterprise: true}, carrier)
+	client := dial(t, wctp.Config{Sender: "me", Password: "pw", Version: version}, carrier)
+	enterprise := dial(t, wctp.Config{Sender: "me", Password: "pw", Version: version, Enterprise: true}, carrier)
 	page := paging.Transmission{PagerID: "555", Text: `K <2.5 & "low"`, Options: paging.Options{Password: "9"}, Priority: paging.High}
 	const whole, text = `allowTruncation="false"/>`, "<wctp-Alphanumeric>K &lt;2.5 &amp; &#34;low&#34;</wctp-Alphanumeric>"
 	_, _ = client.Send(t.Context(), page)
