@@ -14,6 +14,7 @@ var layers = [][]string{
 	{".", "paging", "tpcint", "internal/words", "internal/wire", "paging/internal/feed", "internal/sim", "internal/apicheck"},
 	{"paging/text", "tpcint/zone", "internal/message", "internal/ledger", "internal/sim/simtest"},
 	{"internal/person"},
+	{"internal/when"},
 	// Text, pagers and storage
 	{"internal/outline", "internal/summary", "mailgw/distill/internal/letter", "paging/directory", "paging/internal/store", "internal/setting"},
 	// The queue and the transports
