@@ -73,15 +73,20 @@ func TestSlowClientsRunOutOfTime(t *testing.T) {
 		ip, first, again string
 		every, want      time.Duration
 	}{
-		"silence":                   {"127.0.0.1", "", "", time.Minute, 5 * time.Minute},
-		"a command, byte by byte":   {"127.0.0.1", "", "N", 7 * time.Second, 5 * time.Minute},
-		"a password, byte by byte":  {"127.0.0.1", "AUTH PLAIN|", "A", 7 * time.Second, 5 * time.Minute},
-		"a text, byte by byte":      {"127.0.0.1", opening, "x", 7 * time.Second, 5 * time.Minute},
-		"a text, line by line":      {"127.0.0.1", opening, "x|", 7 * time.Second, 5 * time.Minute},
-		"a text that keeps up":      {"127.0.0.1", opening, strings.Repeat("x", 8000) + "|", 7 * time.Second, 65 * time.Minute},
-		"NOOP for ever":             {"127.0.0.1", "", "NOOP|", 7 * time.Second, time.Hour},
-		"NOOP within a transaction": {"127.0.0.1", "MAIL FROM:<>|", "NOOP|", 7 * time.Second, 65 * time.Minute},
-		"a stranger":                {"192.0.2.1", "", "NOOP|", 7 * time.Second, time.Minute},
+		"silence":                       {"127.0.0.1", "", "", time.Minute, 5 * time.Minute},
+		"a command, byte by byte":       {"127.0.0.1", "", "N", 7 * time.Second, 5 * time.Minute},
+		"a password, byte by byte":      {"127.0.0.1", "AUTH PLAIN|", "A", 7 * time.Second, 5 * time.Minute},
+		"a text, byte by byte":          {"127.0.0.1", opening, "x", 7 * time.Second, 5 * time.Minute},
+		"a text, line by line":          {"127.0.0.1", opening, "x|", 7 * time.Second, 5 * time.Minute},
+		"a text that keeps up":          {"127.0.0.1", opening, strings.Repeat("x", 8000) + "|", 7 * time.Second, 65 * time.Minute},
+		"a chunk, byte by byte":         {"127.0.0.1", envelope + "BDAT 9000 LAST|", "x", 7 * time.Second, 5 * time.Minute},
+		"a refused chunk, byte by byte": {"127.0.0.1", "BDAT 9000 LAST|", "x", 7 * time.Second, 5 * time.Minute},
+		"empty chunks for ever":         {"127.0.0.1", envelope + "BDAT 0|", "BDAT 0|NOOP|", 7 * time.Second, 5 * time.Minute},
+		"chunks that keep up":           {"127.0.0.1", envelope, chunk(strings.Repeat("x", 8000)), 7 * time.Second, 65 * time.Minute},
+		"a stranger's chunk":            {"192.0.2.1", "BDAT 9000000|", strings.Repeat("x", 8000), 7 * time.Second, time.Minute},
+		"NOOP for ever":                 {"127.0.0.1", "", "NOOP|", 7 * time.Second, time.Hour},
+		"NOOP within a transaction":     {"127.0.0.1", "MAIL FROM:<>|", "NOOP|", 7 * time.Second, 65 * time.Minute},
+		"a stranger":                    {"192.0.2.1", "", "NOOP|", 7 * time.Second, time.Minute},
 	} {
 		t.Run(name, func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {

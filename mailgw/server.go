@@ -92,6 +92,10 @@ func (s *Server) Serve(l net.Listener) error { return s.serve(l, dialect.SMTP) }
 // ServeTLS is like Serve, for clients that speak TLS from the start.
 func (s *Server) ServeTLS(l net.Listener) error { return s.serve(l, dialect.SMTPS) }
 
+// ServePlain is like Serve, for devices that fail on STARTTLS or on a reply of several lines.
+// It offers no extensions, and replies to EHLO and to a message in one line.
+func (s *Server) ServePlain(l net.Listener) error { return s.serve(l, dialect.PlainSMTP) }
+
 // ServeLMTP is like Serve, for LMTP.
 func (s *Server) ServeLMTP(l net.Listener) error { return s.serve(l, dialect.LMTP) }
 

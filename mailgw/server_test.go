@@ -10,6 +10,7 @@ import (
 	"net"
 	"net/netip"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"testing/iotest"
@@ -98,6 +99,12 @@ func (l *oneCall) Accept() (net.Conn, error) {
 // talk runs one session, and returns the replies and the text of the pages.
 func talk(t *testing.T, ip string, says io.Reader) (replies string, pages []string) {
 	t.Helper()
+	return talkTo(t, (*mailgw.Server).Serve, ip, says)
+}
+
+// talkTo is talk, for any kind of listener.
+func talkTo(t *testing.T, serve func(*mailgw.Server, net.Listener) error, ip string, says io.Reader) (replies string, pages []string) {
+	t.Helper()
 	drop, _ := distill.ParsePattern("drop me")
 	queue := &carrier{}
 	var errorLog bytes.Buffer
@@ -110,7 +117,7 @@ func talk(t *testing.T, ip string, says io.Reader) (replies string, pages []stri
 		}},
 	})
 	client := &scriptedClient{says: says, ip: ip, closed: make(chan struct{}, 1)}
-	if err := server.Serve(&oneCall{client: client}); err != nil {
+	if err := serve(server, &oneCall{client: client}); err != nil {
 		t.Fatal(err)
 	}
 	server.Close()
@@ -165,7 +172,7 @@ func TestDialects(t *testing.T) {
 		"AUTH with a first response":   {"AUTH login dXBz|QUIT|AUTH PLAIN AGEAYg==|AUTH PLAIN||", "334 235 235 334 235", ""},
 		"AUTH given up":                {"AUTH LOGIN|*|AUTH CRAM-MD5|", "334 501 504", ""},
 		"out of order":                 {"RCPT TO:<7>|DATA|MAIL FROM:<>|DATA|SEND FROM:<>|RSET|SEND FROM:<>|", "503 503 250 503 503 250 250", ""},
-		"other commands":               {"HELP|NOOP|BDAT 5|STARTTLS|FOO|A|B|C|D|NOOP|", "214 250 502 502 500 500 500 500 500 250", ""},
+		"other commands":               {"HELP|NOOP|ETRN a|STARTTLS|FOO|A|B|C|D|NOOP|", "214 250 502 502 500 500 500 500 500 250", ""},
 		"a command that is too long":   {long + long + "QUIT|NOOP|", "500 250", ""},
 		"too many errors":              {strings.Repeat("X|", 30), strings.Repeat("500 ", 21) + "421", ""},
 		"a browser":                    {"POST / HTTP/1.1||" + opening + "x|.|", "421", ""},
@@ -192,7 +199,7 @@ func TestNoSecondMessageInsideTheFirst(t *testing.T) {
 func TestEHLO(t *testing.T) {
 	for ip, auth := range map[string]bool{"127.0.0.1": true, "::ffff:127.0.0.1": true, "192.0.2.1": false} {
 		replies, _ := talk(t, ip, strings.NewReader("EHLO a\r\n"))
-		for word, want := range map[string]bool{"SEND": true, "SAML": true, "SOML": true, "PIPELINING": true, "CHUNKING": false, "AUTH PLAIN LOGIN": auth} {
+		for word, want := range map[string]bool{"SEND": true, "SAML": true, "SOML": true, "PIPELINING": true, "CHUNKING": true, "AUTH PLAIN LOGIN": auth} {
 			if strings.Contains(replies, "250-"+word+"\r\n") != want {
 				t.Errorf("%s: %s in\n%s", ip, word, replies)
 			}
@@ -260,24 +267,43 @@ var wellFormed = regexp.MustCompile(`^(\d{3}[ -][ -~]{0,506}\r\n)+$`)
 func FuzzSession(f *testing.F) {
 	f.Add(crlf(opening + "x\n.\n|.|QUIT|"))
 	f.Add("EHLO\nAUTH LOGIN\na\nb\nSOML FROM: <A <a@b>> SIZE=1\nRCPT TO:@r:p-bad\nDATA\n..\n.\n")
+	f.Add(crlf(envelope + "BDAT 2|abNOOP|BDAT 0|RSET|BDAT 3 LAST|abc" + envelope + "BDAT 3|x|BDAT 1 LAST|yQUIT|"))
+	f.Add(crlf("LHLO a|SEND FROM:<>|RCPT TO:<7>|RCPT TO:<p-bad>|BDAT 1|xDATA|SAML FROM:<>|RCPT TO:<7>|BDAT 1 LAST|x"))
 	f.Fuzz(func(t *testing.T, script string) {
-		if replies, _ := talk(t, "127.0.0.1", strings.NewReader(script)); !wellFormed.MatchString(replies) {
-			t.Errorf("replies: %q", replies)
+		for _, serve := range []func(*mailgw.Server, net.Listener) error{(*mailgw.Server).Serve, (*mailgw.Server).ServeLMTP} {
+			if replies, _ := talkTo(t, serve, "127.0.0.1", strings.NewReader(script)); !wellFormed.MatchString(replies) {
+				t.Errorf("replies: %q", replies)
+			}
 		}
 	})
 }
 
-// FuzzData checks that a CRLF client's message ends at CRLF.CRLF, and nowhere else.
+// FuzzData checks that a CRLF client's message ends at CRLF.CRLF, or after its last chunk, and nowhere else.
+// Where it is cut into chunks must not change the page.
 func FuzzData(f *testing.F) {
-	f.Add("x\n.\nQUIT\r\r\n.\r\r\n..", 0)
-	f.Add("\r\n.x\r", 4094)
-	f.Fuzz(func(t *testing.T, text string, padding int) {
+	f.Add("x\n.\nQUIT\r\r\n.\r\r\n..", 0, 7)
+	f.Add("\r\n.x\r", 4094, 4095)
+	f.Add("\r\n.\r\nRSET\r\nBDAT 0 LAST\r\n", 0, 5)
+	f.Fuzz(func(t *testing.T, text string, padding, cut int) {
 		text = strings.Repeat("a", min(max(padding, 0), 9000)) + text
-		if strings.Contains("\r\n"+text+"\r\n", "\r\n.\r\n") {
-			return
+		cut = min(max(cut, 0), len(text))
+		page := func(script, want string) []string {
+			replies, pages := talk(t, "127.0.0.1", strings.NewReader(script+"HELP\r\n"))
+			if codes(replies) != want+" 214" {
+				t.Errorf("want %s, got %q", want, replies)
+			}
+			return pages
 		}
-		if replies, _ := talk(t, "127.0.0.1", strings.NewReader(crlf(opening)+text+crlf("|.|HELP|"))); codes(replies) != opened+"250 214" {
-			t.Errorf("replies: %q", replies)
+		whole := page(crlf(envelope)+lastChunk(text), enveloped+"250")
+		inTwo := page(crlf(envelope)+chunk(text[:cut])+lastChunk(text[cut:]), enveloped+"250 250")
+		if !slices.Equal(whole, inTwo) {
+			t.Errorf("one chunk paged %q, and two paged %q", whole, inTwo)
+		}
+		if refused := page(chunk(text[:cut])+lastChunk(text[cut:]), "503 503"); refused != nil {
+			t.Errorf("refused chunks paged %q", refused)
+		}
+		if !strings.Contains("\r\n"+text+"\r\n", "\r\n.\r\n") {
+			page(crlf(opening)+text+crlf("|.|"), opened+"250")
 		}
 	})
 }

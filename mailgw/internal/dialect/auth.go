@@ -9,11 +9,16 @@ import (
 	"github.com/pagergw/pagergw/internal/door"
 )
 
+// hasSTARTTLS reports whether the listener offers STARTTLS.
+func (c *Conn) hasSTARTTLS() bool {
+	return c.host.Policy().TLS != nil && !c.Client.OnSocket() && c.Protocol != PlainSMTP
+}
+
 // startTLS obeys STARTTLS. It forgets the greeting and any transaction, since
 // anybody on the path could have written what came in plain text (RFC 3207 section 4.2).
 func (c *Conn) startTLS() error {
 	switch {
-	case c.host.Policy().TLS == nil || c.Client.OnSocket():
+	case !c.hasSTARTTLS():
 		c.refuse("502 5.5.1 STARTTLS is not offered")
 		return nil
 	case c.Client.Secure || c.loggedIn:

@@ -44,13 +44,12 @@ func (c *Conn) nextCommand() error {
 		c.deferredMail = nil
 		return nil
 	}
+	c.data.abandoned = false // go-smtp has given its reply to any such message
 	raw, err := c.readCommand()
 	if err != nil {
 		return err
 	}
-	line := strings.Trim(string(raw), " \t\r\n\x00")
-	word, argument := cutWord(line)
-	word = strings.ToUpper(word)
+	word, argument := splitCommand(raw)
 	switch word {
 	case "": // an extra line end, to which the client expects no reply
 	case "HELO", "EHLO", "LHLO":
@@ -61,6 +60,8 @@ func (c *Conn) nextCommand() error {
 		c.rcpt(argument)
 	case "DATA":
 		c.beginData(raw)
+	case "BDAT":
+		err = c.beginChunks(argument)
 	case "RSET":
 		c.inMail = false
 		c.forward(otherCommand, word)
@@ -91,6 +92,11 @@ func (c *Conn) nextCommand() error {
 
 // readCommand returns a line. One that is too long is refused, and returned as empty.
 func (c *Conn) readCommand() ([]byte, error) {
+	if c.deferredCommand != nil {
+		line := c.deferredCommand
+		c.deferredCommand = nil
+		return line, nil
+	}
 	line, err := c.readLine()
 	if !errors.Is(err, bufio.ErrBufferFull) {
 		return line, err
@@ -102,6 +108,12 @@ func (c *Conn) readCommand() ([]byte, error) {
 	}
 	c.refuse("500 5.5.2 The line is too long")
 	return nil, err
+}
+
+// splitCommand returns a line's first word, in capitals, and the rest.
+func splitCommand(line []byte) (word, argument string) {
+	word, argument = cutWord(strings.Trim(string(line), " \t\r\n\x00"))
+	return strings.ToUpper(word), argument
 }
 
 func cutWord(s string) (word, rest string) {
@@ -130,6 +142,9 @@ func (c *Conn) hello(word string) {
 		return
 	}
 	c.greeted, c.inMail = true, false
+	if c.Protocol == PlainSMTP {
+		word = "HELO" // whose reply is one line
+	}
 	c.forward(hello, strings.Replace(word, "LHLO", "EHLO", 1)+" client")
 }
 
@@ -139,7 +154,7 @@ func (c *Conn) beginData(command []byte) {
 		c.refuse("503 5.5.1 There is no recipient")
 		return
 	}
-	c.data.laxLineEnds = !bytes.HasSuffix(command, []byte("\r\n")) || bytes.HasSuffix(command, []byte("\r\r\n"))
+	c.data = dataState{laxLineEnds: !bytes.HasSuffix(command, []byte("\r\n")) || bytes.HasSuffix(command, []byte("\r\r\n"))}
 	c.forward(data, "DATA")
 }
 
@@ -184,7 +199,7 @@ func (c *Conn) answerOther(word string) {
 	case "HELP":
 		c.reply("214-2.0.0 Mail to pager-alpha.PIN@NUMBER.iddd.tpc.int is paged (RFC 1703).")
 		c.reply("214 2.0.0 MAIL queues the page. SEND and SAML wait for the carrier. SOML waits, and queues it if need be.")
-	case "BDAT", "TURN", "ETRN":
+	case "TURN", "ETRN":
 		c.refuse("502 5.5.1 " + word + " is not offered")
 	default:
 		c.refuse("500 5.5.2 Unknown command")

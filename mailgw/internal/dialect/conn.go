@@ -3,7 +3,7 @@
 //
 // A [Conn] is the net.Conn that go-smtp serves. Its Read takes the client's commands,
 // and either answers them itself (AUTH, STARTTLS, VRFY, mistakes) or rewrites them for
-// go-smtp. SEND, SAML and SOML become MAIL, and every address becomes a stand-in; the
+// go-smtp. SEND, SAML and SOML become MAIL, BDAT becomes DATA, and every address becomes a stand-in; the
 // session gets the real ones from [Conn.Verb] and [Conn.Path], and the message from [Conn.Text]. Its Write takes
 // go-smtp's replies, edits them, and keeps track of the session's state.
 package dialect
@@ -33,11 +33,12 @@ const (
 // A Protocol is what a listener speaks.
 type Protocol int
 
-// The protocols. SMTPS has TLS from the start.
+// The protocols. SMTPS has TLS from the start. PlainSMTP has no TLS, and its reply to EHLO lists no extensions.
 const (
 	SMTP Protocol = iota
 	SMTPS
 	LMTP
+	PlainSMTP
 )
 
 // A Conn is a client's connection, as go-smtp sees it. Each Read gives one
@@ -61,13 +62,17 @@ type Conn struct {
 	answering commandKind
 	// deferredMail is a MAIL from a client that sent no greeting. go-smtp gets it after a HELO that we make up.
 	deferredMail []byte
-	data         dataState
+	// deferredCommand is one that broke off a message in chunks. It is obeyed once go-smtp has dropped the message.
+	deferredCommand []byte
+	data            dataState
 
 	closed   bool
 	greeted  bool
 	loggedIn bool
 	// inMail is set from an accepted MAIL until the start of its text, or a reset.
 	inMail bool
+	// hasRecipient is set once a RCPT has been taken since the latest accepted MAIL.
+	hasRecipient bool
 	// finishing is set by [Conn.Finish].
 	finishing atomic.Bool
 
@@ -156,15 +161,23 @@ func (c *Conn) end(err error) error {
 // Replies go out only when the client must be waited for, so a pipelined group costs one write.
 func (c *Conn) readLine() ([]byte, error) {
 	if !c.lineBuffered() || len(c.replies) > maxUnsent {
-		if err := c.flush(); err != nil {
+		if err := c.prepareToWait(); err != nil {
 			return nil, err
-		}
-		_ = c.SetReadDeadline(c.deadline())
-		if c.finishing.Load() {
-			return nil, os.ErrDeadlineExceeded
 		}
 	}
 	return c.in.ReadSlice('\n')
+}
+
+// prepareToWait sends the replies so far, and sets the time by which the client must send more.
+func (c *Conn) prepareToWait() error {
+	if err := c.flush(); err != nil {
+		return err
+	}
+	_ = c.SetReadDeadline(c.deadline())
+	if c.finishing.Load() {
+		return os.ErrDeadlineExceeded
+	}
+	return nil
 }
 
 // lineBuffered reports whether a whole line can be read without waiting for the client.
