@@ -28,6 +28,12 @@ func (s status) reply(lines ...string) *smtp.SMTPError {
 	return &smtp.SMTPError{Code: s.code, EnhancedCode: smtp.NoEnhancedCode, Message: strings.Join(lines, "\n")}
 }
 
+// inOneLine joins the lines of a reply, for a device that would take the second for the reply to its next command.
+func inOneLine(reply *smtp.SMTPError) *smtp.SMTPError {
+	enhanced, lines, _ := strings.Cut(reply.Message, " ")
+	return status{reply.Code, enhanced}.reply(strings.ReplaceAll(lines, "\n"+enhanced, ";"))
+}
+
 var (
 	loginRequired = status{530, "5.7.0"}
 	brokenOff     = status{451, "4.4.2"}

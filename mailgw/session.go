@@ -23,7 +23,9 @@ var modes = map[dialect.Verb]paging.Mode{
 	dialect.Mail: paging.Queued, dialect.Send: paging.RealTime, dialect.Saml: paging.RealTime, dialect.Soml: paging.RealTimeOrQueued,
 }
 
-var doors = map[dialect.Protocol]paging.Door{dialect.SMTP: paging.DoorSMTP, dialect.SMTPS: paging.DoorSMTP, dialect.LMTP: paging.DoorLMTP}
+var doors = map[dialect.Protocol]paging.Door{
+	dialect.SMTP: paging.DoorSMTP, dialect.SMTPS: paging.DoorSMTP, dialect.PlainSMTP: paging.DoorSMTP, dialect.LMTP: paging.DoorLMTP,
+}
 
 // A session is one client's transactions.
 type session struct {
@@ -114,6 +116,9 @@ func (s *session) Data(io.Reader) error {
 	last := len(replies) - 1
 	for _, reply := range replies[:last] {
 		s.conn.Reply(reply.Code, reply.Message)
+	}
+	if s.conn.Protocol == dialect.PlainSMTP {
+		return inOneLine(replies[last])
 	}
 	return replies[last]
 }

@@ -65,7 +65,7 @@ func TestWhoGetsANotice(t *testing.T) {
 	want := map[string]string{}
 	for i, c := range []struct{ from, to, reply, action string }{
 		{"MAIL FROM:<%s>", "<pigeon-1>", "250", ""},
-		{"MAIL FROM:<%s>", "<pigeon-1> NOTIFY=SUCCESS", "250", "delivered"},
+		{"MAIL FROM:<%s>", "<pigeon-1> NOTIFY=SUCCESS", "250", "relayed"},
 		{"MAIL FROM:<%s>", "<pigeon-404> NOTIFY=SUCCESS", "250", ""},
 		{"MAIL FROM:<%s>", "<pigeon-404> notify=success,failure", "250", "failed"},
 		{"MAIL FROM:<%s>", "<pigeon-404> NOTIFY=NEVER", "250", ""},
@@ -78,7 +78,7 @@ func TestWhoGetsANotice(t *testing.T) {
 		{"SEND FROM:<%s>", "<pigeon-404>", "550", ""},
 		{"SEND FROM:<%s>", "<down-1>", "451", ""},
 		{"SOML FROM:<%s>", "<pigeon-404>", "550", ""},
-		{"SEND FROM:<%s>", "<pigeon-1> NOTIFY=SUCCESS", "250", "delivered"},
+		{"SEND FROM:<%s>", "<pigeon-1> NOTIFY=SUCCESS", "250", "relayed"},
 	} {
 		sender := fmt.Sprintf("case%d@example.com", i)
 		expectAnswer(t, postMail(s.smtp(), "words", fmt.Sprintf(c.from, sender), "RCPT TO:"+c.to), c.reply)

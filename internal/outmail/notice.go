@@ -73,10 +73,8 @@ func failed(e paging.Ending) bool { return e.Outcome != paging.Sent }
 // status returns RFC 3464's action and RFC 3463's code.
 func status(e paging.Ending) (action, code string) {
 	switch {
-	case !failed(e) && e.State == paging.StateUnconfirmed:
+	case !failed(e): // "delivered" would say that the page has reached the pager
 		return "relayed", "2.0.0"
-	case !failed(e):
-		return "delivered", "2.0.0"
 	case e.State == paging.StateExpired:
 		return "failed", "4.4.7"
 	case e.Outcome == paging.Refused && e.State == paging.StateFailed:

@@ -140,7 +140,7 @@ func (r *Request) writeMessage(w io.Writer, hostname string) error {
 	if r.Subject != "" {
 		header += "Subject: " + mime.QEncoding.Encode("utf-8", r.Subject) + "\n"
 	}
-	header += "MIME-Version: 1.0\nContent-Type: text/plain; charset=utf-8\nContent-Transfer-Encoding: quoted-formatReply\n\n"
+	header += "MIME-Version: 1.0\nContent-Type: text/plain; charset=utf-8\nContent-Transfer-Encoding: quoted-printable\n\n"
 	body := quotedprintable.NewWriter(w)
 	_, headerErr := io.WriteString(w, header)
 	_, bodyErr := io.WriteString(body, r.Text)

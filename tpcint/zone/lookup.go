@@ -43,8 +43,12 @@ func LookUp(ctx context.Context, nameServer, domain string) ([]Gateway, error) {
 		gateways = []Gateway{{Name: domain}}
 	}
 	for i, g := range gateways {
-		if g.Addresses == nil {
-			gateways[i].Addresses = r.addresses(ctx, g.Name)
+		if g.Addresses != nil {
+			continue
+		}
+		gateways[i].Addresses, err = r.addresses(ctx, g.Name)
+		if implicit && err != nil { // the domain may well have an address, so this is no ErrNoGateway
+			return nil, err
 		}
 	}
 	if gateways == nil || implicit && gateways[0].Addresses == nil {
@@ -96,13 +100,20 @@ func (r resolver) ask(ctx context.Context, name string, kind uint16) (*dns.Msg, 
 	return nil, fmt.Errorf("looking up %s: %w", name, cmp.Or(err, errors.New("the answer was cut short")))
 }
 
-func (r resolver) addresses(ctx context.Context, name string) (all []netip.Addr) {
+// addresses returns a name's addresses. Its error is set only if it found none, and a look-up failed.
+func (r resolver) addresses(ctx context.Context, name string) (all []netip.Addr, failure error) {
 	for _, kind := range []uint16{dns.TypeA, dns.TypeAAAA} {
-		if reply, err := r.ask(ctx, name, kind); err == nil {
-			all = append(all, addressesIn(reply.Answer, "")...)
+		reply, err := r.ask(ctx, name, kind)
+		if err != nil {
+			failure = err
+			continue
 		}
+		all = append(all, addressesIn(reply.Answer, "")...)
 	}
-	return all
+	if all != nil {
+		return all, nil
+	}
+	return nil, failure
 }
 
 // addressesIn returns the addresses that records give for name, or for any name if that is empty.

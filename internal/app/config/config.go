@@ -35,6 +35,9 @@ type Config struct {
 	// DialPerHour caps the calls that only access.dial allows.
 	DialPerHour int
 
+	// SMTPListenPlain is for devices that fail on STARTTLS or on a reply of several lines.
+	SMTPListenPlain []string
+
 	SMTPListenTLS, SNPPListen, SNPPListenTLS, DNSListen, HTTPListen []string
 	LMTP                                                            LMTP
 	SNPPDialect                                                     snppd.Dialect
@@ -111,6 +114,7 @@ func (c *Config) read(s *section, dir string) {
 	s.table("log", func(s *section) { one(s, "text", &c.Queue.LogText, setting.YesOrNo) })
 	s.table("smtp", func(s *section) {
 		c.readListen(s)
+		many(s, "listen_plain", &c.SMTPListenPlain, listenAddress)
 		c.SMTPListenTLS = readTLSListen(s, hasTLS)
 		c.readRelay(s, dir)
 	})

@@ -41,6 +41,7 @@ func (g *Gateway) services() []*service {
 		{"lmtp.listen", "lmtp", func(c *config.Config) []string { return c.LMTP.Sockets }, g.listenLMTP, g.mail.ServeLMTP},
 		{"data_dir", "", func(c *config.Config) []string { return []string{c.MailSocket()} }, listenPrivate, g.mail.Serve},
 		{"smtp.listen_tls", "smtps", func(c *config.Config) []string { return c.SMTPListenTLS }, listenTCP, g.mail.ServeTLS},
+		{"smtp.listen_plain", "smtp_plain", func(c *config.Config) []string { return c.SMTPListenPlain }, listenTCP, g.mail.ServePlain},
 		{"smtp.listen", "smtp", func(c *config.Config) []string { return c.SMTPListen }, listenTCP, g.mail.Serve},
 	}
 }
