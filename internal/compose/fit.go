@@ -32,6 +32,8 @@ func (c *Composer) fit(target directory.Target, action rules.Action) fitted {
 		target.MaxParts = 1
 	}
 	switch {
+	case target.Kind == tpcint.Numeric && target.TakesCallback:
+		return c.fitCallback(target, action)
 	case target.Kind == tpcint.Numeric:
 		return c.fitDigits(target, action)
 	case action.Template != nil:

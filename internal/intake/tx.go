@@ -79,7 +79,7 @@ func (tx *Tx) Add(recipients ...Recipient) ([]directory.Target, *Refusal) {
 		}
 		targets, err := tx.resolve(r.Address, r.due())
 		if err != nil {
-			return nil, tx.report(recipientRefusal(r.Address, err))
+			return nil, tx.report(recipientRefusal(r.Address, tx.intake.withSuggestion(err, tx.client, r.Address)))
 		}
 		all, pagers = append(all, resolved{r, targets}), pagers+len(targets)
 		fallbacks += countFallbacks(targets)

@@ -51,12 +51,16 @@ type Directory struct {
 	// DefaultCarrier takes a bare PIN. If empty, the only carrier does.
 	DefaultCarrier paging.Carrier
 
-	// Names holds the rows of each name, which is in lower case.
+	// Names holds the rows of each name, which is in lower case and has no accents.
 	Names map[string][]Row
 	// Listed holds the numbers that those rows may have dialled, whatever Dial says.
 	Listed []tpcint.Number
 	// Emails holds the mailboxes that are a pager's however it is addressed.
 	Emails map[paging.Pager][]string
+	// Numeric holds the pagers that show only digits, however they are addressed.
+	Numeric map[paging.Pager]bool
+	// NumericDefault, if set, is what those pagers show for a text that has no callback number.
+	NumericDefault string
 	// CatchAll, if set, gets what would reach nobody.
 	CatchAll string
 	// Location is the time zone of the rows' shifts.
@@ -120,6 +124,9 @@ func (d *Directory) Expand(address string, at time.Time) ([]Target, error) {
 func (d *Directory) lookUp(address string, at time.Time) (name string, targets []Target, err error) {
 	name, target, err := d.parse(address)
 	if !d.lists(name) {
+		if name == "" && target.Address.Kind == tpcint.Numeric {
+			target.TakesCallback = false // whoever writes to pager-numeric gets RFC 1703's refusal of text
+		}
 		return name, only(target, err), err
 	}
 	if d.Location != nil {
@@ -148,12 +155,13 @@ func (d *Directory) parse(address string) (name string, t Target, err error) {
 	case name == "":
 		t, err = d.byNumber(number)
 	default:
-		t, err = d.byPIN(name)
+		t, err = d.byLocalPart(name)
 	}
 	if err == nil && t.MaxChars <= 0 {
 		err = fmt.Errorf("%w: the pager ID leaves no room for a message", ErrBadAddress)
 	}
 	t.Emails = slices.Clone(d.Emails[t.Pager])
+	d.applyType(&t)
 	return name, t, err
 }
 

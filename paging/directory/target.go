@@ -23,6 +23,9 @@ type Target struct {
 	TwoWay    bool
 	// Nobody is set for the postmaster, if no pager stands for that.
 	Nobody bool
+	// TakesCallback is set for a numeric pager that gets a text's callback number, or else DefaultDigits, and not a refusal.
+	TakesCallback bool
+	DefaultDigits string
 	// Fallbacks are paged if this pager's page fails. They may lead back to this target.
 	// Targets may share the list, so do not change it in place. Where a list of over 128
 	// is joined with another, it is one entry with no Pager, which stands for its own Fallbacks.

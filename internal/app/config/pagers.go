@@ -69,6 +69,7 @@ func (c *Config) resolvePagers(rows []pagerRow, r *setting.Report) {
 	if len(r.Mistakes) == 0 {
 		c.checkCoverage(rows)
 		c.checkPeople(rows)
+		c.checkNumericMembers(rows)
 	}
 }
 
@@ -101,7 +102,7 @@ func (c *Config) checkEntries(row setting.Row, column string, entries []string) 
 		case hasNoCarrier && parseErr == nil:
 			c.allowDialling(row, address.Number)
 		case err != nil:
-			row.Mistake(column, fmt.Sprintf("%s: %v", entry, err))
+			row.Mistake(column, fmt.Sprintf("%s: %v%s", entry, err, c.didYouMean(entry, row.Report)))
 		}
 	}
 }

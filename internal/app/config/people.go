@@ -45,11 +45,12 @@ func (p *pagerRow) readPerson() {
 	setting.Cell(p.source, "type", &p.kind, parsePagerType)
 }
 
-// checkPeople warns of each row that puts a second person under a name.
+// checkPeople warns of each row that puts a second person under a name, or whose digits may be misread.
 func (c *Config) checkPeople(rows []pagerRow) {
 	firstRows := map[string]*pagerRow{}
 	for i := range rows {
 		p := &rows[i]
+		c.checkBareDigits(p)
 		if !c.isPerson(p) {
 			continue
 		}

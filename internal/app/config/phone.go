@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/pagergw/pagergw/internal/person"
 	"github.com/pagergw/pagergw/internal/setting"
 	"github.com/pagergw/pagergw/paging/text"
 	"github.com/pagergw/pagergw/tpcint"
@@ -25,8 +26,8 @@ func checkUnrounded(s string) error {
 	return nil
 }
 
-// phoneDigits reads a number, or the start of one, in any punctuation.
-func phoneDigits(s string) (tpcint.Number, error) {
+// phoneText checks a number, or the start of one, in any punctuation. It returns it in ASCII, without a spreadsheet's decimals.
+func phoneText(s string) (string, error) {
 	s = text.Fold(s)
 	if err := checkUnrounded(s); err != nil {
 		return "", err
@@ -34,36 +35,23 @@ func phoneDigits(s string) (tpcint.Number, error) {
 	if !phoneShape.MatchString(s) {
 		return "", fmt.Errorf("%q is not a telephone number", s)
 	}
-	s = zeroDecimals.ReplaceAllString(s, "$1")
-	s = strings.Replace(s, "(0)", "", 1) // as in +44 (0)20, where the 0 is dialled only at home
-	return tpcint.Number(setting.OnlyDigits(s)), nil
+	return zeroDecimals.ReplaceAllString(s, "$1"), nil
 }
 
 // fullNumber reads a whole number, in international or in national form.
 func fullNumber(s string, country tpcint.Number) (tpcint.Number, error) {
-	n, err := phoneDigits(s)
+	written, err := phoneText(s)
 	if err != nil {
 		return "", err
 	}
-	const northAmericanDigits = 10
-	inNorthAmerica := country == "1"
-	switch {
-	case strings.Contains(s, "+"): // already in international form
-	case inNorthAmerica && n.HasPrefix("011"):
-		n = n[len("011"):]
-	case n.HasPrefix("00"):
-		n = n[len("00"):]
-	case inNorthAmerica && len(n) == northAmericanDigits:
-		n = country + n
-	case !inNorthAmerica && n.HasPrefix("0"):
-		n = country + n[1:]
-	}
+	n := person.International(written, country)
 	return n, n.Check()
 }
 
 // numberPrefix reads the start of an international number.
 func numberPrefix(s string) (tpcint.Number, error) {
-	n, err := phoneDigits(s)
+	written, err := phoneText(s)
+	n := tpcint.Number(person.Digits(written))
 	if err == nil && (n == "" || n.HasPrefix("0")) {
 		err = fmt.Errorf("%q must start with a country code", s)
 	}

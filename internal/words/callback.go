@@ -1,0 +1,210 @@
+package words
+
+import (
+	"slices"
+	"strings"
+)
+
+// This file finds the one number that a numeric pager may show for a text. [Callback] guesses generously, since
+// its number is shown among the words. Here the number stands alone, so a doubtful one is worse than none.
+
+// A Claim says how plainly a text gives a number as the one to call.
+type Claim int
+
+// The claims, weakest first.
+const (
+	noClaim Claim = iota
+	// Shaped is a number that is written as only a telephone number is.
+	Shaped
+	// Labelled follows a word such as "phone" or "ext".
+	Labelled
+	// Asked follows a word such as "call".
+	Asked
+	// AskedBack follows words such as "callback" or "call me".
+	AskedBack
+)
+
+// A Dialable is a number that a text gives to be called, as it was written.
+type Dialable struct {
+	Number, Extension string
+	Claim             Claim
+}
+
+var (
+	claimOfWord = Index(map[Claim]string{
+		AskedBack: "callback cb ruckruf rueckruf rappeler",
+		Asked:     "call ring dial anrufen appeler llamar llame",
+		Labelled:  "phone ph tel telephone telefon telefono mobile contact",
+	})
+	extensionWords = Set("x ext extn extension")
+	// fillers may stand between a call word and its number.
+	fillers = Set("on at me us back number no num is to please asap stat now urgently au al unter")
+	// otherLabels say that a number is something else, or somebody else's.
+	otherLabels = Set(`fax mrn id acct account order lot serial ticket case ref reference invoice policy claim ssn nhs npi ndc
+		rx accession specimen dob code pin passcode room rm bed unit asset part tracking patient pt home family kin`)
+	// notAsking holds the words that make the "call" after them a thing, and no request.
+	notAsking = Set("nurse on roll conference missed service staff emergency bath bed patient pt morning")
+)
+
+const (
+	shortestExtension = 3
+	shortestPlain     = 4
+	longestExtension  = 6
+	fullNumberDigits  = 10
+)
+
+// Dialables returns the numbers that one line of ASCII gives to be called.
+func Dialables(line string) []Dialable {
+	var found []Dialable
+	leadStart := 0
+	for i := 0; i < len(line); i++ {
+		if !IsDigit(line[i]) {
+			continue
+		}
+		from, to := numberAround(line, i)
+		end := withExtension(line, to)
+		claim := claimOn(line[leadStart:from], line[from:to], line[end:])
+		if claim != noClaim {
+			extension := strings.TrimLeft(line[to:end], " .xXeEtT")
+			if extension != "" && !IsDigit(extension[0]) {
+				extension = "" // a PIN is no part of the number
+			}
+			found = append(found, Dialable{Number: line[from:to], Extension: extension, Claim: claim})
+		}
+		i, leadStart = end, end
+	}
+	return found
+}
+
+// claimOn judges a number by the text since the number before it, and by the rest of its line.
+func claimOn(lead, number, rest string) Claim {
+	if continuesInto(rest) {
+		return noClaim
+	}
+	leadWords := wordsOfLastClause(lead)
+	isExtension := len(leadWords) > 0 && extensionWords[leadWords[len(leadWords)-1]]
+	switch {
+	case isExtension && isExtensionNumber(lead, number):
+		return extensionClaim(leadWords[:len(leadWords)-1])
+	case endsInName(lead):
+		return noClaim
+	case IsPhone(number) && len(digitGroups(number)) > 1 && isPunctuated(number, false):
+		return phoneClaim(lead, leadWords, number)
+	case IsPhone(number) || isPlainNumber(number):
+		return plainClaim(leadWords, number, rest)
+	}
+	return noClaim
+}
+
+// continuesInto reports whether rest makes the digits before it part of a reading, a time, a date or a half-hidden number.
+func continuesInto(rest string) bool {
+	if rest == "" {
+		return false
+	}
+	joinsDigits := len(rest) > 1 && strings.IndexByte(":/,", rest[0]) >= 0 && IsDigit(rest[1])
+	isHalfHidden := strings.HasPrefix(strings.TrimLeft(rest, "-.) "), "[redacted") || strings.HasPrefix(rest, "...")
+	return goesOn(rest) || IsLetter(rest[0]) || rest[0] == '%' || rest[0] == '@' || joinsDigits || isHalfHidden
+}
+
+// endsInName reports whether digits after lead are the tail of a name, like INF-209-3100.
+func endsInName(lead string) bool {
+	return lead != "" && (IsLetter(lead[len(lead)-1]) || strings.IndexByte("-_/=", lead[len(lead)-1]) >= 0)
+}
+
+// wordsOfLastClause returns, in lower case, the words that speak of what follows lead.
+func wordsOfLastClause(lead string) []string {
+	lead = strings.ToLower(lead[strings.LastIndexAny(lead, ",;!?|")+1:])
+	lead = strings.ReplaceAll(strings.ReplaceAll(lead, "c/b", "cb"), "'s ", " ")
+	var clause []string
+	for _, field := range strings.Fields(lead) {
+		words := strings.FieldsFunc(field, func(r rune) bool { return r != '\'' && (r < 'a' || r > 'z') })
+		clause = append(clause, words...)
+		if strings.HasSuffix(field, ".") && !isAbbreviation(words) {
+			clause = nil
+		}
+	}
+	return clause
+}
+
+func isAbbreviation(words []string) bool {
+	if len(words) == 0 {
+		return false
+	}
+	last := words[len(words)-1]
+	return last == "dr" || last == "no" || extensionWords[last] || otherLabels[last] || last == "tel" || last == "ph"
+}
+
+// isExtensionNumber tells "x2291" from "box 2291", which has no such word, and from "4 x 1000".
+func isExtensionNumber(lead, number string) bool {
+	isDigits := strings.Trim(number, digits) == "" && len(number) >= shortestExtension && len(number) <= longestExtension
+	isTimesSign := strings.EqualFold(strings.TrimSpace(lead), "x") && lead[0] == ' ' || strings.HasSuffix(strings.ToLower(lead), "x ")
+	return isDigits && !isTimesSign
+}
+
+func isPlainNumber(number string) bool {
+	isShortDial := len(digitGroups(number)) == 2 && strings.IndexByte(number, '-') == 1 // a hospital's "5-4412"
+	return (isShortDial || strings.Trim(number, digits) == "") && len(number) >= shortestPlain && len(number) <= maxPhoneDigits
+}
+
+// request returns the claim that the last call word of a clause makes, and the words after it.
+// isDenied is set if the clause says not to call, or that the number is something else.
+func request(clause []string) (claim Claim, between []string, isDenied bool) {
+	for i, word := range slices.Backward(clause) {
+		claim = claimOfWord[word]
+		if claim == noClaim {
+			continue
+		}
+		before, between := clause[max(0, i-2):i], clause[i+1:]
+		isThing := i > 0 && (notAsking[clause[i-1]] || claim == Labelled && otherLabels[clause[i-1]])
+		if claim == Asked && len(between) > 0 && (between[0] == "back" || between[0] == "me" || between[0] == "us") {
+			claim = AskedBack
+		}
+		return claim, between, isThing || slices.ContainsFunc(before, IsNegation) || slices.ContainsFunc(between, isOtherLabel)
+	}
+	return noClaim, clause, slices.ContainsFunc(clause[max(0, len(clause)-3):], isOtherLabel)
+}
+
+func isOtherLabel(word string) bool { return otherLabels[word] && word != "unit" }
+
+func extensionClaim(clause []string) Claim {
+	claim, _, isDenied := request(clause)
+	if isDenied {
+		return noClaim
+	}
+	return max(claim, Labelled)
+}
+
+// phoneClaim judges a number with a telephone's punctuation. With seven digits it may be a lot number or a range,
+// so it counts only if it is asked for or stands apart from the words.
+func phoneClaim(lead string, clause []string, number string) Claim {
+	claim, _, isDenied := request(clause)
+	isFull := len(strings.Join(digitGroups(number), "")) >= fullNumberDigits
+	standsApart := len(clause) == 0 && !strings.ContainsAny(lead, ":#")
+	switch {
+	case isDenied:
+		return noClaim
+	case claim == noClaim && (isFull || standsApart):
+		return Shaped
+	}
+	return claim
+}
+
+// plainClaim judges bare digits. They count only right after a call word, or after "call the lab on".
+func plainClaim(clause []string, number, rest string) Claim {
+	claim, between, isDenied := request(clause)
+	last := ""
+	if len(between) > 0 {
+		last = between[len(between)-1]
+	}
+	isDirect := !slices.ContainsFunc(between, func(word string) bool { return !fillers[word] })
+	mayBeTime := isClockTime(number) && (last == "at" || last == "back" || strings.HasPrefix(rest, " h"))
+	if isDenied || mayBeTime || !isDirect && last != "on" && last != "at" {
+		return noClaim
+	}
+	return claim
+}
+
+// isClockTime reports whether four digits can be a time of day, like 1430.
+func isClockTime(number string) bool {
+	return len(number) == 4 && number[:2] < "24" && number[2] < '6'
+}
