@@ -119,7 +119,11 @@ type Page struct {
 	// Person is the name in the directory that the pager belongs to, if any. For a page
 	// to the group "icu", Recipient is "icu" and Person is "dana".
 	Person string
-	Door   Door
+	// CoveringFor is the name that an operator has had Person cover for, if that is why the page is theirs.
+	CoveringFor string
+	// Replaces is set if To is a spare. It is the pager that the page would otherwise be for.
+	Replaces Pager
+	Door     Door
 	// User is the login under which it came, if any.
 	User string
 	// Fingerprint is the same for every copy of a resent message. If empty,

@@ -17,10 +17,14 @@ type Page struct {
 	To        string `json:"to"`
 	Recipient string `json:"recipient"`
 	// Person is the name in the directory that the pager belonged to, if any.
-	Person string      `json:"person,omitempty"`
-	From   string      `json:"from"`
-	User   string      `json:"user,omitempty"`
-	Door   paging.Door `json:"door,omitempty"`
+	Person string `json:"person,omitempty"`
+	// CoveringFor is the name that Person covered for, and Replaces the pager that To was the spare for.
+	CoveringFor string `json:"covering_for,omitempty"`
+	Replaces    string `json:"replaces,omitempty"`
+
+	From string      `json:"from"`
+	User string      `json:"user,omitempty"`
+	Door paging.Door `json:"door,omitempty"`
 	// Text has a line for each part. It is empty once it has been erased.
 	Text string `json:"text"`
 	// FullText is the message that Text was cut from, if it was. It is filled in only when one page is asked for, and is erased with Text.

@@ -17,6 +17,8 @@ type Status struct {
 	Queue    []Backlog `json:"queue"`
 	// Outbox counts the mails that wait for the relay.
 	Outbox int `json:"outbox"`
+	// Standing holds the overrides and silences that hold now, or will later.
+	Standing
 }
 
 // A Gateway describes a gateway that is running on the queue, or lately was.

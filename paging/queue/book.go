@@ -73,6 +73,10 @@ func (b *Book) Status(ctx context.Context) (ledger.Status, error) {
 	if err != nil {
 		return ledger.Status{}, err
 	}
+	status.Standing, err = b.Standing(ctx, false)
+	if err != nil {
+		return ledger.Status{}, err
+	}
 	peers, err := b.store.Peers(ctx)
 	status.Gateways = append([]ledger.Gateway{}, peers...)
 	return status, err

@@ -32,6 +32,10 @@ type Config struct {
 	//
 	// Deprecated: Resume is for pagergw's own use. Leave it nil, and give a page its Fallbacks.
 	Resume store.Resumer
+	// Follower puts the stored overrides and silences into effect.
+	//
+	// Deprecated: Follower is for pagergw's own use, since it takes internal types. Leave it nil.
+	Follower ledger.Follower
 	// Observer, if set, is told of each page when it is accepted and when it ends.
 	Observer Observer
 	// Trace logs the exchange with carriers, page text included.

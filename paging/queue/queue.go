@@ -81,7 +81,7 @@ func openStore(path string, wall func() time.Time, c Config) (*store.Store, erro
 	j := journal{log: c.Log, observer: c.Observer}
 	return store.Open(store.Options{
 		Path: path, URL: c.Database, Owner: host + ":" + dir, Wall: wall, Log: c.Log,
-		OnChange: j.onStoreChange, OnProgress: j.onProgress, Resume: c.Resume,
+		OnChange: j.onStoreChange, OnProgress: j.onProgress, Resume: c.Resume, Follower: c.Follower,
 	})
 }
 

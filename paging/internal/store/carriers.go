@@ -251,6 +251,7 @@ func (t *tx) renameCarrier(old, name paging.Carrier) {
 		// So do older pages that still have their text, since an operator may retry them.
 		t.exec(`UPDATE pages INDEXED BY pages_readable SET carrier = ?2 WHERE finished IS NOT NULL AND text <> '' AND carrier = ?1`, old, name)
 		t.renameInPlans(old, name)
+		t.renameInSwaps(old, name)
 	})
 	t.pollsChanged = true
 }

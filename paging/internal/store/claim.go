@@ -41,9 +41,16 @@ func (s *Store) Claim(g Group, route string, line paging.Line) (*Claim, error) {
 		if t.shared {
 			t.exec(lockCarrier, g.Carrier)
 		}
-		if id := t.takeTurn(g); id != 0 {
-			claim = t.claim(t.loadPage(id), route, line)
+		id := t.takeTurn(g)
+		if id == 0 {
+			return
 		}
+		r := t.loadPage(id)
+		if s.isSwappedOut(t, r.To) {
+			s.markStandingStale() // the next survey moves the page
+			return
+		}
+		claim = t.claim(r, route, line)
 	}})
 	if err != nil {
 		return nil, err

@@ -80,6 +80,7 @@ func (t *tx) createPage(n newPage) Record {
 	r.message = cmp.Or(n.message, r.ID)
 	t.lendTurns(r, n.messageSize, ahead)
 	t.lastPage = r.ID
+	t.noteOverrides(r.ID, &n.Page)
 
 	if r.twoWay {
 		t.addConversation(r.ID, *n.Ask)

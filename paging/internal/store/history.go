@@ -120,7 +120,7 @@ func conditionsOf(f ledger.Filter) conditions {
 
 var likeEscaper = strings.NewReplacer(`%`, `\%`, `_`, `\_`, `\`, `\\`)
 
-// addWord requires a word to be a page's ID or pager, or to occur in its text, sender or recipient.
+// addWord requires a word to be a page's ID, pager or person, or the name that it covered for, or to occur in its text, sender or recipient.
 func (c *conditions) addWord(word string) {
 	id, _ := strconv.ParseInt(strings.TrimPrefix(word, "#"), 10, 64) // no page has ID 0
 
@@ -135,7 +135,7 @@ func (c *conditions) addWord(word string) {
 	if escaped != word {
 		like += ` ESCAPE '\'`
 	}
-	pattern := "%" + escaped + "%"
-	c.add(fmt.Sprintf(`(id = ? OR %s OR text %[2]s OR sender %[2]s OR recipient %[2]s)`, isPager, like),
-		id, strings.ToLower(carrier), pin, pattern, pattern, pattern)
+	name, pattern := strings.ToLower(word), "%"+escaped+"%"
+	c.add(fmt.Sprintf(`(id = ? OR %s OR person = ? OR covering_for = ? OR text %[2]s OR sender %[2]s OR recipient %[2]s)`, isPager, like),
+		id, strings.ToLower(carrier), pin, name, name, pattern, pattern, pattern)
 }

@@ -38,6 +38,8 @@ var movedTables = []movedTable{
 	{name: "outbox", idColumns: map[string]string{"id": "outbox", "page": "pages", "source": "sources"}},
 	{name: "conversations", idColumns: map[string]string{"page": "pages"}},
 	{name: "rates", idColumns: map[string]string{"summary": "pages"}, keysMayClash: true},
+	{name: "overrides", idColumns: map[string]string{"id": "overrides"}},
+	{name: "silences", idColumns: map[string]string{"id": "silences"}},
 	{name: "carriers", keysMayClash: true},
 	{name: "outages", keysMayClash: true},
 }
@@ -81,7 +83,7 @@ func (s *Store) MoveTo(ctx context.Context, to *Store) (m Moved, err error) {
 			mv.mergeLanes()
 			mv.advanceSequences(lastID) // last, since a rollback does not put a sequence back
 		})
-		t.queueChanged, t.outboxChanged = true, true
+		t.queueChanged, t.outboxChanged, t.standingChanged = true, true, true
 	})
 	return m, err
 }

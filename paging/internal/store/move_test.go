@@ -25,6 +25,7 @@ func filledQueue(t *testing.T, tag string) rig {
 	must(t, r.do(func(t *tx) { t.addSteps(newStepPlan(1, ""), []*step.Step{{Names: []string{"lee"}}}) }))
 	must(t, r.RecordCarriers(carriersOf("a,1,x")))
 	r.announceOutage()
+	r.addOrdersToMove()
 	return r
 }
 

@@ -19,6 +19,7 @@ const (
 	// A topic is one of these, or a page's ID.
 	topicQueue      = "queue"
 	topicOutbox     = "outbox"
+	topicStanding   = "standing"
 	topicEverything = "*"
 
 	// maxPageTopics keeps a payload within PostgreSQL's 8,000 bytes.
@@ -28,6 +29,9 @@ const (
 // notifyPeers has the other gateways told what t changed, if it commits.
 func (t *tx) notifyPeers() {
 	var topics []string
+	if t.standingChanged {
+		topics = append(topics, topicStanding)
+	}
 	if t.queueChanged {
 		topics = append(topics, topicQueue)
 	}
@@ -116,6 +120,8 @@ func (m *member) onNotification(payload string) {
 			signal(s.queueChanged)
 		case topicOutbox:
 			signal(s.outboxChanged)
+		case topicStanding:
+			s.markStandingStale()
 		case topicEverything:
 			s.wakeAll()
 		default:

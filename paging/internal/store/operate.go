@@ -32,6 +32,9 @@ func (s *Store) Retry(id paging.PageID, by string) (next paging.PageID, err erro
 		next = t.addRetry(p, by)
 		t.exec(`UPDATE pages SET retried_as = ? WHERE id = ?`, next, id)
 	})
+	if err == nil {
+		s.catchUpWithStanding() // the new page may be for a pager that has been swapped since
+	}
 	return next, err
 }
 
@@ -59,6 +62,7 @@ func (t *tx) addRetry(shown ledger.Page, by string) paging.PageID {
 		state: paging.StateWaiting, reason: fmt.Sprintf("a retry of page %d, by %s", parent.ID, by),
 		received: t.now, released: t.now, expires: t.now.add(t.policy.Expire),
 	})
+	t.copyOverrides(parent.ID, retry.ID)
 	return retry.ID
 }
 

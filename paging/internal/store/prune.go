@@ -22,6 +22,7 @@ func (s sweep) column(name string) string { return `(SELECT ` + name + string(s)
 func (s *Store) Prune(keep, keepText time.Duration) (again time.Duration, err error) {
 	err = s.do(func(t *tx) {
 		t.exec(`DELETE FROM rates WHERE until <= ?`, t.now)
+		t.deleteOldOrders(keep)
 		if t.untilAged(oldestWithText, min(keep, keepText)) <= 0 { // deleting a page erases its text too
 			t.erasedText = true
 		}

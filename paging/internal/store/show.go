@@ -50,7 +50,7 @@ func (s *Store) FillRelated(ctx context.Context, p *ledger.Page) error {
 type ledgerRow struct {
 	// page has the columns that need no conversion.
 	page                                  ledger.Page
-	to                                    paging.Pager
+	to, replaces                          paging.Pager
 	mode                                  paging.Mode
 	outcome                               paging.Outcome
 	received, released, expires, finished instant
@@ -58,6 +58,7 @@ type ledgerRow struct {
 }
 
 const ledgerColumns = `id, carrier, pager, person, recipient, sender, login, door,
+	covering_for, own_carrier, own_pager,
 	text, mode, state, outcome, reason,
 	received, released, expires, coalesce(finished, 0),
 	coalesce(retried_as, 0), EXISTS (SELECT 1 FROM conversations WHERE page = id)`
@@ -67,6 +68,7 @@ func (r *ledgerRow) fields() []any {
 	p := &r.page
 	return []any{
 		&p.ID, &r.to.Carrier, &r.to.ID, &p.Person, &p.Recipient, &p.From, &p.User, &p.Door,
+		&p.CoveringFor, &r.replaces.Carrier, &r.replaces.ID,
 		&p.Text, &r.mode, &p.State, &r.outcome, &p.Reason,
 		&r.received, &r.released, &r.expires, &r.finished,
 		&p.RetriedAs, &r.twoWay,
@@ -76,7 +78,7 @@ func (r *ledgerRow) fields() []any {
 // toPage gives a two-way page an empty Reply, for the caller to fill in.
 func (r *ledgerRow) toPage() ledger.Page {
 	p := r.page
-	p.To = r.to.String()
+	p.To, p.Replaces = r.to.String(), r.replaces.String()
 	p.RealTime = r.mode != paging.Queued
 	p.Outcome = ledger.OutcomeOf(p.State, r.outcome)
 	p.Received, p.Released = r.received.time(), r.released.time()

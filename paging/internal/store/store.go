@@ -46,6 +46,8 @@ type Options struct {
 	OnProgress func(ProgressEvent)
 	// Resume makes the pages of steps. It is needed only if pages have steps.
 	Resume Resumer
+	// Follower, if set, puts the overrides and silences into effect.
+	Follower ledger.Follower
 	// Log is told when the database or a lease is lost, and when it is back.
 	Log *slog.Logger
 }
@@ -76,6 +78,8 @@ type Store struct {
 	memory  memory
 	// unrecovered is set if a fault kept Start from putting right what the last run left.
 	unrecovered atomic.Bool
+	// standingIsFresh is unset if the overrides and silences may have changed since the writer read them.
+	standingIsFresh atomic.Bool
 
 	// jobs goes to the writer. Close closes closing, and the writer closes closed when it has stopped.
 	jobs            chan *job

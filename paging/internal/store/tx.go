@@ -38,12 +38,15 @@ type memory struct {
 	census    census
 	// newNames has the present name of each carrier that was renamed.
 	newNames map[paging.Carrier]paging.Carrier
+	standingMemory
 }
 
 // effects is what a transaction has done that others must be told of, once it has committed.
 type effects struct {
 	// These say which of the store's channels to signal.
 	queueChanged, outboxChanged, pollsChanged bool
+	// standingChanged is set if the overrides and silences need another look.
+	standingChanged bool
 	// changedPages is for Options.OnChange and for callers of Await, and progressEvents for Options.OnProgress.
 	changedPages   []Record
 	progressEvents []ProgressEvent

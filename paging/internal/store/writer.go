@@ -87,6 +87,7 @@ func (s *Store) runBatch(first *job) {
 		occupiedLanes: map[lane]bool{}, latestPages: map[origin]latestPage{},
 	}
 	s.engine.begin(t)
+	s.renewStanding(t)
 	besideOtherClaims := t.shared && t.claimOnly
 
 	var batch []*job
@@ -101,6 +102,8 @@ func (s *Store) runBatch(first *job) {
 	err := s.engine.end(t)
 	if err == nil {
 		s.publish(t.effects)
+	} else {
+		s.standingIsFresh.Store(false) // they may not have been read, or pages not moved
 	}
 	for _, j := range batch {
 		j.done <- err
@@ -124,6 +127,9 @@ func (s *Store) waitingJob() *job {
 // publish tells the rest of this gateway what a committed transaction did.
 func (s *Store) publish(e effects) {
 	s.pending.Add(e.pendingDelta)
+	if e.standingChanged {
+		s.markStandingStale()
+	}
 	for _, r := range e.changedPages {
 		s.OnChange(r)
 		s.watchers.deliver(r)
@@ -146,6 +152,7 @@ func (s *Store) publish(e effects) {
 
 // wakeAll has everything that waits on the store look again. It is for when changes may have been missed.
 func (s *Store) wakeAll() {
+	s.standingIsFresh.Store(false)
 	signal(s.queueChanged)
 	signal(s.outboxChanged)
 	signal(s.pollsChanged)
