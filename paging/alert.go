@@ -15,4 +15,6 @@ type Alert struct {
 	Title string
 	// MaxChars is the length of a part that the pager takes.
 	MaxChars int
+	// Quiet is set if the page's Release is the end of quiet hours, and not a time that its sender chose.
+	Quiet bool
 }

@@ -129,6 +129,10 @@ type Page struct {
 	// Fingerprint is the same for every copy of a resent message. If empty,
 	// the page is never taken for a repeat.
 	Fingerprint string
+	// Alert says which alert the page is news of. If nil, the page is never folded.
+	//
+	// Deprecated: Alert is for pagergw's own use.
+	Alert *Alert
 
 	// Stop, if set, is the final state in which the page goes on record at
 	// once, unsent, for StopReason.

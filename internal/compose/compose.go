@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/pagergw/pagergw/internal/alert"
 	"github.com/pagergw/pagergw/internal/message"
 	"github.com/pagergw/pagergw/internal/rules"
 	"github.com/pagergw/pagergw/paging"
@@ -20,6 +21,9 @@ type Composer struct {
 	sender string
 	// texts is a list, since nearly every message has one or two.
 	texts []keyedText
+	// identity and unedited are worked out when [Composer.Alert] first needs them.
+	identity alert.Identity
+	unedited []message.Block
 }
 
 type keyedText struct {

@@ -194,6 +194,9 @@ func (d *drafter) page(t directory.Target) paging.Page {
 	if action.Priority == nil {
 		page.Priority = cmp.Or(asked.priority, page.Priority)
 	}
+	if d.intake.IdentifyAlerts || action.Alert != nil {
+		page.Alert = d.composer.Alert(d.asAddressed(t), action)
+	}
 	isSamePager := func(addressed directory.Target) bool { return addressed.Pager == t.Pager }
 	if page.Options.Password != "" && !slices.ContainsFunc(asked.targets, isSamePager) {
 		page.Options.Password = "" // it is the password of the pager that the sender named

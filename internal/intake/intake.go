@@ -23,6 +23,8 @@ type Intake struct {
 	Roster *roster.Roster
 	Rules  []rules.Rule
 	Log    *slog.Logger
+	// IdentifyAlerts has every page say which alert it is news of. Otherwise only those do whose rule names one.
+	IdentifyAlerts bool
 
 	// Queue is nil if the intake is only for previews.
 	Queue paging.Submitter

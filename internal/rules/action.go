@@ -21,6 +21,7 @@ type Action struct {
 	To       []string
 	Priority *paging.Priority
 	Template Template
+	Alert    Template
 	Reply    *paging.Ask
 
 	remove, redact, keep []*Pattern
@@ -60,6 +61,9 @@ func (a *Action) add(r Rule) {
 	}
 	if r.Template != nil {
 		a.Template = r.Template
+	}
+	if r.Alert != nil {
+		a.Alert = r.Alert
 	}
 }
 

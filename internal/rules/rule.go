@@ -30,6 +30,8 @@ type Rule struct {
 	Keep     []*Pattern
 	Priority *paging.Priority
 	Template Template
+	// Alert says which alert a message is news of, in place of the guess from its sender and subject.
+	Alert Template
 	// Reply is the answer to ask a two-way pager for, in place of the sender's own wish.
 	Reply *paging.Ask
 }

@@ -12,7 +12,7 @@ var layers = [][]string{
 	// Vocabulary, and what stands alone
 	{"internal/step"},
 	{".", "paging", "tpcint", "internal/words", "internal/wire", "paging/internal/feed", "internal/sim", "internal/apicheck"},
-	{"paging/text", "tpcint/zone", "internal/message", "internal/ledger", "internal/sim/simtest"},
+	{"paging/text", "tpcint/zone", "internal/message", "internal/alert", "internal/ledger", "internal/sim/simtest"},
 	{"internal/person"},
 	{"internal/when"},
 	// Text, pagers and storage

@@ -34,6 +34,7 @@ func (c *Config) readRule(s *section, directoryValid bool) {
 	one(s, "priority", &rule.Priority, priority)
 	readReply(s, &rule)
 	one(s, "template", &rule.Template, rules.ParseTemplate)
+	one(s, "alert", &rule.Alert, rules.ParseTemplate)
 	checkRule(s, rule)
 	c.warnOfUncoveredDoors(s, rule)
 	c.Rules = append(c.Rules, rule)
@@ -96,8 +97,8 @@ func hasAnyKey(s *section, keys ...string) bool {
 
 // checkRule reports a rule whose keys make no sense together.
 func checkRule(s *section, rule rules.Rule) {
-	if !hasAnyKey(s, "drop", "to", "remove", "redact", "keep", "priority", "reply", "template") {
-		s.report.Mistake(s.at, "this rule does nothing: give it drop, to, remove, redact, keep, priority, reply or template")
+	if !hasAnyKey(s, "drop", "to", "remove", "redact", "keep", "priority", "reply", "template", "alert") {
+		s.report.Mistake(s.at, "this rule does nothing: give it drop, to, remove, redact, keep, priority, reply, template or alert")
 	}
 	if rule.Drop && !hasAnyKey(s, "client", "sender", "recipient", "subject", "body") {
 		s.mistake("drop", "would drop all mail: give the rule a client, sender, recipient, subject or body")
