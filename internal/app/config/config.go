@@ -105,6 +105,7 @@ func (c *Config) read(s *section, dir string) {
 	many(s, "zones", &c.Directory.Zones, domainName)
 	many(s, "domains", &c.Directory.Domains, domainOrAny)
 	one(s, "country_code", &c.Directory.CountryCode, countryCode)
+	one(s, "numeric_default", &c.Directory.NumericDefault, numericDefault)
 	one(s, "timezone", &c.Directory.Location, timeZone)
 	c.Directory.Hostname, c.Queue.Location = c.Hostname, c.Directory.Location
 	s.table("access", c.readAccess)
