@@ -16,6 +16,8 @@ type Route struct {
 	MaxChars, MaxPerCall int
 	// MaxCalls is the most calls at once. 0 means 1.
 	MaxCalls int
+	// Avoid holds the characters that are replaced before a page is sent.
+	Avoid string
 
 	idPrefix, login string
 }
@@ -42,7 +44,7 @@ func (r Route) ForQueue(name string) paging.Route {
 	return paging.Route{
 		Name: name, Transport: transport{r}, Lines: lines, MaxCalls: r.MaxCalls,
 		MaxChars: r.MaxChars, MaxPerCall: r.MaxPerCall, Linger: r.Linger, Probe: r.Probe, TwoWay: r.TwoWay,
-		MaxWithID: r.MaxWithID, NeedsText: r.NeedsText,
+		MaxWithID: r.MaxWithID, Avoid: r.Avoid, NeedsText: r.NeedsText,
 	}
 }
 

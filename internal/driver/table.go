@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pagergw/pagergw/internal/refit"
 	"github.com/pagergw/pagergw/internal/setting"
 	"github.com/pagergw/pagergw/paging/directory"
 )
@@ -56,6 +57,7 @@ func (t Table) Parse(row Row, site Site) Route {
 	route := Route{MaxChars: directory.DefaultMaxChars}
 	setting.Cell(row.Row, "max_chars", &route.MaxChars, setting.Between(10, 10000))
 	setting.Cell(row.Row, "max_per_call", &route.MaxPerCall, setting.Between(0, 100000))
+	setting.Cell(row.Row, "avoid", &route.Avoid, refit.ParseAvoid)
 	row.readCommonColumns()
 	for i, d := range t {
 		if i == selected {

@@ -67,6 +67,8 @@ type Route struct {
 	Trace string `json:"trace,omitempty"`
 	// KeepsDropping is a pending page on which the carrier keeps dropping the call, if there is one.
 	KeepsDropping paging.PageID `json:"keeps_dropping,omitempty"`
+	// LearntMaxChars is a limit below the route's max_chars that the carrier has shown, or 0.
+	LearntMaxChars int `json:"learnt_max_chars,omitempty"`
 }
 
 // Works reports whether nothing is known against the route.

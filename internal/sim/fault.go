@@ -41,6 +41,9 @@ const (
 	LoggedOn     Fault = "logged-on"
 	XOFF         Fault = "xoff"
 
+	RefuseLong Fault = "refuse-long"
+	HideLimit  Fault = "hide-limit"
+
 	LevelOne  Fault = "level-one"
 	LevelTwo  Fault = "level-two"
 	ShortMess Fault = "short-mess"
@@ -86,6 +89,9 @@ var faultHelp = map[Fault]string{
 	HoldAck:      "TAP: say 211 at once, and hold the ACK for 25 s",
 	LoggedOn:     "TAP: start out logged on, and so ignore wake-up CRs",
 	XOFF:         "TAP: send XOFF with the go-ahead, and never XON",
+
+	RefuseLong: "TAP: refuse a page that is over --max-chars, instead of cutting it",
+	HideLimit:  "TAP: do not say what --max-chars is",
 
 	LevelOne:  "SNPP: know no level 2 command",
 	LevelTwo:  "SNPP: know no level 3 command",

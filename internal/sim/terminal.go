@@ -2,6 +2,7 @@ package sim
 
 import (
 	"bufio"
+	"fmt"
 	"io"
 	"math/bits"
 	"slices"
@@ -263,6 +264,7 @@ func (t *terminal) block(raw string) bool {
 func (t *terminal) page() bool {
 	id, text, _ := strings.Cut(t.partial, "\r")
 	t.partial = ""
+	text = unescape(strings.TrimRight(text, "\r"))
 	switch {
 	case slices.Contains(t.Unknown, id):
 		t.say("511 No such subscriber", abandon)
@@ -270,17 +272,31 @@ func (t *terminal) page() bool {
 		return false
 	case t.injects(Defer):
 		t.say("512 Cannot reach that pager now", abandon)
+	case t.isTooLong(text) && t.injects(RefuseLong):
+		t.say(t.lengthReply("517", "513", "message rejected"), abandon)
 	default:
+		reply := "211 Page sent"
+		if t.isTooLong(text) {
+			text, reply = text[:t.MaxChars], t.lengthReply("214", "212", "message truncated and sent")
+		}
 		t.taken++
-		t.take(Page{ID: id, Text: unescape(strings.TrimRight(text, "\r"))})
+		t.take(Page{ID: id, Text: text})
 		if t.injects(DropAtAck) {
 			return false
 		}
 		if !t.injects(LoseAck) {
-			t.acknowledge("211 Page sent")
+			t.acknowledge(reply)
 		}
 	}
 	return true
+}
+
+// lengthReply says what became of a long page. TAP has one code for a reply that starts with the limit, and one for a reply that does not.
+func (t *terminal) lengthReply(codeWithLimit, codeWithout, fate string) string {
+	if t.injects(HideLimit) {
+		return codeWithout + " Too long, " + fate
+	}
+	return fmt.Sprintf("%s %d character maximum, %s", codeWithLimit, t.MaxChars, fate)
 }
 
 // acknowledge says that a page was taken.

@@ -12,11 +12,11 @@ var layers = [][]string{
 	// Vocabulary, and what stands alone
 	{"internal/step"},
 	{".", "paging", "tpcint", "internal/words", "internal/wire", "paging/internal/feed", "internal/sim", "internal/apicheck"},
-	{"paging/text", "tpcint/zone", "internal/message", "internal/alert", "internal/ledger", "internal/sim/simtest"},
+	{"paging/text", "tpcint/zone", "internal/overlong", "internal/message", "internal/alert", "internal/ledger", "internal/sim/simtest"},
 	{"internal/person"},
 	{"internal/when"},
 	// Text, pagers and storage
-	{"internal/outline", "internal/summary", "mailgw/distill/internal/letter", "paging/directory", "paging/internal/store", "internal/setting"},
+	{"internal/outline", "internal/summary", "internal/refit", "mailgw/distill/internal/letter", "paging/directory", "paging/internal/store", "internal/setting"},
 	// The queue and the transports
 	{"paging/queue", "paging/tap", "paging/snpp", "paging/wctp", "paging/modem"},
 	{"internal/driver"},

@@ -30,12 +30,15 @@ type caller struct {
 	route           paging.Route
 	routeDropsPages bool
 	further         bool
+	carrier         paging.Carrier
 	line            paging.Line
 	// handle names the call in events. Its fields, but for recording, are the dispatcher's.
-	handle *call
-	events chan<- event
-	store  *store.Store
-	log    *slog.Logger
+	handle  *call
+	events  chan<- event
+	store   *store.Store
+	router  paging.Router
+	lengths *learntLengths
+	log     *slog.Logger
 	// lifetime is the dispatcher's.
 	lifetime context.Context
 
@@ -57,6 +60,7 @@ func (d *dispatcher) newCaller(handle *call) *caller {
 	c := &caller{
 		route: handle.route.Route, routeDropsPages: handle.route.health.dropsPages, further: handle.further, line: handle.line,
 		handle: handle, events: d.events, store: d.store, log: d.log, lifetime: d.lifetime,
+		carrier: handle.route.carrier, router: d.router, lengths: d.lengths,
 	}
 	c.tracing.Store(d.trace)
 	return c

@@ -21,15 +21,16 @@ var (
 // A dispatcher owns every route, line and call. It makes a new [plan] whenever
 // anything changes, and never waits on a carrier: each call has a [caller] for that.
 //
-// Its fields belong to the goroutine in run. Other goroutines use only its channels and its board.
+// Its fields belong to the goroutine in run. Other goroutines use only its channels, its board and its lengths.
 type dispatcher struct {
 	store  *store.Store
 	router paging.Router
 	notify Notifier
 	log    *slog.Logger
 	// trace is set if the exchange with carriers is logged.
-	trace bool
-	board *statusBoard
+	trace   bool
+	board   *statusBoard
+	lengths *learntLengths
 
 	events  chan event
 	locates chan *locateJob
@@ -64,6 +65,7 @@ func newDispatcher(s *store.Store, c Config) *dispatcher {
 		log:         c.Log,
 		trace:       c.Trace,
 		board:       newStatusBoard(),
+		lengths:     &learntLengths{},
 		events:      make(chan event),
 		locates:     make(chan *locateJob),
 		retryNow:    make(chan struct{}, 1),

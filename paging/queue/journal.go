@@ -5,6 +5,7 @@ import (
 	"log/slog"
 	"strings"
 
+	"github.com/pagergw/pagergw/internal/overlong"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/internal/store"
 )
@@ -61,7 +62,7 @@ func (j journal) accepted(r store.Record, details ...slog.Attr) {
 
 func (j journal) stateChanged(r store.Record) {
 	level := slog.LevelWarn
-	if r.Outcome == paging.Sent || r.State == paging.StateSuppressed {
+	if r.Outcome == paging.Sent && !overlong.WasCut(r.Receipt) || r.State == paging.StateSuppressed {
 		level = slog.LevelInfo
 	}
 	j.logPage(level, "page "+string(r.State), r, slog.String("reason", r.Reason))

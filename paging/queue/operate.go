@@ -62,6 +62,7 @@ func (q *Queue) thisGateway() ledger.Gateway {
 	}
 	g.Self = true
 	q.board.fillIn(&g)
+	q.lengths.fillIn(&g)
 	if g.Carriers != nil {
 		g.DropRemovedCarriers()
 	}

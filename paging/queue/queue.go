@@ -37,8 +37,9 @@ type Queue struct {
 	// dirLock keeps other gateways out of the data folder.
 	dirLock *os.File
 
-	// board and locates are the dispatcher's.
+	// board, lengths and locates are the dispatcher's.
 	board   *statusBoard
+	lengths *learntLengths
 	locates chan<- *locateJob
 	// These wake the dispatcher, the pruner and the outbox's worker, to do at once what they were waiting to do.
 	retryRoutes, pruneNow, retryOutbox chan struct{}
@@ -97,6 +98,7 @@ func start(s *store.Store, c Config) (*Queue, error) {
 		describe:    c.Describe,
 		carriers:    &carrierWatch{store: s, log: c.Log, describe: c.Describe},
 		board:       d.board,
+		lengths:     d.lengths,
 		locates:     d.locates,
 		retryRoutes: d.retryNow,
 		pruneNow:    make(chan struct{}, 1),
@@ -137,6 +139,7 @@ func (q *Queue) setLimits(l Limits) {
 func (q *Queue) Reload(l Limits) {
 	q.setLimits(l)
 	q.carriers.check()
+	q.lengths.forgetChanged(q.router)
 	wake(q.retryRoutes)
 	wake(q.pruneNow)
 	wake(q.retryOutbox)

@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/pagergw/pagergw/internal/overlong"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/internal/store"
-	"github.com/pagergw/pagergw/paging/text"
 )
 
 const (
@@ -58,7 +58,8 @@ func (j pageJob) run(ctx context.Context, c *caller) *failure {
 	defer release()
 
 	sentAt := time.Now()
-	result, err := c.transmit(ctx, claim)
+	answer, err := c.transmit(ctx, claim)
+	result := c.review(claim, answer)
 	result.Detail = c.route.Name + ": " + result.Detail
 	claim.Trace = c.recorder.Take()
 
@@ -66,16 +67,20 @@ func (j pageJob) run(ctx context.Context, c *caller) *failure {
 	if err != nil {
 		timedOut := errors.Is(context.Cause(ctx), errNoAnswerInTime)
 		failed = &failure{err: err, page: claim.ID, silent: timedOut || time.Since(sentAt) >= silentAfter}
-		failed.cause = j.causeOf(failed, c, claim, result)
+		failed.cause = j.causeOf(failed, c, claim, answer)
 		if failed.droppedPage() {
 			claim.DroppedBy = j.routeBit
 		}
 	}
 	var tried store.Routes
-	if failed == nil || failed.countsAgainstPage() {
+	switch {
+	case c.leavesToneToOtherRoute(claim, result):
+		result.Outcome, tried = paging.Deferred, j.routeBit
+	case answer.TooLong: // the shorter text has not tried this route
+	case failed == nil || failed.countsAgainstPage():
 		tried = j.routeBit
 	}
-	c.noteResult(claim.ID, result, err)
+	c.noteResult(claim.ID, result, err == nil || isFinal(answer))
 	c.handle.recording.Store(true)
 	c.persist(func() error { return c.store.Settle(claim, result, tried) })
 	if claim.LikeSuspect && !j.testsRoute() {
@@ -91,10 +96,11 @@ func (c *caller) transmit(ctx context.Context, claim *store.Claim) (paging.Resul
 	if claim.TwoWayOnly && !c.route.TwoWay {
 		return paging.Result{Outcome: paging.Deferred, Detail: errOneWay.Error()}, nil
 	}
-	t := claim.Transmission
-	if c.route.MaxChars > 0 {
-		t.Text = text.Cut(t.Text, c.route.MaxChars) // the limit may have been lowered since the page was queued
+	fits := c.fit(claim)
+	if !fits {
+		return paging.Result{Outcome: paging.Refused, Detail: overlong.RefusedPhrase + ", and a number cannot be cut"}, nil
 	}
+	t := claim.Transmission
 	// Some carriers drop the call on two-way commands. After two failures, send the page one-way.
 	twoWayKeepsFailing := c.routeDropsPages && claim.Failures >= twoWayTries
 	giveUpOnTwoWay := twoWayKeepsFailing && !claim.TwoWayOnly
@@ -136,8 +142,8 @@ func isFinal(result paging.Result) bool {
 }
 
 // noteResult adds a transmission to what is known of the call.
-func (c *caller) noteResult(id paging.PageID, result paging.Result, err error) {
-	if err == nil || isFinal(result) {
+func (c *caller) noteResult(id paging.PageID, result paging.Result, answered bool) {
+	if answered {
 		c.pageAnswered, c.next.pageAnswered = true, true
 	}
 	if result.Outcome == paging.Sent {

@@ -31,10 +31,15 @@ func (c *call) Send(ctx context.Context, t paging.Transmission) (paging.Result, 
 // sendBlocks sends a transaction's blocks in turn, and stops at the first that the terminal does not accept.
 func (c *call) sendBlocks(ctx context.Context, framed [][]byte) (paging.Result, error) {
 	last := len(framed) - 1
+	// cut is set if the terminal reaches its limit before the last block, and says so then.
+	var cut paging.Result
 	for _, block := range framed[:last] {
 		result, err := c.sendLeadingBlock(ctx, block)
 		if err != nil || result.Outcome != paging.Sent {
 			return result, err
+		}
+		if result.TooLong {
+			cut = result
 		}
 	}
 	// Only a one-block page is resent after silence. In a longer transaction, a terminal
@@ -43,7 +48,11 @@ func (c *call) sendBlocks(ctx context.Context, framed [][]byte) (paging.Result, 
 	if len(framed) == 1 {
 		resendsAfterSilence = c.N2
 	}
-	return c.sendLastBlock(ctx, framed[last], resendsAfterSilence)
+	result, err := c.sendLastBlock(ctx, framed[last], resendsAfterSilence)
+	if result.Outcome == paging.Sent && cut.TooLong {
+		result.TooLong, result.MaxChars, result.Detail = true, cut.MaxChars, cut.Detail
+	}
+	return result, err
 }
 
 // sendLeadingBlock sends a block before the last. Sent means that the next block
@@ -60,7 +69,7 @@ func (c *call) sendLeadingBlock(ctx context.Context, block []byte) (paging.Resul
 		if got.asksForResend() && resends < c.N2 {
 			continue
 		}
-		result := paging.Result{Outcome: got.outcome(), Detail: got.detail()}
+		result := got.result()
 		err = got.callError()
 		if err == nil && got.signal == accepted && result.Outcome != paging.Sent {
 			err = fmt.Errorf("the terminal both took and refused a block: %s", got.detail())
@@ -83,7 +92,9 @@ func (c *call) sendLastBlock(ctx context.Context, block []byte, resendsAfterSile
 		}
 		got, err := c.exchange(ctx, block)
 		if c.tookWithoutAck(got, err) {
-			return paging.Result{Outcome: paging.Sent, Unconfirmed: true, Detail: got.text + ", but no ACK followed"}, err
+			result := paging.Result{Outcome: paging.Sent, Unconfirmed: true, Detail: got.text + ", but no ACK followed"}
+			result.TooLong, result.MaxChars = got.length()
+			return result, err
 		}
 		if err != nil {
 			if _, saidNotTaken := failures[got.code]; !saidNotTaken {
@@ -97,7 +108,7 @@ func (c *call) sendLastBlock(ctx context.Context, block []byte, resendsAfterSile
 		if got.asksForResend() && resends < c.N2 {
 			continue
 		}
-		result := paging.Result{Outcome: got.outcome(), Detail: got.detail()}
+		result := got.result()
 		if result.Outcome == paging.Deferred {
 			result.Outcome = ifNotTaken
 		}

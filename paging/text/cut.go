@@ -56,18 +56,27 @@ func Split(s string, limit, maxParts, spare int) []string {
 			parts = append(parts, Cut(s, room-spare))
 			break
 		}
-		end := breakBefore(s, room-spare)
-		if end == 0 {
-			end = room - spare // there is no safe break, as in a long run of digits; the next part carries on
-		}
-		parts = append(parts, strings.TrimRight(s[:end], " "))
-		s = strings.TrimLeft(s[end:], " ")
+		var part string
+		part, s = Break(s, room-spare)
+		parts = append(parts, part)
 		spare = 0
 	}
 	for i := range parts {
 		parts[i] = partLabel(i+1, len(parts)) + parts[i]
 	}
 	return parts
+}
+
+// Break returns as much of folded text as fits in limit characters, and the rest. It breaks where [Cut] would, and adds no mark.
+func Break(s string, limit int) (first, rest string) {
+	if len(s) <= limit {
+		return s, ""
+	}
+	end := breakBefore(s, limit)
+	if end == 0 {
+		end = max(limit, 0) // there is no safe break, as in a long run of digits
+	}
+	return strings.TrimRight(s[:end], " "), strings.TrimLeft(s[end:], " ")
 }
 
 // partLabel numbers a part. The brackets keep the label from being read as a fraction.

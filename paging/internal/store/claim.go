@@ -26,6 +26,7 @@ type Claim struct {
 	// LikeSuspect is set by [Store.Settle] if the page was dropped, and one like it had been before it came.
 	LikeSuspect bool
 
+	page  claimedText
 	token int64
 	route string
 	// lease is the one under which the claim was made. It is nil unless the queue is shared.
@@ -77,11 +78,12 @@ func (t *tx) claim(r Record, route string, line paging.Line) *Claim {
 	t.exec(`INSERT INTO attempts (page, token, part, route, line, started) VALUES (?, ?, ?, ?, ?, ?)`,
 		r.ID, r.token, r.partsSent, route, line, t.now)
 
+	parts := text.parts()
 	c := &Claim{
 		ID:           r.ID,
-		Transmission: paging.Transmission{PagerID: r.To.ID, Text: text.parts()[r.partsSent], Priority: r.priority, Options: options},
+		Transmission: paging.Transmission{PagerID: r.To.ID, Text: parts[r.partsSent], Priority: r.priority, Options: options},
 		Left:         t.until(r.alarm), Failures: r.failures, CutOffs: int(r.token) - 1 - r.failures - 2*r.partsSent,
-		token: r.token, route: route, lease: t.lease,
+		token: r.token, route: route, lease: t.lease, page: claimedText{parts: parts, sent: r.partsSent},
 	}
 	if r.twoWay {
 		ask := t.loadConversation(r.ID).Ask

@@ -1,6 +1,9 @@
 package store
 
-import "github.com/pagergw/pagergw/paging"
+import (
+	"github.com/pagergw/pagergw/internal/overlong"
+	"github.com/pagergw/pagergw/paging"
+)
 
 // A follow-up is a message that a page's ending may call for, such as a notice of failure. It is stored in
 // the outbox along with its page, with no due time. It is then made due or deleted, in the transaction
@@ -37,6 +40,8 @@ func (t *tx) resolveFollowUps(r Record) {
 // occasion returns what a page's ending counts as, or 0 if it calls for no follow-up.
 func (r Record) occasion() paging.Occasion {
 	switch {
+	case overlong.WasCut(r.Receipt) && !r.Class.RealTime(): // part of it failed, and the sender has not been told
+		return paging.OnSuccess | paging.OnFailure
 	case r.Outcome == paging.Sent:
 		return paging.OnSuccess
 	case r.State == paging.StateSuppressed:

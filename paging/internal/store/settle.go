@@ -18,6 +18,9 @@ func (s *Store) Settle(c *Claim, result paging.Result, tried Routes) error {
 			return
 		}
 		t.updateSuspects(&r, c, result)
+		if c.page.refitted && result.Outcome == paging.Sent {
+			t.saveRefitted(&r, c.page)
+		}
 		t.settle(r, result, tried, c.Trace)
 		if c.Ask != nil {
 			t.recordAskResult(c, result)
@@ -54,9 +57,9 @@ func (t *tx) recordPartSent(r Record, result paging.Result) {
 		r.Outcome, r.Reason, r.tried = paging.Deferred, "", 0
 		t.keepTurn(r)
 	case result.Unconfirmed:
-		t.finish(r.withResult(result), paging.StateUnconfirmed)
+		t.finish(r.withResult(t.withEarlierCut(r, result)), paging.StateUnconfirmed)
 	default:
-		t.finish(r.withResult(result), paging.StateSent)
+		t.finish(r.withResult(t.withEarlierCut(r, result)), paging.StateSent)
 	}
 }
 

@@ -1,0 +1,137 @@
+// Package refit fits a finished page to the route that is about to carry it. It is pure.
+//
+// A page is composed for its carrier's limit when it is accepted. By the time it is sent,
+// the limit may be lower, or the route may have characters to avoid whose replacements are longer.
+package refit
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/pagergw/pagergw/paging/text"
+)
+
+// Limits are what a route can carry.
+type Limits struct {
+	// MaxChars is the longest part, or 0 for no limit.
+	MaxChars int
+	// Avoid holds the characters to replace. See [ParseAvoid].
+	Avoid string
+}
+
+// Allow reports whether a part can go as it is.
+func (l Limits) Allow(part string) bool {
+	return l.hasRoomFor(part) && !strings.ContainsAny(part, l.Avoid)
+}
+
+func (l Limits) hasRoomFor(part string) bool { return l.MaxChars == 0 || len(part) <= l.MaxChars }
+
+// maxNumber is more digits than any numeric pager shows.
+const maxNumber = 40
+
+// IsNumber reports whether a part is a number and nothing else. A cut would make it some other number.
+func IsNumber(part string) bool { return len(part) <= maxNumber && text.IsNumeric(part) }
+
+// Parts returns a page's parts within limits, and whether any text was lost. The first sent parts have gone, and are left alone.
+//
+// The number of parts stays the same. Text moves on to later parts, and what is left over is cut from the last, with a mark.
+// A callback number is kept, and so is what the gateway has put at either end of the page.
+func Parts(parts []string, sent int, limits Limits) (fitted []string, cut bool) {
+	frames := make([]frame, 0, len(parts)-sent)
+	fits := true
+	for i := sent; i < len(parts); i++ {
+		f := frameOf(parts, i).avoiding(limits.Avoid)
+		fits = fits && limits.hasRoomFor(f.String())
+		frames = append(frames, f)
+	}
+	if !fits {
+		flow(frames, limits.MaxChars)
+	}
+	fitted = slices.Clone(parts[:sent])
+	for _, f := range frames {
+		cut = cut || !limits.hasRoomFor(f.String())
+		fitted = append(fitted, f.within(limits))
+	}
+	return fitted, cut
+}
+
+// A frame is one part: the message's own words, between a head and a tail that are not to be cut.
+type frame struct{ head, body, tail string }
+
+func (f frame) String() string { return f.head + f.body + f.tail }
+
+var (
+	// head matches the time stamp of a late page.
+	head = pattern(`^\[[^\]]{0,12}\d\d:\d\d\] `)
+	// tail matches the code with which to acknowledge a page.
+	tail = pattern(` Ack \d{4,6}$`)
+	// keptNumber matches a callback number that an earlier cut has moved to the end. Without the words before it, nothing else shows what it is.
+	keptNumber = pattern(`\.\.\.( [+(x]?\d[-+()\d .x]{2,}\d(\.\.\.)?)$`)
+)
+
+// pattern compiles on first use, since most gateways never refit a page.
+func pattern(expression string) func() *regexp.Regexp {
+	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(expression) })
+}
+
+func frameOf(parts []string, i int) frame {
+	f := frame{body: parts[i]}
+	if i == 0 {
+		f.head = head().FindString(f.body)
+	}
+	label := fmt.Sprintf("(%d/%d) ", i+1, len(parts))
+	before, _, isLabelled := strings.Cut(f.body, label)
+	if isLabelled && len(parts) > 1 {
+		f.head = before + label
+	}
+	f.body = f.body[len(f.head):]
+	if i == len(parts)-1 {
+		f.tail = tail().FindString(f.body)
+	}
+	f.body = strings.TrimSuffix(f.body, f.tail)
+	return f
+}
+
+func (f frame) avoiding(avoid string) frame {
+	return frame{head: Replace(f.head, avoid), body: Replace(f.body, avoid), tail: Replace(f.tail, avoid)}
+}
+
+func (f frame) room(limit int) int { return limit - len(f.head) - len(f.tail) }
+
+// flow moves what is too much for each frame to the start of the next, so that the text has no gaps.
+func flow(frames []frame, limit int) {
+	for i := range len(frames) - 1 {
+		f, next := &frames[i], &frames[i+1]
+		var rest string
+		f.body, rest = text.Break(f.body, max(f.room(limit), 1))
+		next.body = strings.TrimSpace(rest + " " + next.body)
+	}
+}
+
+// within returns the frame as a part. If even its head and tail leave no room for a mark, the head goes first.
+func (f frame) within(limits Limits) string {
+	if limits.hasRoomFor(f.String()) {
+		return f.String()
+	}
+	if f.room(limits.MaxChars) < len(text.Mark) {
+		f.head = ""
+	}
+	if f.room(limits.MaxChars) < len(text.Mark) {
+		f.tail = ""
+	}
+	f.body = cutAgain(f.body, f.room(limits.MaxChars))
+	return f.String()
+}
+
+// cutAgain is [text.Cut] for text that may have been cut before.
+func cutAgain(s string, limit int) string {
+	match := keptNumber().FindStringSubmatch(s)
+	if match == nil || len(match[0]) > limit {
+		return text.Cut(s, limit)
+	}
+	number := match[1]
+	return text.Cut(strings.TrimSuffix(s, number), limit-len(number)) + number
+}

@@ -1,0 +1,51 @@
+package store
+
+import (
+	"strings"
+
+	"github.com/pagergw/pagergw/internal/overlong"
+	"github.com/pagergw/pagergw/paging"
+)
+
+// A claimedText is the text of a claim's page.
+type claimedText struct {
+	parts []string
+	// sent counts the parts before the claim's own.
+	sent int
+	// refitted is set if the caller has changed the parts, and shortened if that lost some of the text.
+	refitted, shortened bool
+}
+
+// Refit changes the text of a claim's page. fit must return as many parts as it is given, and say whether it cut any text.
+// The page keeps the new text only if the carrier takes it, so a page that fails is whole for another route, or for a retry.
+func (c *Claim) Refit(fit func(parts []string, sent int) (fitted []string, cut bool)) {
+	c.page.parts, c.page.shortened = fit(c.page.parts, c.page.sent)
+	c.page.refitted = true
+	c.Text = c.page.parts[c.page.sent]
+}
+
+// Shortened reports whether [Claim.Refit] lost some of the text.
+func (c *Claim) Shortened() bool { return c.page.shortened }
+
+// saveRefitted records the text that the carrier took. If that lost something, the old text becomes the page's full text, unless it has one.
+func (t *tx) saveRefitted(r *Record, page claimedText) {
+	if page.shortened && r.fullText == 0 {
+		old, _ := t.loadContent(r.ID)
+		r.fullText = t.addFullText(old.onTime)
+	}
+	t.exec(`UPDATE pages SET text = ?, late_text = NULL, full_text = ? WHERE id = ?`, strings.Join(page.parts, "\n"), nullIfZero(r.fullText), r.ID)
+}
+
+// withEarlierCut returns the result of a page's last part, with the news that the carrier cut an earlier one, if it did.
+func (t *tx) withEarlierCut(r Record, result paging.Result) paging.Result {
+	if r.parts == 1 {
+		return result
+	}
+	var detail string
+	wasCut := t.query(`SELECT detail FROM attempts WHERE page = ? AND token < ? AND detail LIKE ? ORDER BY token LIMIT 1`,
+		r.ID, r.token, "%"+overlong.CutPhrase+"%").scan(&detail)
+	if wasCut {
+		result.Detail = joinReasons("an earlier part: "+detail, result.Detail)
+	}
+	return result
+}
