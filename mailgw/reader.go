@@ -53,10 +53,10 @@ func readStart(r io.Reader, buffer *bytes.Buffer) ([]byte, error) {
 	return io.ReadAll(io.LimitReader(io.MultiReader(buffer, r), heldSize))
 }
 
-// read reads a mail to its end and calls use, which must not keep it. A long
+// read reads a mail to its end and calls use, which must keep neither it nor its start. A long
 // mail that gets no turn within patience is read from its start alone: that
 // nearly always holds the text, and a refusal might not be tried again.
-func (in mailReader) read(r io.Reader, sender string, patience time.Duration, use func(mail *distill.Mail, whole bool)) error {
+func (in mailReader) read(r io.Reader, sender string, patience time.Duration, use func(mail *distill.Mail, start []byte, whole bool)) error {
 	buffer, _ := buffers.Get().(*bytes.Buffer)
 	defer recycle(buffer)
 	start, err := readStart(r, buffer)
@@ -89,7 +89,7 @@ func (in mailReader) read(r io.Reader, sender string, patience time.Duration, us
 	} else if mail == nil {
 		mail, _ = distill.Read(bytes.NewReader(start), sender) // only a failed read is an error
 	}
-	use(mail, skipped == 0)
+	use(mail, start, skipped == 0)
 	return nil
 }
 

@@ -1,12 +1,14 @@
 package mailgw
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/emersion/go-smtp"
 	"github.com/pagergw/pagergw/internal/intake"
@@ -158,14 +160,16 @@ func (s *session) compose(r io.Reader) (draft *intake.Draft, receiptTo string, f
 	log := s.config.Intake.Log
 	// The wait counts against the client's time, so it must be a small part of that.
 	patience := min(streamWait, s.config.Intake.Access.Limits.CommandTime/4)
-	err := s.server.reader.read(r, s.sender, patience, func(mail *distill.Mail, whole bool) {
+	err := s.server.reader.read(r, s.sender, patience, func(mail *distill.Mail, start []byte, whole bool) {
 		if s.conn.Oversize() {
 			return
 		}
 		if !whole {
 			log.Warn("too many long mails at once; only the start of this one is read", "client", s.conn.Client.Host(), "from", s.sender)
 		}
-		draft, refusal = s.tx.Compose(mail.InternalMessage())
+		m := mail.InternalMessage()
+		m.Stamp = lateStamp(start, s.now())
+		draft, refusal = s.tx.Compose(m)
 		receiptTo = mail.ReceiptTo()
 	})
 	switch {
@@ -178,6 +182,11 @@ func (s *session) compose(r io.Reader) (draft *intake.Draft, receiptTo string, f
 		return nil, "", refusalReply(refusal)
 	}
 	return draft, receiptTo, nil
+}
+
+// now returns the time in the site's zone.
+func (s *session) now() time.Time {
+	return time.Now().In(cmp.Or(s.config.Intake.Roster.Location, time.Local))
 }
 
 // forAll returns one reply to the data as often as the protocol needs it.

@@ -90,7 +90,7 @@ func (c *Composer) text(target directory.Target, action rules.Action) fitted {
 			return known.fitted
 		}
 	}
-	content := c.fit(target, action)
+	content := c.fit(target, action).withStamp(c.message.Stamp)
 	content.fullText = text.Cut(content.fullText, paging.MaxFullText)
 	c.texts = append(c.texts, keyedText{key, content})
 	return content

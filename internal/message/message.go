@@ -16,6 +16,8 @@ type Message struct {
 	Ask paging.Ask
 	// Fingerprint is the same for every copy of a resent message. If it is empty, the message is never taken for a repeat.
 	Fingerprint string
+	// Stamp is set if the message was held up on its way here. Its pages start with it, like "[15:04] ".
+	Stamp string
 	// NotPaged says why nobody is to be woken by the message, if that is so.
 	NotPaged string
 }
