@@ -25,6 +25,13 @@ func eximIDs() (uid, gid int) {
 // startExim runs the Exim that .ci/run unpacks, on loopback, and returns its address.
 func startExim(t *testing.T, settings string) string {
 	t.Helper()
+	address, _ := startEximWithLog(t, settings)
+	return address
+}
+
+// startEximWithLog is like startExim, and also returns Exim's log.
+func startEximWithLog(t *testing.T, settings string) (string, logFile) {
+	t.Helper()
 	cache, _ := os.UserCacheDir()
 	unpacked := filepath.Join(cache, "pagergw-tools", "exim")
 	simtest.Need(t, "exim4-daemon-light, as .ci/run unpacks it", "test", "-x", unpacked+"/usr/sbin/exim4")
@@ -67,5 +74,5 @@ dsn_advertise_hosts = *
 		t.Logf("Exim logged:\n%s", log)
 	})
 	eventually(t, "Exim", func() bool { return strings.Contains(log.String()+out.String(), "daemon started") })
-	return address
+	return address, log
 }
