@@ -7,6 +7,7 @@ import (
 
 	"github.com/emersion/go-smtp"
 	"github.com/pagergw/pagergw/internal/intake"
+	"github.com/pagergw/pagergw/internal/overlong"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/text"
 )
@@ -73,6 +74,7 @@ var (
 	unanswered  = status{451, "4.4.2"}
 	stillQueued = status{451, "4.4.7"}
 	refused     = status{550, "5.1.1"}
+	tooLong     = status{550, "5.2.3"}
 	unsendable  = status{550, "5.6.0"}
 	suppressed  = status{550, "5.7.1"}
 )
@@ -102,8 +104,16 @@ var fates = [intake.FateCount]struct {
 // Real-time mail succeeds only if all do, and fails for good only if every failure does.
 var (
 	queuedPrecedence   = []status{accepted, unsendable}
-	realTimePrecedence = []status{unanswered, stillQueued, notSentNow, refused, unsendable, suppressed, accepted}
+	realTimePrecedence = []status{unanswered, stillQueued, notSentNow, refused, tooLong, unsendable, suppressed, accepted}
 )
+
+// statusOf is the status of a page's fate, but does not blame the address for a text that was too long.
+func statusOf(r intake.Result) status {
+	if r.Fate == intake.Refused && overlong.WasRefused(r.Receipt) {
+		return tooLong
+	}
+	return fates[r.Fate].status
+}
 
 // verdict is the reply to the data, with a line for each page in scope.
 func verdict(results []intake.Result, scope []int) *smtp.SMTPError {
@@ -114,7 +124,7 @@ func verdict(results []intake.Result, scope []int) *smtp.SMTPError {
 	lines, first := make([]string, len(scope)), len(precedence)-1
 	for i, place := range scope {
 		r := results[place]
-		first = min(first, slices.Index(precedence, fates[r.Fate].status))
+		first = min(first, slices.Index(precedence, statusOf(r)))
 		lines[i] = fmt.Sprintf("<%s> page %d %s", r.Address, r.ID, fates[r.Fate].words)
 		if r.Reason != "" {
 			lines[i] += ": " + r.Reason

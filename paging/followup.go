@@ -14,6 +14,7 @@ const (
 	// OnSuccess is the carrier's taking the page.
 	OnSuccess Occasion = 1 << iota
 	// OnFailure is its failing, expiring or being cancelled, unless its sender was waiting and has been told.
+	// A page that the carrier cut is both a success and a failure.
 	OnFailure
 	// OnRead is the carrier's report that a two-way page has been read, or answered.
 	OnRead

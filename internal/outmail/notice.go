@@ -12,6 +12,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pagergw/pagergw/internal/overlong"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/text"
 )
@@ -42,6 +43,7 @@ func Notice(source *paging.Source, sender string, on paging.Occasion, recipient,
 const (
 	sentSubject       = "Page sent"
 	failedSubject     = "Page NOT delivered"
+	cutSubject        = "Page CUT short"
 	unansweredSubject = "NO answer"
 )
 
@@ -55,7 +57,11 @@ func Echoes(header []byte) bool {
 		return false // spares most mail the parsing
 	}
 	subject := subjectOf(parseHeader(header))
-	return strings.Count(subject, sentSubject)+strings.Count(subject, failedSubject)+strings.Count(subject, unansweredSubject) >= 2
+	quoted := 0
+	for _, ours := range []string{sentSubject, failedSubject, cutSubject, unansweredSubject} {
+		quoted += strings.Count(subject, ours)
+	}
+	return quoted >= 2
 }
 
 var hexChar = regexp.MustCompile(`\+[0-9A-Fa-f]{2}`)
@@ -70,9 +76,15 @@ func fromXtext(s string) string {
 
 func failed(e paging.Ending) bool { return e.Outcome != paging.Sent }
 
+func wasCut(e paging.Ending) bool { return overlong.WasCut(e.Receipt) }
+
 // status returns RFC 3464's action and RFC 3463's code.
 func status(e paging.Ending) (action, code string) {
 	switch {
+	case wasCut(e):
+		return "relayed", "2.6.4" // "conversion with loss performed"
+	case overlong.WasRefused(e.Receipt):
+		return "failed", "5.2.3"
 	case !failed(e): // "delivered" would say that the page has reached the pager
 		return "relayed", "2.0.0"
 	case e.State == paging.StateExpired:
@@ -91,6 +103,9 @@ func (l *letter) writeNotice(w io.Writer) error {
 	}
 	failure := slices.ContainsFunc(l.Endings, failed)
 	subject, lead := sentSubject, "The paging carrier has taken your page. That does not show that anybody has read it."
+	if slices.ContainsFunc(l.Endings, wasCut) {
+		subject, lead = cutSubject, "The paging carrier sent only the start of your page. If the rest matters, send it again."
+	}
 	if failure {
 		subject, lead = failedSubject, "Your page did not reach everybody, and will not be tried again. Reach them some other way."
 	}

@@ -37,10 +37,23 @@ func TestTouchTonesAreNotCalledDelivered(t *testing.T) {
 	}
 }
 
+func TestANoticeAboutLength(t *testing.T) {
+	for receipt, want := range map[paging.Receipt][]string{
+		{State: paging.StateSent, Outcome: paging.Sent, Reason: "a: CUT by the carrier: 212"}:            {"Subject: Page CUT short", "Action: relayed\nStatus: 2.6.4"},
+		{State: paging.StateFailed, Outcome: paging.Refused, Reason: "a: too long for the carrier: 513"}: {"Subject: Page NOT delivered", "Action: failed\nStatus: 5.2.3"},
+	} {
+		got := noticeOf(t, receipt)
+		if !strings.Contains(got, want[0]) || !strings.Contains(got, want[1]) {
+			t.Errorf("want %q in %s", want, got)
+		}
+	}
+}
+
 func TestEchoes(t *testing.T) {
 	for header, want := range map[string]bool{
 		"Subject: Fwd: Page NOT delivered: x\n":                          false,
 		"Subject: FW: Page NOT delivered: FW: Page NOT\n delivered: x\n": true,
+		"Subject: FW: Page CUT short: FW: Page CUT short: x\n":           true,
 		"Subject: FW: NO answer: x\n":                                    false,
 		"Subject: FW: NO answer: FW: NO answer: x\n":                     true,
 		"Subject: =?utf-8?b?UGFnZSBzZW50OiBQYWdlIHNlbnQ=?=\n":            true,

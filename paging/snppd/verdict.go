@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/pagergw/pagergw/internal/intake"
+	"github.com/pagergw/pagergw/internal/overlong"
 )
 
 // The codes of SEND. Of several pages, the highest code stands for all: SEND
@@ -74,11 +75,21 @@ func verdict(results []intake.Result) reply {
 	told := strings.Join(append(failures, successes...), "; ")
 	switch code {
 	case succeeded:
-		return reply{code: code, text: "OK, " + told, draft: "+Page Sent"}
+		return reply{code: code, text: "OK, " + told, draft: "+Page Sent" + cutWarning(results)}
 	case failedForNow:
 		return reply{code: code, text: "Message Failed: " + told, draft: stopping.draft + ": " + told}
 	}
 	return reply{code: code, text: "Failed: " + told, draft: "!Error, " + told}
+}
+
+// cutWarning is for a reply that does not give each page's reason. It is "" unless the carrier cut a page.
+func cutWarning(results []intake.Result) string {
+	for _, r := range results {
+		if overlong.WasCut(r.Receipt) {
+			return ", but " + overlong.CutPhrase
+		}
+	}
+	return ""
 }
 
 func describe(r intake.Result) string {

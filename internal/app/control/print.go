@@ -64,6 +64,11 @@ func (t table) gateway(g ledger.Gateway) {
 	for _, m := range g.Modems {
 		t.condition(fmt.Sprintf("modem %s (%s)", m.Name, m.Device), m.Condition)
 	}
+	for _, r := range g.Routes {
+		if r.LearntMaxChars > 0 {
+			t.row(fmt.Sprintf("%s takes only %d characters: set max_chars in carriers.csv", r.Name, r.LearntMaxChars))
+		}
+	}
 }
 
 // condition adds the row of a route or a modem.
