@@ -104,7 +104,7 @@ func (s *session) addAnswers(draft *intake.Draft, kept *spool) {
 	for i := range draft.Pages {
 		p := &draft.Pages[i]
 		asks := p.Ask != nil && p.Ask.Reply != paging.NoReply
-		fallbackMayAsk := p.Ask == nil && p.Fallbacks != nil
+		fallbackMayAsk := p.Ask == nil && intake.HasFallbacks(p)
 		if asks || fallbackMayAsk {
 			addFollowUp(p, outmail.Answer(source, s.sender, p.Recipient))
 		}

@@ -46,16 +46,22 @@ func (c *Composer) fit(target directory.Target, action rules.Action) fitted {
 
 // fitDigits refuses a number that a rule redacts. What was left of it would be some other number.
 func (c *Composer) fitDigits(target directory.Target, action rules.Action) fitted {
-	written := strings.Join(c.message.Body.Lines(), "\n")
-	if written == "" && c.message.Form == message.ByAddress {
-		written = c.message.Subject
-	}
+	written := c.writtenForNumeric()
 	var p paging.Page
 	target.FitDigits(&p, written)
 	if p.Stop == "" && action.RedactsDigits(written, p.Parts[0]) {
 		return fitted{unfit: "a rule redacts this text, and a numeric pager can show only digits"}
 	}
 	return fitted{parts: p.Parts, unfit: p.StopReason}
+}
+
+// writtenForNumeric returns the body, or the subject of a mail that has none.
+func (c *Composer) writtenForNumeric() string {
+	written := strings.Join(c.message.Body.Lines(), "\n")
+	if written == "" && c.message.Form == message.ByAddress {
+		return c.message.Subject
+	}
+	return written
 }
 
 func (c *Composer) fitAsWritten(target directory.Target, action rules.Action) fitted {

@@ -49,6 +49,10 @@ func (c *Composer) linesToRead(target directory.Target, action rules.Action) (cu
 
 // wasWritten reports whether the sender wrote a number. What a rule leaves of a number is some other number.
 func (c *Composer) wasWritten(digits string, target directory.Target, action rules.Action) bool {
+	number, _, _ := strings.Cut(digits, "-")
+	if slices.Contains(c.message.Remnants, number) {
+		return false
+	}
 	if action.Key == "" {
 		return true
 	}

@@ -2,6 +2,7 @@ package intake
 
 import (
 	"cmp"
+	"fmt"
 	"runtime/debug"
 	"slices"
 	"time"
@@ -57,6 +58,8 @@ type drafter struct {
 	// requests holds what was asked for each address that has been resolved, a recipient's or a rule's.
 	redirects map[string][]directory.Target
 	requests  map[string]*request
+	// later is nil unless some page has steps.
+	later *stepMaker
 }
 
 // A request says how the sender came to page one address: by giving it, or through a rule's "to".
@@ -83,6 +86,7 @@ func (tx *Tx) Compose(m message.Message) (*Draft, *Refusal) {
 			return nil, refusal
 		}
 	}
+	d.finishSteps()
 	return d.draft, nil
 }
 
@@ -116,11 +120,38 @@ func (d *drafter) addPages(release time.Time) *Refusal {
 	all := d.droppedLast(slices.Concat(reached...))
 	indexes := d.numberPages(all)
 	for i, targets := range reached {
-		for _, t := range targets {
-			d.draft.Reached[i] = append(d.draft.Reached[i], Reach{Page: indexes[t.Pager], Address: d.recipients[i].Address, Emails: t.Emails})
+		if targets != nil {
+			d.draft.Reached[i] = reachesOf(d.recipients[i].Address, targets, indexes)
 		}
 	}
-	d.draft.Pages = append(d.draft.Pages, directory.Pages(all, func(t directory.Target) paging.Page {
+	if !d.intake.UsesSteps {
+		d.makePages(all, indexes)
+		return nil
+	}
+	d.makePages(withoutFallbacks(all), indexes)
+	d.addSteps(all, indexes)
+	return nil
+}
+
+// reachesOf returns each of an address's pagers once, with the mailboxes of all its targets.
+func reachesOf(address string, targets []directory.Target, pages map[paging.Pager]int) []Reach {
+	reaches := make([]Reach, 0, len(targets))
+	places := map[paging.Pager]int{}
+	for _, t := range targets {
+		i, met := places[t.Pager]
+		if met {
+			reaches[i].Emails = slices.Compact(slices.Sorted(slices.Values(slices.Concat(reaches[i].Emails, t.Emails))))
+			continue
+		}
+		places[t.Pager] = len(reaches)
+		reaches = append(reaches, Reach{Page: pages[t.Pager], Address: address, Emails: t.Emails})
+	}
+	return reaches
+}
+
+// makePages adds a page for each pager, with any fallbacks that the targets have.
+func (d *drafter) makePages(targets []directory.Target, indexes map[paging.Pager]int) {
+	d.draft.Pages = append(d.draft.Pages, directory.Pages(targets, func(t directory.Target) paging.Page {
 		page := d.page(t)
 		_, isAddressed := indexes[t.Pager]
 		if !isAddressed && page.Ask != nil && page.Ask.Required {
@@ -129,7 +160,6 @@ func (d *drafter) addPages(release time.Time) *Refusal {
 		d.draft.WantsAnswer = d.draft.WantsAnswer || page.Ask != nil && page.Ask.Reply != paging.NoReply
 		return page
 	})...)
-	return nil
 }
 
 // droppedLast moves the targets that a rule drops to the end. A pager's page is made
@@ -172,7 +202,12 @@ func (d *drafter) actionFor(t directory.Target) rules.Action {
 	if d.rules == nil {
 		return rules.Action{}
 	}
-	return d.rules.For(t.Pager, slices.Concat(t.Addresses(), d.requests[t.Recipient].replaced)...)
+	return d.rules.For(t.Pager, d.addressesOf(t)...)
+}
+
+// addressesOf returns the addresses that led to a target, with the pagers that it replaces.
+func (d *drafter) addressesOf(t directory.Target) []string {
+	return slices.Concat(t.Addresses(), d.requests[t.Recipient].replaced)
 }
 
 // asAddressed returns a target under the address that the sender gave, in place of a rule's.
@@ -209,10 +244,14 @@ func (d *drafter) composeSafely(t directory.Target, action rules.Action) (page p
 	defer func() {
 		fault := recover()
 		if fault != nil {
-			d.intake.Log.Error("the distiller failed; sending the text as written", "fault", fault, "stack", string(debug.Stack()))
+			d.logDistillerFault(fmt.Sprint(fault))
 			t.Kind = tpcint.Verbatim
 			page = d.composer.Page(t, action)
 		}
 	}()
 	return d.composer.Page(t, action)
+}
+
+func (d *drafter) logDistillerFault(fault string) {
+	d.intake.Log.Error("the distiller failed; sending the text as written", "fault", fault, "stack", string(debug.Stack()))
 }

@@ -79,7 +79,7 @@ func fateOf(page *paging.Page, r paging.Receipt) Fate {
 
 func queuedFate(page *paging.Page, r paging.Receipt) Fate {
 	switch {
-	case page.Stop == paging.StateFailed && len(page.Fallbacks) > 0:
+	case page.Stop == paging.StateFailed && HasFallbacks(page):
 		return FallbackQueued
 	case page.Stop == paging.StateFailed:
 		return Unsendable

@@ -26,6 +26,10 @@ type Intake struct {
 	// IdentifyAlerts has every page say which alert it is news of. Otherwise only those do whose rule names one.
 	IdentifyAlerts bool
 
+	// UsesSteps gives pages their fallbacks as steps, which the queue hands to [Intake.Resume] when they fall due.
+	// Otherwise the fallbacks are finished in advance, as an outside program's queue expects.
+	UsesSteps bool
+
 	// Queue is nil if the intake is only for previews.
 	Queue paging.Submitter
 	// Ready, if set, says why the queue would refuse a page of a mode, if that is known in advance.

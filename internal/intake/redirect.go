@@ -5,11 +5,10 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/directory"
 )
 
-// targetsOf returns a recipient's pagers. A pager that matches a rule with "to" is replaced by the pagers that "to" names.
+// targetsOf returns a recipient's pagers, some perhaps twice. A pager that matches a rule with "to" is replaced by the pagers that "to" names.
 // If nobody is on duty there, the pager stays. Fallbacks are not redirected, and nothing is redirected twice, so rules cannot make a loop.
 func (d *drafter) targetsOf(r *resolved) ([]directory.Target, *Refusal) {
 	if d.requests[r.Address] == nil {
@@ -41,7 +40,7 @@ func (d *drafter) targetsOf(r *resolved) ([]directory.Target, *Refusal) {
 			targets = append(targets, t)
 		}
 	}
-	return withoutDuplicates(targets), nil
+	return targets, nil
 }
 
 // redirectsOf returns the addresses that the rules send a target's page to. A page that a rule drops goes nowhere.
@@ -65,23 +64,6 @@ func (d *drafter) noteRedirect(r *resolved, t directory.Target, address string) 
 		asked.replaced = append(asked.replaced, t.Addresses()...)
 	}
 	asked.replaced = append(asked.replaced, t.Pager.String())
-}
-
-// withoutDuplicates leaves each pager once, with the fallbacks and mailboxes of all its targets.
-func withoutDuplicates(targets []directory.Target) []directory.Target {
-	indexes := map[paging.Pager]int{}
-	var unique []directory.Target
-	for _, t := range targets {
-		i, met := indexes[t.Pager]
-		if !met {
-			indexes[t.Pager] = len(unique)
-			unique = append(unique, t)
-			continue
-		}
-		unique[i].Fallbacks = slices.Concat(unique[i].Fallbacks, t.Fallbacks)
-		unique[i].Emails = slices.Compact(slices.Sorted(slices.Values(slices.Concat(unique[i].Emails, t.Emails))))
-	}
-	return unique
 }
 
 // redirect returns the pagers of an address in a rule's "to", or none if nobody is on duty.

@@ -82,31 +82,34 @@ func (tx *Tx) Add(recipients ...Recipient) ([]directory.Target, *Refusal) {
 			return nil, tx.report(recipientRefusal(r.Address, tx.intake.withSuggestion(err, tx.client, r.Address)))
 		}
 		all, pagers = append(all, resolved{r, targets}), pagers+len(targets)
-		fallbacks += countFallbacks(targets)
+		eachFallback(targets, func(*directory.Target) { fallbacks++ })
 		added = append(added, targets...)
 	}
 	tx.recipients, tx.pagers, tx.fallbacks = all, pagers, fallbacks
 	return added, nil
 }
 
-// countFallbacks counts all that some targets lead to, each once.
-func countFallbacks(targets []directory.Target) int {
+// eachFallback visits all that some targets lead to, each once.
+func eachFallback(targets []directory.Target, visit func(*directory.Target)) {
 	seen, seenLists := map[*directory.Target]bool{}, map[**directory.Target]bool{}
-	var visit func(list []*directory.Target)
-	visit = func(list []*directory.Target) {
+	var follow func(list []*directory.Target)
+	follow = func(list []*directory.Target) {
 		if len(list) == 0 || seenLists[&list[0]] { // a whole group may share one list
 			return
 		}
 		seenLists[&list[0]] = true
 		for _, t := range list {
-			seen[t] = true
-			visit(t.Fallbacks)
+			isPager := t.Pager != paging.Pager{} // otherwise it only stands for a long list
+			if isPager && !seen[t] {
+				seen[t] = true
+				visit(t)
+			}
+			follow(t.Fallbacks)
 		}
 	}
 	for _, t := range targets {
-		visit(t.Fallbacks)
+		follow(t.Fallbacks)
 	}
-	return len(seen)
 }
 
 func (tx *Tx) resolve(address string, at time.Time) ([]directory.Target, error) {

@@ -6,16 +6,16 @@ import (
 )
 
 // An Outline is a message in the shape that the sender gave it, since a line means nothing without its heading.
-// All of its text is printable ASCII.
+// All of its text is printable ASCII. Its JSON names, and the values of Shape and Role, are part of the stored format.
 type Outline struct {
 	// Sender is the shortest name that tells the reader who sent the message.
-	Sender  string
-	Subject string
-	Body    []Block
+	Sender  string  `json:"sender,omitempty"`
+	Subject string  `json:"subject,omitempty"`
+	Body    []Block `json:"body,omitempty"`
 	// Cut is set if the end of the message was too much to read.
-	Cut bool
+	Cut bool `json:"cut,omitempty"`
 	// Dropped lists what turned out to be no part of the message, such as quoted history.
-	Dropped []Note
+	Dropped []Note `json:"-"`
 }
 
 // A Note says what became of one piece of a message.
@@ -29,12 +29,14 @@ type Note struct {
 type Block struct {
 	// "Host: db1" has the Label "Host", the Separator ": " and the Text "db1".
 	// A section has its heading here, and a table the names of its columns.
-	Label, Separator, Text string
+	Label     string `json:"label,omitempty"`
+	Separator string `json:"separator,omitempty"`
+	Text      string `json:"text,omitempty"`
 	// Gap is what parts the block from the one before it on the same line. It is empty at the start of a line.
-	Gap    string
-	Shape  Shape
-	Role   Role
-	Blocks []Block
+	Gap    string  `json:"gap,omitempty"`
+	Shape  Shape   `json:"shape,omitempty"`
+	Role   Role    `json:"role,omitempty"`
+	Blocks []Block `json:"blocks,omitempty"`
 }
 
 // A Shape says how a block's own blocks belong together.

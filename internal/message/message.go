@@ -20,6 +20,9 @@ type Message struct {
 	Stamp string
 	// NotPaged says why nobody is to be woken by the message, if that is so.
 	NotPaged string
+	// Remnants is set only for a [Frozen] message. It holds the numbers in its text that the
+	// sender did not write, since they are what the rules left of other numbers.
+	Remnants []string
 }
 
 // Empty is the page for a message with nothing to show.

@@ -68,6 +68,7 @@ func (e *expansion) linkFallbacks() {
 	for _, row := range e.rows {
 		for _, t := range e.backedUp[row] {
 			t.Fallbacks = withoutOwner(lists.join(t.Fallbacks, fallbacks[row]), t)
+			t.FallbackRows = append(t.FallbackRows, row)
 		}
 	}
 }

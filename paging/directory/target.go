@@ -30,6 +30,10 @@ type Target struct {
 	// Targets may share the list, so do not change it in place. Where a list of over 128
 	// is joined with another, it is one entry with no Pager, which stands for its own Fallbacks.
 	Fallbacks []*Target
+	// FallbackRows are the rows that Fallbacks came from, so that their names can be resolved again later.
+	//
+	// Deprecated: FallbackRows is for pagergw's own use. Use Fallbacks.
+	FallbackRows []*Row
 	// Recipient is the address that was resolved.
 	Recipient string
 	// Untagged is Recipient without its tag, like the "+ups" of "dana+ups", or "" if it has none.

@@ -12,6 +12,8 @@ import (
 	"github.com/pagergw/pagergw/internal/app/config"
 	"github.com/pagergw/pagergw/internal/app/console"
 	"github.com/pagergw/pagergw/internal/app/metrics"
+	"github.com/pagergw/pagergw/internal/intake"
+	"github.com/pagergw/pagergw/internal/step"
 	"github.com/pagergw/pagergw/mailgw"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/queue"
@@ -30,6 +32,8 @@ type Gateway struct {
 	cap    callCap
 	router atomic.Pointer[router]
 	zone   atomic.Pointer[zone.Zone]
+	// intake is the one that the doors use. Until the queue is open, it has none.
+	intake atomic.Pointer[intake.Intake]
 	// running ends when the gateway begins to stop.
 	running     context.Context
 	started     time.Time
@@ -47,9 +51,11 @@ func Open(ctx context.Context, c *config.Config, log *slog.Logger) (g *Gateway, 
 	g = &Gateway{first: c, log: log, started: time.Now()}
 	counts := metrics.New(g)
 	g.useRoutes(c)
+	g.intake.Store(c.Intake(log)) // a fallback may fall due as soon as the queue opens
 	g.queue, err = queue.Open(queue.Config{
 		Dir: c.DataDir, Database: c.SharedQueue, Log: log, Limits: c.Queue, Courier: g.courier, Notify: g.notify, Describe: g.describe, Observer: counts, Trace: c.Trace,
 		Routes: func(carrier paging.Carrier) []paging.Route { return g.router.Load().routes(carrier) },
+		Resume: func(m step.Message) func(step.Due) []paging.Page { return g.intake.Load().Resume(m) },
 	})
 	if err != nil {
 		return nil, err
@@ -88,6 +94,8 @@ type doorConfigs struct {
 func (g *Gateway) doorConfigs(c *config.Config) doorConfigs {
 	in := c.Intake(g.log)
 	in.Queue, in.Ready, in.TwoWay = g.queue, g.queue.Ready, g.queue
+	in.UsesSteps = true
+	g.intake.Store(in)
 	doors := doorConfigs{
 		mail:    mailgw.Config{Hostname: g.first.Hostname, Intake: in, RealTimeLMTP: c.LMTP.RealTime},
 		snpp:    snppd.Config{Hostname: g.first.Hostname, Intake: in, Dialect: c.SNPPDialect},
