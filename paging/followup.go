@@ -20,6 +20,8 @@ const (
 	OnRead
 	// OnAnswer is the end of the wait for its answer, whether or not one came. A fallback inherits it.
 	OnAnswer
+	// OnUnacknowledged is the end of the search for a person who will acknowledge its message, with none found.
+	OnUnacknowledged
 )
 
 // A Source is the message behind some pages. The queue keeps it for their

@@ -100,6 +100,10 @@ type Page struct {
 	Options  Options
 	// Ask, if set, makes it a two-way page.
 	Ask *Ask
+	// Ack, if set, asks for a person's acknowledgement.
+	//
+	// Deprecated: Ack is for pagergw's own use, as its type is.
+	Ack *Ack
 	// Release, if set, holds a Queued page until then.
 	Release time.Time
 	// Fallbacks are sent as well if this page, while queued, fails or stays

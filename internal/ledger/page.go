@@ -43,6 +43,8 @@ type Page struct {
 
 	// Reply is set for a two-way page.
 	Reply *Reply `json:"reply,omitempty"`
+	// Ack is set for a page that asks for acknowledgement.
+	Ack *Escalation `json:"ack,omitempty"`
 
 	// RetriedAs is the new page that an operator's retry made of this one.
 	RetriedAs paging.PageID `json:"retried_as,omitempty"`

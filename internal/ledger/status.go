@@ -17,6 +17,8 @@ type Status struct {
 	Queue    []Backlog `json:"queue"`
 	// Outbox counts the mails that wait for the relay.
 	Outbox int `json:"outbox"`
+	// Acks holds the messages that nobody has acknowledged. They are no problem of the gateway's, which stays ready.
+	Acks Escalations `json:"acks"`
 	// Standing holds the overrides and silences that hold now, or will later.
 	Standing
 }

@@ -4,6 +4,8 @@
 // intake when it falls due, so that it reaches whoever is on duty by then.
 package step
 
+import "time"
+
 // A Message is what a message's steps make their pages from. It is already redacted. Only the intake can read it.
 type Message string
 
@@ -22,4 +24,14 @@ type Due struct {
 	Step
 	// PresentName returns the name that a carrier has now, since it may have been renamed after the step was stored.
 	PresentName func(carrier string) string
+	// Escalation is set if the step is taken because nobody has acknowledged the message.
+	Escalation *Escalation
+}
+
+// An Escalation says what a step's pages inherit from the page that was not acknowledged.
+type Escalation struct {
+	// Within is how long that page's person had.
+	Within time.Duration
+	// Because is for the start of the text, such as "dana did not answer".
+	Because string
 }

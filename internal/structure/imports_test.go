@@ -10,7 +10,7 @@ import (
 // layers holds every package that has more than tests, lowest first. A package may import only from lower layers.
 var layers = [][]string{
 	// Vocabulary, and what stands alone
-	{"internal/step"},
+	{"internal/step", "internal/ack"},
 	{".", "paging", "tpcint", "internal/words", "internal/wire", "paging/internal/feed", "internal/sim", "internal/apicheck"},
 	{"paging/text", "tpcint/zone", "internal/overlong", "internal/message", "internal/alert", "internal/ledger", "internal/sim/simtest"},
 	{"internal/person"},

@@ -8,6 +8,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/pagergw/pagergw/internal/ack"
 	"github.com/pagergw/pagergw/internal/ledger"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/internal/store"
@@ -21,6 +22,7 @@ type Book struct {
 	store    *store.Store
 	backlogs slowReadCache[ledger.Status]
 	hours    slowReadCache[[]ledger.Hour]
+	guesses  ack.Throttle
 }
 
 // OpenBook opens the record of a gateway that is not running, and sends
@@ -74,6 +76,10 @@ func (b *Book) Status(ctx context.Context) (ledger.Status, error) {
 		return ledger.Status{}, err
 	}
 	status.Standing, err = b.Standing(ctx, false)
+	if err != nil {
+		return ledger.Status{}, err
+	}
+	status.Acks, err = b.store.OpenEscalations(ctx)
 	if err != nil {
 		return ledger.Status{}, err
 	}

@@ -36,6 +36,10 @@ type Config struct {
 	//
 	// Deprecated: Follower is for pagergw's own use, since it takes internal types. Leave it nil.
 	Follower ledger.Follower
+	// Unacknowledged, if set, says whom to tell that nobody has acknowledged a message.
+	//
+	// Deprecated: Unacknowledged is for pagergw's own use, since it takes an internal type. Leave it nil.
+	Unacknowledged store.GiveUpNotifier
 	// Observer, if set, is told of each page when it is accepted and when it ends.
 	Observer Observer
 	// Trace logs the exchange with carriers, page text included.
@@ -67,6 +71,8 @@ type Limits struct {
 	ReplyWait time.Duration
 	// Length, if not 0, is the most pending pages. A message that would exceed it is refused, unless it is real-time or the queue is empty.
 	Length int
+	// AckRounds is how many times a message that asks for acknowledgement goes through its chain of fallbacks.
+	AckRounds int
 	// LogText puts each page's text in the log.
 	LogText bool
 }
@@ -76,5 +82,6 @@ func (l Limits) policy() store.Policy {
 	return store.Policy{
 		SendTimeout: l.SendTimeout, Expire: l.Expire, FallbackAfter: l.FallbackAfter,
 		RateLimit: l.RateLimit, RateWindow: l.RateWindow, ReplyWait: l.ReplyWait, Location: l.Location, Length: l.Length,
+		AckRounds: l.AckRounds,
 	}
 }

@@ -82,7 +82,7 @@ func openStore(path string, wall func() time.Time, c Config) (*store.Store, erro
 	j := journal{log: c.Log, observer: c.Observer}
 	return store.Open(store.Options{
 		Path: path, URL: c.Database, Owner: host + ":" + dir, Wall: wall, Log: c.Log,
-		OnChange: j.onStoreChange, OnProgress: j.onProgress, Resume: c.Resume, Follower: c.Follower,
+		OnChange: j.onStoreChange, OnProgress: j.onProgress, OnEscalation: j.onEscalation, Resume: c.Resume, Follower: c.Follower,
 	})
 }
 
@@ -120,6 +120,7 @@ func start(s *store.Store, c Config) (*Queue, error) {
 		d.run(q.running)
 	})
 	q.workers.Go(q.runPruner)
+	q.workers.Go(func() { q.runEscalations(c.Unacknowledged) })
 	if c.Describe != nil {
 		q.workers.Go(q.runCarrierWatch)
 	}

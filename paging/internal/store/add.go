@@ -37,6 +37,7 @@ func (t *tx) addMessage(pages []paging.Page, why cause) []Record {
 	for i, r := range records {
 		t.assignFallbacks(r, fallbacks[i])
 	}
+	t.prepareRounds(message, pages, plan)
 
 	// Pages that ended on arrival are dealt with last. Earlier, a fallback could be paged
 	// although it is among the pages, or a plan or source be deleted that a later page needs.

@@ -73,6 +73,8 @@ func (t *tx) shiftTimes(step time.Duration) {
 		fallback_at = fallback_at + ?1, due = due + ?1, alarm = alarm + ?1
 		WHERE finished IS NULL AND (state <> 'held' OR id IN (SELECT summary FROM rates))`, step)
 	t.exec(`UPDATE rates SET until = until + ?`, step)
+	t.exec(`UPDATE ack_waits SET due = due + ? WHERE due IS NOT NULL`, step)
+	t.escalationsChanged = true
 	t.exec(`UPDATE conversations SET next_poll = next_poll + ?1, until = until + ?1 WHERE next_poll IS NOT NULL`, step)
 	t.exec(`UPDATE outbox SET due = due + ?1, ended = ended + ?1 WHERE due IS NOT NULL`, step)
 }

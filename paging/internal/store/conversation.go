@@ -57,7 +57,7 @@ func (t *tx) recordAskResult(claim *Claim, result paging.Result) {
 	if c.Closed { // the sender dropped the conversation before the page was sent
 		return
 	}
-	wait := max(t.policy.ReplyWait, time.Duration(c.Ask.ExpireHours)*time.Hour)
+	wait := max(t.policy.ReplyWait, time.Duration(c.Ask.ExpireHours)*time.Hour, t.loadWait(claim.ID).within)
 	c.until = t.now.add(min(wait, longestReplyWait))
 	t.exec(`UPDATE conversations SET route = ?, ticket = ?, until = ? WHERE page = ?`, claim.route, result.Ticket, c.until, c.page)
 	t.recordReport(c, firstReport(result))

@@ -12,6 +12,7 @@ type cause string
 const (
 	causeDoor         cause = "door"         // a sender submitted it
 	causeFallback     cause = "fallback"     // its parent failed, or stayed unsent too long
+	causeEscalation   cause = "escalation"   // nobody acknowledged its parent
 	causeRetry        cause = "retry"        // an operator retried its parent
 	causeSummary      cause = "summary"      // the rate limit held pages back
 	causeAnnouncement cause = "announcement" // a carrier went down or came back
@@ -25,7 +26,7 @@ type newPage struct {
 	message paging.PageID
 	// messageSize is how many pages were submitted with it, itself included. It is 0 for a page that the store makes.
 	messageSize int
-	// parent is set for a fallback or a retry.
+	// parent is set for a fallback, an escalation or a retry.
 	parent paging.PageID
 	// repeatOf is set for a page that is suppressed as a copy of another.
 	repeatOf paging.PageID
@@ -41,6 +42,7 @@ type newPage struct {
 
 // createPage stores a page, and puts it in its lane if it is waiting. No other function adds a page.
 func (t *tx) createPage(n newPage) Record {
+	n.Ask = askFor(&n.Page)
 	r := Record{
 		Receipt: paging.Receipt{State: n.state, Outcome: n.outcome, Reason: n.reason},
 		To:      n.To, Class: classOf(n.Priority, n.Mode), Door: n.Door, New: true, RepeatOf: n.repeatOf, sender: n.Sender,
@@ -84,6 +86,9 @@ func (t *tx) createPage(n newPage) Record {
 
 	if r.twoWay {
 		t.addConversation(r.ID, *n.Ask)
+	}
+	if n.Ack != nil {
+		t.joinEscalation(&r, n)
 	}
 	if n.repeatOf == 0 {
 		t.latestPages[origin{n.To, n.Sender}] = latestPage{r.ID, n.Fingerprint}

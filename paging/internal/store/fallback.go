@@ -3,6 +3,7 @@ package store
 import (
 	"fmt"
 
+	"github.com/pagergw/pagergw/internal/ledger"
 	"github.com/pagergw/pagergw/paging"
 )
 
@@ -42,8 +43,13 @@ type fallbackParent struct {
 }
 
 // triggerFallbacks queues a page's fallbacks, if it has any, and takes them from the page so that they are queued only once.
+// For a page that awaits acknowledgement, it leaves that to the escalation.
 func (t *tx) triggerFallbacks(r *Record) {
 	if r.plan == 0 {
+		return
+	}
+	if r.escalating {
+		t.endWait(r.ID, ledger.Unreached)
 		return
 	}
 	parent := fallbackParent{Record: *r}

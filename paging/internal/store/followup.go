@@ -55,6 +55,11 @@ func (r Record) occasion() paging.Occasion {
 // triggerFollowUps makes due the follow-ups of e's page that are for an occasion.
 // It leaves those that are for an occasion in keep, and deletes the rest.
 func (t *tx) triggerFollowUps(e paging.Ending, occasion, keep paging.Occasion) {
+	t.triggerFollowUpsExcept(e, occasion, keep|paging.OnUnacknowledged)
+}
+
+// triggerFollowUpsExcept is like triggerFollowUps, but does not of itself keep the follow-up that belongs to an escalation.
+func (t *tx) triggerFollowUpsExcept(e paging.Ending, occasion, keep paging.Occasion) {
 	var f waitingFollowUp
 	next := t.query(`SELECT id, occasions, once <> 0, source, purpose, recipient FROM outbox
 		WHERE page = ? AND due IS NULL AND occasions & ? = 0 LIMIT 1`, e.ID, keep)

@@ -37,6 +37,8 @@ var movedTables = []movedTable{
 	{name: "source_chunks", idColumns: map[string]string{"source": "sources"}},
 	{name: "outbox", idColumns: map[string]string{"id": "outbox", "page": "pages", "source": "sources"}},
 	{name: "conversations", idColumns: map[string]string{"page": "pages"}},
+	{name: "escalations", idColumns: map[string]string{"message": "pages", "plan": "plans"}},
+	{name: "ack_waits", idColumns: map[string]string{"page": "pages", "message": "pages"}},
 	{name: "rates", idColumns: map[string]string{"summary": "pages"}, keysMayClash: true},
 	{name: "overrides", idColumns: map[string]string{"id": "overrides"}},
 	{name: "silences", idColumns: map[string]string{"id": "silences"}},
@@ -83,6 +85,7 @@ func (s *Store) MoveTo(ctx context.Context, to *Store) (m Moved, err error) {
 			mv.mergeLanes()
 			mv.advanceSequences(lastID) // last, since a rollback does not put a sequence back
 		})
+		t.escalationsChanged = true
 		t.queueChanged, t.outboxChanged, t.standingChanged = true, true, true
 	})
 	return m, err

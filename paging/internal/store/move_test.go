@@ -24,6 +24,10 @@ func filledQueue(t *testing.T, tag string) rig {
 	r.add(withFollowUps("the mail", first, page("1", tag+"second"))...)
 	must(t, r.do(func(t *tx) { t.addSteps(newStepPlan(1, ""), []*step.Step{{Names: []string{"lee"}}}) }))
 	must(t, r.RecordCarriers(carriersOf("a,1,x")))
+	must(t, r.do(func(t *tx) {
+		t.exec(`INSERT INTO escalations (message, code, state, round, sender, recipient, login, opened) VALUES (1, ?, 'unacknowledged', 1, '', '', '', 1)`, tag)
+		t.exec(`INSERT INTO ack_waits (page, message, pager, who, span, round, state, done) VALUES (1, 1, 'a-1', 'dana', 1, 1, 'unanswered', 1)`)
+	}))
 	r.announceOutage()
 	r.addOrdersToMove()
 	return r

@@ -17,10 +17,11 @@ const (
 	notifyChannel = "pagergw"
 
 	// A topic is one of these, or a page's ID.
-	topicQueue      = "queue"
-	topicOutbox     = "outbox"
-	topicStanding   = "standing"
-	topicEverything = "*"
+	topicQueue       = "queue"
+	topicOutbox      = "outbox"
+	topicStanding    = "standing"
+	topicEscalations = "escalations"
+	topicEverything  = "*"
 
 	// maxPageTopics keeps a payload within PostgreSQL's 8,000 bytes.
 	maxPageTopics = 300
@@ -34,6 +35,9 @@ func (t *tx) notifyPeers() {
 	}
 	if t.queueChanged {
 		topics = append(topics, topicQueue)
+	}
+	if t.escalationsChanged {
+		topics = append(topics, topicEscalations)
 	}
 	if t.outboxChanged {
 		topics = append(topics, topicOutbox)
@@ -122,6 +126,8 @@ func (m *member) onNotification(payload string) {
 			signal(s.outboxChanged)
 		case topicStanding:
 			s.markStandingStale()
+		case topicEscalations:
+			signal(s.escalationsChanged)
 		case topicEverything:
 			s.wakeAll()
 		default:

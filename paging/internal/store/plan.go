@@ -116,12 +116,12 @@ func (t *tx) renameInPlans(old, name paging.Carrier) {
 	clear(t.plans)
 }
 
-// deletePlanIfUnused deletes a plan that no page refers to.
+// deletePlanIfUnused deletes a plan that no page or escalation refers to.
 func (t *tx) deletePlanIfUnused(plan planID) {
 	if plan == 0 {
 		return
 	}
-	used := t.query(`SELECT id FROM pages WHERE plan = ? LIMIT 1`, plan).exists()
+	used := t.query(`SELECT id FROM pages WHERE plan = ?1 UNION ALL SELECT message FROM escalations WHERE plan = ?1 LIMIT 1`, plan).exists()
 	if !used {
 		t.exec(`DELETE FROM plans WHERE id = ?`, plan)
 		t.exec(`DELETE FROM steps WHERE plan = ?`, plan)

@@ -17,6 +17,8 @@ type Policy struct {
 	Length int
 	// ReplyWait is how long a carrier is polled about a two-way page.
 	ReplyWait time.Duration
+	// AckRounds is how many times an escalation goes through its chain of fallbacks. 0 counts as 1.
+	AckRounds int
 	// Location is the time zone of a late page's stamp.
 	Location *time.Location
 }

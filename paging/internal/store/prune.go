@@ -7,10 +7,10 @@ import "time"
 type sweep string
 
 const (
-	sweepToDelete sweep = ` FROM pages WHERE finished IS NOT NULL AND finished <= ? ORDER BY finished, id LIMIT ?`
+	sweepToDelete sweep = ` FROM pages WHERE finished IS NOT NULL AND escalating IS NULL AND finished <= ? ORDER BY finished, id LIMIT ?`
 	sweepToErase  sweep = finishedWithText + ` AND finished <= ? ORDER BY finished, id LIMIT ?`
 
-	finishedWithText = ` FROM pages INDEXED BY pages_readable WHERE finished IS NOT NULL AND text <> ''`
+	finishedWithText = ` FROM pages INDEXED BY pages_readable WHERE finished IS NOT NULL AND text <> '' AND escalating IS NULL`
 	oldestWithText   = `SELECT min(finished)` + finishedWithText
 )
 
@@ -26,7 +26,7 @@ func (s *Store) Prune(keep, keepText time.Duration) (again time.Duration, err er
 		if t.untilAged(oldestWithText, min(keep, keepText)) <= 0 { // deleting a page erases its text too
 			t.erasedText = true
 		}
-		nextDeletion := t.deleteOldPages(keep)
+		nextDeletion := min(t.deleteOldPages(keep), t.deleteOldEscalations(keep))
 		nextErasure := t.eraseOldConversations(keepText)
 		if keepText < keep {
 			nextErasure = min(nextErasure, t.eraseOldText(keepText))
@@ -46,7 +46,7 @@ func (t *tx) deleteOldPages(keep time.Duration) (again time.Duration) {
 	t.exec(`DELETE FROM conversations WHERE page IN `+ids, cutoff, maxSweep)
 	t.exec(`DELETE FROM attempts WHERE page IN `+ids, cutoff, maxSweep)
 	t.exec(`DELETE FROM pages WHERE id IN `+ids, cutoff, maxSweep)
-	return t.untilAged(`SELECT min(finished) FROM pages WHERE finished IS NOT NULL`, keep)
+	return t.untilAged(`SELECT min(finished) FROM pages WHERE finished IS NOT NULL AND escalating IS NULL`, keep)
 }
 
 // eraseOldText erases the text and traces of one sweep of pages, and returns how soon the next page is due.

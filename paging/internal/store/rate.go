@@ -36,7 +36,7 @@ func (t *tx) applyRateLimit(p paging.Page) (allowed bool) {
 }
 
 func exemptFromRateLimit(p paging.Page) bool {
-	urgent := p.Mode != paging.Queued || p.Priority >= paging.High
+	urgent := p.Mode != paging.Queued || p.Priority >= paging.High || p.Ack != nil
 	scheduled := !p.Release.IsZero()
 	// A numeric page's pager may be unable to show a summary.
 	return urgent || scheduled || text.IsNumeric(p.Parts[0])

@@ -30,6 +30,9 @@ func (t *tx) findOriginal(p paging.Page) paging.PageID {
 	if latest.fingerprint != p.Fingerprint {
 		return 0
 	}
+	if p.Ack != nil && t.loadWait(latest.id).page == 0 {
+		return 0 // the first copy did not ask for acknowledgement, so nobody would be waited for
+	}
 	// The original must be pending, or lately sent. A pending real-time page
 	// may yet be given up, so it can stand in only for another real-time page.
 	standsIn := t.query(`SELECT id FROM pages WHERE id = ?

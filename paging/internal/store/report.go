@@ -27,6 +27,7 @@ func (t *tx) recordReport(c conversation, report paging.Report) {
 		c.Report, c.quietPolls = report, 0
 		t.exec(`UPDATE conversations SET progress = ?, final = ?, answer = ?, code = ?, detail = ?, sequence = sequence + 1, changed = ? WHERE page = ?`,
 			c.Progress, sqlBool(c.Final), c.Answer, c.Code, c.Detail, t.now, c.page)
+		t.applyReportToWait(c)
 		t.progressEvents = append(t.progressEvents, ProgressEvent{c.page, c.to, c.Progress})
 	}
 	if c.Progress == paging.Read || c.Progress == paging.Answered {

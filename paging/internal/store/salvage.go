@@ -181,7 +181,14 @@ func keepPageIDsUnused(from, to *session, lost []LostPage) {
 var looseEnds = []string{
 	`UPDATE pages SET plan = NULL, fallbacks = NULL, fallback_at = NULL WHERE plan IS NOT NULL AND plan NOT IN (SELECT id FROM plans)`,
 	`UPDATE pages SET full_text = NULL WHERE full_text IS NOT NULL AND full_text NOT IN (SELECT id FROM full_texts)`,
-	`DELETE FROM plans WHERE id NOT IN (SELECT plan FROM pages WHERE plan IS NOT NULL)`,
+	`UPDATE escalations SET plan = NULL, first_steps = '[]' WHERE plan IS NOT NULL AND plan NOT IN (SELECT id FROM plans)`,
+	`DELETE FROM ack_waits WHERE message NOT IN (SELECT message FROM escalations) OR done = 0 AND page NOT IN (SELECT id FROM pages)`,
+	`UPDATE escalations SET state = 'unacknowledged', gave_up = opened, plan = NULL, first_steps = '[]'
+		WHERE state = 'waiting' AND message NOT IN (SELECT message FROM ack_waits WHERE done = 0)`,
+	`UPDATE pages SET escalating = NULL WHERE escalating IS NOT NULL
+		AND id NOT IN (SELECT page FROM ack_waits JOIN escalations USING (message) WHERE escalations.state = 'waiting')`,
+	`UPDATE pages SET plan = NULL, fallbacks = NULL, fallback_at = NULL WHERE plan IS NOT NULL AND finished IS NOT NULL AND escalating IS NULL`,
+	`DELETE FROM plans WHERE id NOT IN (SELECT plan FROM pages WHERE plan IS NOT NULL UNION SELECT plan FROM escalations WHERE plan IS NOT NULL)`,
 	`DELETE FROM steps WHERE plan NOT IN (SELECT id FROM plans)`,
 	`UPDATE full_texts SET plan = NULL, number = NULL WHERE plan IS NOT NULL AND plan NOT IN (SELECT id FROM plans)`,
 	`DELETE FROM full_texts WHERE plan IS NULL AND id NOT IN (SELECT full_text FROM pages WHERE full_text IS NOT NULL)`,

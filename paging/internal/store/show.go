@@ -23,6 +23,12 @@ func (s *Store) Page(ctx context.Context, id paging.PageID) (ledger.Page, error)
 	if err != nil {
 		return ledger.Page{}, err
 	}
+	if p.Ack != nil {
+		err = s.readWaits(ctx, p.Ack)
+		if err != nil {
+			return ledger.Page{}, err
+		}
+	}
 	p.Attempts, err = s.readAttempts(ctx, id)
 	return p, err
 }
@@ -43,7 +49,7 @@ func (s *Store) FillRelated(ctx context.Context, p *ledger.Page) error {
 		err := rows.Scan(&fallback)
 		p.Fallbacks = append(p.Fallbacks, fallback)
 		return err
-	}, `SELECT id FROM pages INDEXED BY pages_parent WHERE parent = ? AND cause = ? ORDER BY id`, p.ID, causeFallback)
+	}, `SELECT id FROM pages INDEXED BY pages_parent WHERE parent = ? AND cause IN (?, ?) ORDER BY id`, p.ID, causeFallback, causeEscalation)
 }
 
 // A ledgerRow receives ledgerColumns.
@@ -55,13 +61,16 @@ type ledgerRow struct {
 	outcome                               paging.Outcome
 	received, released, expires, finished instant
 	twoWay                                bool
+	// escalation is the message of the page's wait for acknowledgement, or 0.
+	escalation paging.PageID
 }
 
 const ledgerColumns = `id, carrier, pager, person, recipient, sender, login, door,
 	covering_for, own_carrier, own_pager,
 	text, mode, state, outcome, reason,
 	received, released, expires, coalesce(finished, 0),
-	coalesce(retried_as, 0), EXISTS (SELECT 1 FROM conversations WHERE page = id)`
+	coalesce(retried_as, 0), EXISTS (SELECT 1 FROM conversations WHERE page = id),
+	coalesce((SELECT ack_waits.message FROM ack_waits WHERE page = id), 0)`
 
 // fields returns where to scan each of ledgerColumns.
 func (r *ledgerRow) fields() []any {
@@ -72,10 +81,11 @@ func (r *ledgerRow) fields() []any {
 		&p.Text, &r.mode, &p.State, &r.outcome, &p.Reason,
 		&r.received, &r.released, &r.expires, &r.finished,
 		&p.RetriedAs, &r.twoWay,
+		&r.escalation,
 	}
 }
 
-// toPage gives a two-way page an empty Reply, for the caller to fill in.
+// toPage gives a two-way page an empty Reply, and one that awaits acknowledgement an empty Ack, for the caller to fill in.
 func (r *ledgerRow) toPage() ledger.Page {
 	p := r.page
 	p.To, p.Replaces = r.to.String(), r.replaces.String()
@@ -83,6 +93,9 @@ func (r *ledgerRow) toPage() ledger.Page {
 	p.Outcome = ledger.OutcomeOf(p.State, r.outcome)
 	p.Received, p.Released = r.received.time(), r.released.time()
 	p.Expires, p.Finished = r.expires.time(), r.finished.time()
+	if r.escalation != 0 {
+		p.Ack = &ledger.Escalation{Message: r.escalation}
+	}
 	if r.twoWay {
 		p.Reply = &ledger.Reply{}
 	}
@@ -109,7 +122,7 @@ func (s *Store) readPages(ctx context.Context, where string, args ...any) ([]led
 			return nil, err
 		}
 	}
-	return pages, nil
+	return pages, s.readEscalations(ctx, pages)
 }
 
 func (s *Store) readReply(ctx context.Context, id paging.PageID, r *ledger.Reply) error {

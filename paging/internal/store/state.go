@@ -30,6 +30,9 @@ func (t *tx) setState(r *Record, state paging.State) {
 		owner = ?, token = ?, alarm = ?, finished = ?, due = NULL WHERE id = ?`,
 		r.State, r.Outcome, r.Reason, r.Class, r.partsSent, r.tried, r.failures,
 		r.owner, r.token, nullIfZero(r.alarm), nullIfZero(r.finished), r.ID)
+	if r.escalating {
+		t.followPage(*r)
+	}
 }
 
 // finish ends a pending page in a final state, with the outcome and reason in r.
@@ -40,10 +43,11 @@ func (t *tx) finish(r Record, state paging.State) {
 	if !sent && r.partsSent > 0 {
 		r.Reason += fmt.Sprintf(" (%d of %d parts had been sent)", r.partsSent, r.parts)
 	}
-	// The sender of a real-time page is told of its failure, and can page someone else.
-	if sent || r.Class.RealTime() {
+	switch {
+	case r.escalating: // its fallbacks are for its wait to page or discard
+	case sent || r.Class.RealTime(): // the sender of a real-time page is told of its failure, and can page someone else
 		t.discardFallbacks(&r)
-	} else {
+	default:
 		t.triggerFallbacks(&r)
 	}
 	left := r

@@ -23,10 +23,12 @@ type stepPlan struct {
 	numbers map[*step.Step]int
 	// taken holds the steps that this transaction has taken.
 	taken map[queuedList]bool
+	// escalated is the same for escalations, which take a step once in each round.
+	escalated map[takenStep]bool
 }
 
 func newStepPlan(id planID, message step.Message) *stepPlan {
-	return &stepPlan{id: id, message: message, numbers: map[*step.Step]int{}, taken: map[queuedList]bool{}}
+	return &stepPlan{id: id, message: message, numbers: map[*step.Step]int{}, taken: map[queuedList]bool{}, escalated: map[takenStep]bool{}}
 }
 
 // messageOfSteps returns the message that the pages' steps share, or "" if they have no steps.
@@ -34,6 +36,9 @@ func messageOfSteps(pages []paging.Page) step.Message {
 	for i := range pages {
 		if len(pages[i].Steps) > 0 {
 			return pages[i].Steps[0].Message
+		}
+		if pages[i].Ack != nil && pages[i].Ack.Again != nil {
+			return pages[i].Ack.Again.Message
 		}
 	}
 	return ""
@@ -74,22 +79,26 @@ func (t *tx) takeSteps(parent fallbackParent, plan *stepPlan, numbers []int) {
 			continue
 		}
 		plan.taken[which] = true
-		for _, p := range t.pagesOfStep(plan, number) {
+		for _, p := range t.pagesOfStep(plan, number, nil) {
 			if !t.messageHasPageFor(parent.message, origin{p.To, parent.sender}) {
 				t.addFallback(parent, p, t.fullTextOf(p, fullTexts), t.addSteps(plan, p.Steps))
+			}
+			if p.Ack != nil { // its row asks for acknowledgement, so the escalation starts here
+				t.keepFirstSteps(parent.message, fallbackList{plan.id, []int{number}})
 			}
 		}
 	}
 }
 
-// pagesOfStep has the intake resolve one step.
-func (t *tx) pagesOfStep(plan *stepPlan, number int) []paging.Page {
+// pagesOfStep has the intake resolve one step. escalation is nil for a plain fallback.
+func (t *tx) pagesOfStep(plan *stepPlan, number int, escalation *step.Escalation) []paging.Page {
 	var stored string
 	found := t.query(`SELECT step FROM steps WHERE plan = ? AND number = ?`, plan.id, number).scan(&stored)
 	if !found { // it was lost when the queue was damaged
 		return nil
 	}
 	due := step.Due{PresentName: func(carrier string) string { return string(t.presentName(paging.Carrier(carrier))) }}
+	due.Escalation = escalation
 	t.decodeJSON(stored, &due.Step)
 	if t.err != nil || t.resume == nil {
 		return nil

@@ -44,6 +44,8 @@ type Options struct {
 	OnChange func(Record)
 	// OnProgress, if set, is called in the same way for each step in a two-way page's progress.
 	OnProgress func(ProgressEvent)
+	// OnEscalation, if set, is called in the same way when an escalation closes or gives up.
+	OnEscalation func(ledger.Escalation)
 	// Resume makes the pages of steps. It is needed only if pages have steps.
 	Resume Resumer
 	// Follower, if set, puts the overrides and silences into effect.
@@ -86,8 +88,8 @@ type Store struct {
 	closing, closed chan struct{}
 
 	// Each of these holds at most one signal.
-	queueChanged, outboxChanged, pollsChanged chan struct{}
-	watchers                                  watchers
+	queueChanged, outboxChanged, pollsChanged, escalationsChanged chan struct{}
+	watchers                                                      watchers
 }
 
 // Open opens the database, creating or migrating it as needed. It is no error
@@ -104,6 +106,8 @@ func Open(o Options) (*Store, error) {
 		queueChanged:  make(chan struct{}, 1),
 		outboxChanged: make(chan struct{}, 1),
 		pollsChanged:  make(chan struct{}, 1),
+
+		escalationsChanged: make(chan struct{}, 1),
 	}
 	open := s.openSQLite
 	if o.URL != "" {

@@ -3,6 +3,7 @@ package store
 import (
 	"time"
 
+	"github.com/pagergw/pagergw/internal/ledger"
 	"github.com/pagergw/pagergw/paging"
 )
 
@@ -44,12 +45,14 @@ type memory struct {
 // effects is what a transaction has done that others must be told of, once it has committed.
 type effects struct {
 	// These say which of the store's channels to signal.
-	queueChanged, outboxChanged, pollsChanged bool
+	queueChanged, outboxChanged, pollsChanged, escalationsChanged bool
 	// standingChanged is set if the overrides and silences need another look.
 	standingChanged bool
 	// changedPages is for Options.OnChange and for callers of Await, and progressEvents for Options.OnProgress.
 	changedPages   []Record
 	progressEvents []ProgressEvent
+	// endedEscalations is for Options.OnEscalation.
+	endedEscalations []ledger.Escalation
 	// pendingDelta is the change in the number of pending pages.
 	pendingDelta int64
 	// lastPage is the ID of the last page that was created, or 0.

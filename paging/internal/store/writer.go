@@ -142,6 +142,14 @@ func (s *Store) publish(e effects) {
 			s.OnProgress(event)
 		}
 	}
+	if s.OnEscalation != nil {
+		for _, ended := range e.endedEscalations {
+			s.OnEscalation(ended)
+		}
+	}
+	if e.escalationsChanged {
+		signal(s.escalationsChanged)
+	}
 	if e.pollsChanged {
 		signal(s.pollsChanged)
 	}
@@ -156,6 +164,7 @@ func (s *Store) wakeAll() {
 	signal(s.queueChanged)
 	signal(s.outboxChanged)
 	signal(s.pollsChanged)
+	signal(s.escalationsChanged)
 	s.watchers.markAllStale()
 }
 

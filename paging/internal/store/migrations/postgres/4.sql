@@ -47,3 +47,46 @@ ALTER TABLE pages ADD COLUMN covering_for TEXT COLLATE "C" NOT NULL DEFAULT '';
 ALTER TABLE pages ADD COLUMN own_carrier TEXT COLLATE "C" NOT NULL DEFAULT '';
 ALTER TABLE pages ADD COLUMN own_pager TEXT COLLATE "C" NOT NULL DEFAULT '';
 CREATE INDEX pages_swapped ON pages (own_carrier) WHERE own_carrier > '' AND finished IS NULL;
+
+-- The search for a person who will acknowledge a message.
+CREATE TABLE escalations (
+	message     BIGINT PRIMARY KEY,
+	code        TEXT COLLATE "C" NOT NULL,
+	state       TEXT COLLATE "C" NOT NULL,
+	round       BIGINT NOT NULL,
+	plan        BIGINT, -- holds the message, while a further round may need it
+	first_steps TEXT COLLATE "C" NOT NULL DEFAULT '[]', -- JSON: the steps in that plan with which a round starts
+	alert       TEXT COLLATE "C" NOT NULL DEFAULT '',   -- set if a recovery may end it
+	sender      TEXT COLLATE "C" NOT NULL,
+	recipient   TEXT COLLATE "C" NOT NULL,
+	login       TEXT COLLATE "C" NOT NULL,
+	opened      BIGINT NOT NULL,
+	gave_up     BIGINT,
+	closed      BIGINT,
+	closed_by   TEXT COLLATE "C" NOT NULL DEFAULT ''
+);
+CREATE INDEX escalations_code ON escalations (code);
+CREATE UNIQUE INDEX escalations_open_code ON escalations (code) WHERE closed IS NULL;
+CREATE INDEX escalations_open ON escalations (state, message) WHERE closed IS NULL;
+CREATE INDEX escalations_closed ON escalations (closed, message) WHERE closed IS NOT NULL;
+CREATE INDEX escalations_plan ON escalations (plan) WHERE plan IS NOT NULL;
+CREATE INDEX escalations_alert ON escalations (alert) WHERE closed IS NULL;
+
+-- Each page's part in its message's escalation.
+CREATE TABLE ack_waits (
+	page    BIGINT PRIMARY KEY,
+	message BIGINT NOT NULL,
+	pager   TEXT COLLATE "C" NOT NULL,
+	who     TEXT COLLATE "C" NOT NULL,
+	span    BIGINT NOT NULL, -- how long the person has
+	round   BIGINT NOT NULL,
+	state   TEXT COLLATE "C" NOT NULL,
+	due     BIGINT,
+	done    BIGINT NOT NULL DEFAULT 0
+);
+CREATE INDEX ack_waits_due ON ack_waits (due, page) WHERE due IS NOT NULL;
+CREATE INDEX ack_waits_message ON ack_waits (message, done);
+CREATE INDEX ack_waits_pager ON ack_waits (message, pager);
+
+-- 1 while the page has a wait in an escalation that is under way. It is then neither erased nor deleted.
+ALTER TABLE pages ADD COLUMN escalating BIGINT;

@@ -47,3 +47,46 @@ ALTER TABLE pages ADD COLUMN covering_for TEXT NOT NULL DEFAULT '';
 ALTER TABLE pages ADD COLUMN own_carrier TEXT NOT NULL DEFAULT '';
 ALTER TABLE pages ADD COLUMN own_pager TEXT NOT NULL DEFAULT '';
 CREATE INDEX pages_swapped ON pages (own_carrier) WHERE own_carrier > '' AND finished IS NULL;
+
+-- The search for a person who will acknowledge a message.
+CREATE TABLE escalations (
+	message     INTEGER PRIMARY KEY,
+	code        TEXT NOT NULL,
+	state       TEXT NOT NULL,
+	round       INTEGER NOT NULL,
+	plan        INTEGER,                    -- holds the message, while a further round may need it
+	first_steps TEXT NOT NULL DEFAULT '[]', -- JSON: the steps in that plan with which a round starts
+	alert       TEXT NOT NULL DEFAULT '',   -- set if a recovery may end it
+	sender      TEXT NOT NULL,
+	recipient   TEXT NOT NULL,
+	login       TEXT NOT NULL,
+	opened      INTEGER NOT NULL,
+	gave_up     INTEGER,
+	closed      INTEGER,
+	closed_by   TEXT NOT NULL DEFAULT ''
+) STRICT;
+CREATE INDEX escalations_code ON escalations (code);
+CREATE UNIQUE INDEX escalations_open_code ON escalations (code) WHERE closed IS NULL;
+CREATE INDEX escalations_open ON escalations (state, message) WHERE closed IS NULL;
+CREATE INDEX escalations_closed ON escalations (closed, message) WHERE closed IS NOT NULL;
+CREATE INDEX escalations_plan ON escalations (plan) WHERE plan IS NOT NULL;
+CREATE INDEX escalations_alert ON escalations (alert) WHERE closed IS NULL;
+
+-- Each page's part in its message's escalation.
+CREATE TABLE ack_waits (
+	page    INTEGER PRIMARY KEY,
+	message INTEGER NOT NULL,
+	pager   TEXT NOT NULL,
+	who     TEXT NOT NULL,
+	span    INTEGER NOT NULL, -- how long the person has
+	round   INTEGER NOT NULL,
+	state   TEXT NOT NULL,
+	due     INTEGER,
+	done    INTEGER NOT NULL DEFAULT 0
+) STRICT;
+CREATE INDEX ack_waits_due ON ack_waits (due, page) WHERE due IS NOT NULL;
+CREATE INDEX ack_waits_message ON ack_waits (message, done);
+CREATE INDEX ack_waits_pager ON ack_waits (message, pager);
+
+-- 1 while the page has a wait in an escalation that is under way. It is then neither erased nor deleted.
+ALTER TABLE pages ADD COLUMN escalating INTEGER;

@@ -1,0 +1,171 @@
+package store
+
+import (
+	"cmp"
+	"fmt"
+	"time"
+
+	"github.com/pagergw/pagergw/internal/ack"
+	"github.com/pagergw/pagergw/internal/ledger"
+	"github.com/pagergw/pagergw/paging"
+)
+
+// An escalation is the search for a person who will acknowledge a message. It has the message's code, and a wait
+// for each page (ackwait.go). A wait that ends without a yes leads to further pages (escalate.go), and a yes closes
+// the escalation (acknowledge.go). This file opens and closes it.
+type escalation struct {
+	message paging.PageID
+	code    ack.Code
+	state   ledger.EscalationState
+	round   int
+	// plan holds the steps with which each further round starts. It is 0 if there are none.
+	plan planID
+}
+
+func (e escalation) isOpen() bool {
+	return e.state == ledger.Escalating || e.state == ledger.Unacknowledged
+}
+
+// loadEscalation returns an escalation whose message is 0 if there is none.
+func (t *tx) loadEscalation(message paging.PageID) escalation {
+	var e escalation
+	t.query(`SELECT message, code, state, round, coalesce(plan, 0) FROM escalations WHERE message = ?`, message).
+		scan(&e.message, &e.code, &e.state, &e.round, &e.plan)
+	return e
+}
+
+// askFor returns what a page asks of a two-way pager, given that an answer may acknowledge it.
+func askFor(p *paging.Page) *paging.Ask {
+	if p.Ack == nil || !p.Ack.AsksPager {
+		return p.Ask
+	}
+	ask := *cmp.Or(p.Ask, &paging.Ask{})
+	if !ask.Required { // otherwise an SNPP client has said exactly what to ask
+		ask.Reply = cmp.Or(ask.Reply, paging.YesNo)
+	}
+	return &ask
+}
+
+// joinEscalation is for a new page that asks for acknowledgement. It opens the message's escalation if need be,
+// and gives the page the code and a wait. A page that is suppressed, or is real-time and has failed, starts nothing.
+// But a link of a chain always gets a wait, so that the chain goes on past it.
+func (t *tx) joinEscalation(r *Record, n newPage) {
+	if !r.State.Pending() && !r.failedOnArrival() && n.cause != causeEscalation {
+		return
+	}
+	e := t.loadEscalation(r.message)
+	if e.message == 0 {
+		e = t.openEscalation(r.message, n)
+	}
+	if e.isOpen() && n.Ack.ShowsCode && r.State.Pending() {
+		t.exec(`UPDATE pages SET text = text || ?1, late_text = CASE WHEN late_text <> '' THEN late_text || ?1 ELSE late_text END WHERE id = ?2`,
+			e.code.Ending(), r.ID)
+	}
+	if e.state == ledger.Escalating {
+		t.addWait(e, r, cmp.Or(n.Person, n.To.String()), n.Ack.Within)
+	}
+}
+
+func (t *tx) openEscalation(message paging.PageID, n newPage) escalation {
+	e := escalation{message: message, code: t.drawCode(), state: ledger.Escalating, round: 1}
+	t.exec(`INSERT INTO escalations (message, code, state, round, sender, recipient, login, opened) VALUES (?, ?, ?, ?, ?, ?, ?, ?)`,
+		e.message, e.code, e.state, e.round, n.Sender, n.Recipient, n.User, t.now)
+	if n.Ack.IfNone != nil {
+		t.addFollowUps(message, []paging.FollowUp{*n.Ack.IfNone}, storedSources{})
+	}
+	return e
+}
+
+// drawCode returns a code that no escalation on record has, so that an old page cannot acknowledge a new message.
+// Codes grow longer as more are open, to keep the odds of a guess or a slip under 1 in 100 for as long as they can.
+func (t *tx) drawCode() ack.Code {
+	const (
+		fourDigitsServe, fiveDigitsServe = 90, 900
+		// So many codes in a row are taken only once history has filled a length.
+		drawsPerLength, drawsAtLongest = 8, 10_000
+	)
+	var open int
+	t.query(`SELECT count(*) FROM (SELECT 1 FROM escalations WHERE closed IS NULL LIMIT ?) AS some_open`, fiveDigitsServe).scan(&open)
+	digits := ack.MinDigits
+	if open >= fourDigitsServe {
+		digits++
+	}
+	if open >= fiveDigitsServe {
+		digits++
+	}
+	for ; digits < ack.MaxDigits; digits++ {
+		code := t.unusedCode(`SELECT message FROM escalations WHERE code = ? LIMIT 1`, digits, drawsPerLength)
+		if code != "" {
+			return code
+		}
+	}
+	code := t.unusedCode(`SELECT message FROM escalations WHERE code = ? LIMIT 1`, digits, drawsPerLength)
+	if code == "" { // history is so full that a closed escalation's code must serve again
+		code = t.unusedCode(`SELECT message FROM escalations WHERE code = ? AND closed IS NULL`, digits, drawsAtLongest)
+	}
+	if code == "" {
+		t.fail(fmt.Errorf("every code of acknowledgement is in use: %w", paging.ErrFull))
+	}
+	return code
+}
+
+// unusedCode returns a random code for which a query finds nothing, or "".
+func (t *tx) unusedCode(usedQuery string, digits, draws int) ack.Code {
+	for range draws {
+		code := ack.NewCode(digits)
+		if !t.query(usedQuery, code).exists() {
+			return code
+		}
+	}
+	return ""
+}
+
+// closeEscalation ends an open escalation for good. by names who or what ended it.
+func (t *tx) closeEscalation(e escalation, state ledger.EscalationState, by string) {
+	t.exec(`UPDATE escalations SET state = ?, closed_by = ?, closed = ? WHERE message = ?`, state, by, t.now, e.message)
+	t.stopEscalating(e)
+	t.triggerFollowUpsExcept(paging.Ending{Receipt: paging.Receipt{ID: e.message}}, 0, ^paging.OnUnacknowledged)
+
+	// Nobody more need be woken. The pages that the sender asked for still go, and so does one that is partly sent.
+	needless := t.query(`SELECT id FROM ack_waits JOIN pages ON id = page
+		WHERE ack_waits.message = ? AND cause = ? AND pages.state IN ('held', 'waiting') AND part = 0 LIMIT 1`, e.message, causeEscalation)
+	t.forEachPage(needless, func(r Record) {
+		t.finish(r.because(fmt.Sprintf("not needed: the message was %s by %s", state, by)), paging.StateSuppressed)
+	})
+	t.reportEscalation(e.message)
+}
+
+// stopEscalating ends the waits that are left, and lets the pages be pruned as any others are.
+func (t *tx) stopEscalating(e escalation) {
+	var id paging.PageID
+	var pages []paging.PageID
+	t.query(`SELECT page FROM ack_waits WHERE message = ? AND done = 0`, e.message).scanEach(func() { pages = append(pages, id) }, &id)
+	for _, id := range pages {
+		t.exec(`UPDATE ack_waits SET state = CASE WHEN state = ? THEN ? ELSE state END, due = NULL, done = 1 WHERE page = ?`, ledger.Awaited, ledger.Ended, id)
+		r := t.loadPage(id)
+		t.discardFallbacks(&r)
+	}
+	t.exec(`UPDATE pages SET escalating = NULL WHERE id IN (SELECT page FROM ack_waits WHERE message = ? LIMIT ?)`, e.message, maxWaits)
+	t.exec(`UPDATE escalations SET plan = NULL, first_steps = '[]' WHERE message = ?`, e.message)
+	t.deletePlanIfUnused(e.plan)
+	t.escalationsChanged = true
+}
+
+// maxWaits is no real limit. A LIMIT has PostgreSQL look each page up by its ID: see postgresQuery.
+const maxWaits = 1 << 30
+
+// reportEscalation returns an escalation as it now stands, and has Options.OnEscalation told of it.
+func (t *tx) reportEscalation(message paging.PageID) ledger.Escalation {
+	shown := t.showEscalation(message)
+	t.endedEscalations = append(t.endedEscalations, shown)
+	return shown
+}
+
+// deleteOldEscalations deletes one sweep of the escalations that closed more than keep ago, and returns how soon the next is due.
+func (t *tx) deleteOldEscalations(keep time.Duration) (again time.Duration) {
+	const old = `(SELECT message FROM escalations WHERE closed IS NOT NULL AND closed <= ? ORDER BY closed, message LIMIT ?)`
+	cutoff := t.now.add(-keep)
+	t.exec(`DELETE FROM ack_waits WHERE message IN `+old, cutoff, maxSweep)
+	t.exec(`DELETE FROM escalations WHERE message IN `+old, cutoff, maxSweep)
+	return t.untilAged(`SELECT min(closed) FROM escalations WHERE closed IS NOT NULL`, keep)
+}

@@ -1,0 +1,58 @@
+package queue
+
+import (
+	"context"
+	"log/slog"
+	"time"
+
+	"github.com/pagergw/pagergw/internal/ack"
+	"github.com/pagergw/pagergw/internal/ledger"
+	"github.com/pagergw/pagergw/paging/internal/store"
+)
+
+// runEscalations takes each step of an escalation when it falls due, until the queue stops.
+// It has one timer, for the earliest, so those that wait cost nothing.
+func (q *Queue) runEscalations(notify store.GiveUpNotifier) {
+	timer := time.NewTimer(0)
+	defer timer.Stop()
+	for {
+		select {
+		case <-timer.C:
+		case <-q.store.EscalationsChanged():
+		case <-q.running.Done():
+			return
+		}
+		again, err := q.store.Escalate(notify)
+		if err != nil {
+			logStoreError(q.log, q.store, "cannot escalate; will keep trying", err)
+			again = storeRetry
+		}
+		timer.Reset(again)
+	}
+}
+
+// Acknowledge records that a person has taken the message whose pages end in a code, and returns its escalation.
+// One that has lately closed is returned as it stands. A wrong code gets [ack.ErrNoCode], and
+// after too many of those the caller gets [ack.ErrThrottled] for any code.
+//
+// Deprecated: Acknowledge is for pagergw's own use, as [Book] is. Use POST /api/v1/acks/CODE of a gateway.
+func (b *Book) Acknowledge(typed string, caller ack.Caller) (e ledger.Escalation, err error) {
+	code, ok := ack.ParseCode(typed)
+	if !ok {
+		return e, ack.ErrNoCode
+	}
+	err = b.guesses.Try(caller, time.Now(), func() (err error) {
+		e, err = b.store.Acknowledge(code, caller.Name)
+		return err
+	})
+	return e, err
+}
+
+// onEscalation is called when an escalation closes or gives up. It does not log the code, which may still work.
+func (j journal) onEscalation(e ledger.Escalation) {
+	level, detail := slog.LevelInfo, slog.String("by", e.By)
+	if e.State == ledger.Unacknowledged {
+		level, detail = slog.LevelError, slog.String("reason", e.Account())
+	}
+	j.log.LogAttrs(context.Background(), level, "message "+string(e.State), slog.Int64("id", int64(e.Message)), detail)
+}
