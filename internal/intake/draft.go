@@ -214,8 +214,16 @@ func (d *drafter) addressesOf(t directory.Target) []string {
 func (d *drafter) asAddressed(t directory.Target) directory.Target {
 	asked := d.requests[t.Recipient]
 	t.Recipient, t.MeantFor = asked.Address, cmp.Or(asked.meantFor, t.MeantFor)
-	t.MaxChars = cmp.Or(d.maxChars, t.MaxChars)
+	t.MaxChars = cmp.Or(d.maxChars, d.intake.maxChars(t))
 	return t
+}
+
+// maxChars returns a target's limit, or a lower one that its carrier has shown.
+func (in *Intake) maxChars(t directory.Target) int {
+	if in.LearntMaxChars == nil {
+		return t.MaxChars
+	}
+	return min(t.MaxChars, cmp.Or(in.LearntMaxChars(t.Pager), t.MaxChars))
 }
 
 func (d *drafter) page(t directory.Target) paging.Page {

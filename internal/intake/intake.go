@@ -34,6 +34,8 @@ type Intake struct {
 	Queue paging.Submitter
 	// Ready, if set, says why the queue would refuse a page of a mode, if that is known in advance.
 	Ready func(paging.Mode) error
+	// LearntMaxChars, if set, returns a length limit that a pager's carrier has shown, or 0.
+	LearntMaxChars func(paging.Pager) int
 	// TwoWay is nil if the queue cannot follow two-way pages.
 	TwoWay TwoWay
 }

@@ -64,8 +64,8 @@ type frame struct{ head, body, tail string }
 func (f frame) String() string { return f.head + f.body + f.tail }
 
 var (
-	// head matches the time stamp of a late page.
-	head = pattern(`^\[[^\]]{0,12}\d\d:\d\d\] `)
+	// head matches the stamp of a late page, like "[02:14] " or "[Jan02] ".
+	head = pattern(`^\[(\d\d:|[A-Z][a-z]{2})\d\d\] `)
 	// tail matches the code with which to acknowledge a page.
 	tail = pattern(` Ack \d{4,6}$`)
 	// keptNumber matches a callback number that an earlier cut has moved to the end. Without the words before it, nothing else shows what it is.

@@ -38,7 +38,7 @@ func (s *session) twoWayVerdict(results []intake.Result) reply {
 	if !slices.Contains(sendCodes, code) {
 		code, words = 960, "Message Taken by the Carrier"
 	}
-	return reply{code: code, text: fmt.Sprint(r.ID, " ", passCode, " ", words)}
+	return reply{code: code, text: fmt.Sprint(r.ID, " ", passCode, " ", words, cutWarning(results))}
 }
 
 // statusOf returns the code and words for how a two-way page stands.

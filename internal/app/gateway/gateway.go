@@ -94,7 +94,7 @@ type doorConfigs struct {
 func (g *Gateway) doorConfigs(c *config.Config) doorConfigs {
 	in := c.Intake(g.log)
 	in.Queue, in.Ready, in.TwoWay = g.queue, g.queue.Ready, g.queue
-	in.UsesSteps = true
+	in.UsesSteps, in.LearntMaxChars = true, g.queue.LearntMaxChars
 	g.intake.Store(in)
 	doors := doorConfigs{
 		mail:    mailgw.Config{Hostname: g.first.Hostname, Intake: in, RealTimeLMTP: c.LMTP.RealTime},
