@@ -61,7 +61,7 @@ func TestWhatACutKeeps(t *testing.T) {
 		{30, story + " Ack 4821", "Bed 12 has chest... Ack 4821"},
 		{40, "[02:14] " + story + ", call 555-0142 Ack 4821", "[02:14] Bed 12 has... 555-0142 Ack 4821"},
 		{29, "[02:14] " + story + ", call 555-0142 Ack 4821", "[02:14] ... 555-0142 Ack 4821"},
-		{21, "[Jan02] " + story + ", call 555-0142", "[Jan02] Bed 12 has..."},
+		{26, "[Jan02] " + story + ", call 555-0142", "[Jan02] Bed 12... 555-0142"},
 		{12, "[02:14] " + story + " Ack 4821", "... Ack 4821"},
 		{20, "Platelets low: ~9 K", "Platelets low..."},
 	} {
