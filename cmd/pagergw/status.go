@@ -20,7 +20,7 @@ func statusCommand(source *configSource) *cobra.Command {
 }
 
 // withReport makes cmd ask the queue something, and print the answer as a table or as JSON.
-func withReport[T ledger.Status | ledger.List | ledger.Page](
+func withReport[T control.Answer](
 	cmd *cobra.Command, source *configSource, table func(io.Writer, T) error, ask func(context.Context, control.Queue, []string) (T, error),
 ) *cobra.Command {
 	asJSON := cmd.Flags().Bool("json", false, "print JSON, as the API does")

@@ -24,6 +24,24 @@ func (s Standing) Equal(other Standing) bool {
 // IsEmpty reports whether there is no order.
 func (s Standing) IsEmpty() bool { return len(s.Overrides) == 0 && len(s.Silences) == 0 }
 
+// Override returns the override with an ID, or [ErrNoOrder].
+func (s Standing) Override(id OrderID) (Override, error) {
+	i := slices.IndexFunc(s.Overrides, func(o Override) bool { return o.ID == id })
+	if i < 0 {
+		return Override{}, ErrNoOrder
+	}
+	return s.Overrides[i], nil
+}
+
+// Silence returns the silence with an ID, or [ErrNoOrder].
+func (s Standing) Silence(id OrderID) (Silence, error) {
+	i := slices.IndexFunc(s.Silences, func(silence Silence) bool { return silence.ID == id })
+	if i < 0 {
+		return Silence{}, ErrNoOrder
+	}
+	return s.Silences[i], nil
+}
+
 // A Follower puts standing orders into effect. The store's writer calls it, so it must not block or call the queue.
 type Follower interface {
 	// Follow is given the orders that have not ended, whenever they change.
@@ -63,6 +81,12 @@ func (t Term) IsOver(at time.Time) bool {
 
 // Overlaps reports whether there is a time at which both orders hold.
 func (t Term) Overlaps(other Term) bool { return t.Holds(other.From) || other.Holds(t.From) }
+
+// In returns the term with its times in a zone.
+func (t Term) In(zone *time.Location) Term {
+	t.From, t.Until, t.Made, t.Ended = t.From.In(zone), t.Until.In(zone), t.Made.In(zone), t.Ended.In(zone)
+	return t
+}
 
 // Period says when the order holds, like "until Thu 31 Dec 08:00". Times are in now's time zone.
 func (t Term) Period(now time.Time) string {

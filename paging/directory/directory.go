@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pagergw/pagergw/internal/ledger"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/tpcint"
 )
@@ -61,6 +62,10 @@ type Directory struct {
 	Numeric map[paging.Pager]bool
 	// NumericDefault, if set, is what those pagers show for a text that has no callback number.
 	NumericDefault string
+	// Overrides, if set, returns the operators' covers and swaps. What it returns may change while the directory is in use.
+	//
+	// Deprecated: Overrides is for pagergw's own use, since it returns an internal type. Leave it nil.
+	Overrides func() ledger.Overrides
 	// CatchAll, if set, gets what would reach nobody.
 	CatchAll string
 	// Location is the time zone of the rows' shifts.
@@ -127,7 +132,7 @@ func (d *Directory) lookUp(address string, at time.Time) (name string, targets [
 		if name == "" && target.Address.Kind == tpcint.Numeric {
 			target.TakesCallback = false // whoever writes to pager-numeric gets RFC 1703's refusal of text
 		}
-		return name, only(target, err), err
+		return name, only(d.swapped(target, d.overrides(), at), err), err
 	}
 	if d.Location != nil {
 		at = at.In(d.Location)

@@ -4,6 +4,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pagergw/pagergw/internal/ledger"
 	"github.com/pagergw/pagergw/paging"
 )
 
@@ -17,6 +18,9 @@ type expansion struct {
 	// backedUp holds the pagers of each row that has a fallback. rows holds those rows, in the order met.
 	backedUp map[*Row][]*Target
 	rows     []*Row
+
+	overrides ledger.Overrides
+	covering
 }
 
 // pagersByName holds the pagers of each name that one search has met.
@@ -24,7 +28,8 @@ type expansion struct {
 type pagersByName map[string][]*Target
 
 func (d *Directory) expandName(name string, at time.Time) []Target {
-	e := &expansion{Directory: d, at: at, targets: map[paging.Pager]*Target{}, backedUp: map[*Row][]*Target{}}
+	e := &expansion{Directory: d, at: at, targets: map[paging.Pager]*Target{}, backedUp: map[*Row][]*Target{}, overrides: d.overrides()}
+	e.covers = e.overrides.Covers(at)
 	found := e.pagersOf([]string{name}, pagersByName{})
 	if e.rows != nil {
 		e.linkFallbacks()
@@ -84,7 +89,7 @@ func (e *expansion) pagersOf(entries []string, known pagersByName) []*Target {
 		}
 		if _, met := known[name]; !met {
 			known[name] = nil
-			known[name] = e.onDuty(e.Names[name], known)
+			known[name] = e.pagersOfName(name, known)
 		}
 		targets.add(known[name])
 	}
@@ -96,6 +101,7 @@ func (e *expansion) pager(entry string) []*Target {
 	if err != nil {
 		return nil
 	}
+	t = e.swapped(t, e.overrides, e.at)
 	if e.targets[t.Pager] == nil {
 		e.targets[t.Pager] = &t
 	}
@@ -121,7 +127,7 @@ func (e *expansion) onDuty(rows []Row, known pagersByName) []*Target {
 
 // pagersOfRow returns the pagers of a row that holds, or its fallback's if it has none. It notes the row's mailbox and fallback.
 func (e *expansion) pagersOfRow(row *Row, known pagersByName) []*Target {
-	found := e.pagersOf(row.To, known)
+	found := e.pagersOf(e.withCoveredNames(row.To), known)
 	if len(found) == 0 {
 		return e.pagersOf(row.Fallback, known)
 	}
@@ -130,11 +136,17 @@ func (e *expansion) pagersOfRow(row *Row, known pagersByName) []*Target {
 			t.Emails = union(t.Emails, []string{row.Email})
 		}
 	}
-	if len(row.Fallback) > 0 {
-		if e.backedUp[row] == nil {
-			e.rows = append(e.rows, row)
-		}
-		e.backedUp[row] = union(e.backedUp[row], found)
-	}
+	e.noteFallback(row, found)
 	return found
+}
+
+// noteFallback records that a row's fallback, if it has one, is for these pagers.
+func (e *expansion) noteFallback(row *Row, found []*Target) {
+	if len(row.Fallback) == 0 {
+		return
+	}
+	if e.backedUp[row] == nil {
+		e.rows = append(e.rows, row)
+	}
+	e.backedUp[row] = union(e.backedUp[row], found)
 }

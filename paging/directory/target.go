@@ -1,6 +1,7 @@
 package directory
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"unique"
@@ -42,15 +43,26 @@ type Target struct {
 	Emails []string
 	// MeantFor is the name that the pager stands in for, as the catch-all. Its page starts with "For NAME:".
 	MeantFor string
+	// CoveringFor is the name that an operator has had the pager's owner cover for, if that is how the pager was reached.
+	CoveringFor string
+	// Replaces is set if the pager is a spare. It is the pager that would otherwise have been reached.
+	Replaces paging.Pager
 }
 
-// Addresses returns the forms of the recipient that a rule is matched against, so that a tag gets round no rule.
+// Addresses returns the forms of the recipient that a rule is matched against, so that neither a tag nor a spare gets round a rule.
 func (t Target) Addresses() []string {
-	if t.Untagged == "" {
-		return []string{t.Recipient}
+	addresses := []string{t.Recipient}
+	if t.Untagged != "" {
+		addresses = append(addresses, t.Untagged)
 	}
-	return []string{t.Recipient, t.Untagged}
+	if t.Replaces != (paging.Pager{}) {
+		addresses = append(addresses, t.Replaces.String())
+	}
+	return addresses
 }
+
+// OwnPager returns the pager that the target would be if none were swapped.
+func (t Target) OwnPager() paging.Pager { return cmp.Or(t.Replaces, t.Pager) }
 
 // lead returns what starts a page that the catch-all gets in somebody's place, or "".
 func (t Target) lead() string {

@@ -25,7 +25,7 @@ func (v *visit) problemOf(err error) problem {
 	switch {
 	case isProblem:
 		return p
-	case errors.Is(err, ledger.ErrNoPage):
+	case errors.Is(err, ledger.ErrNoPage), errors.Is(err, ledger.ErrNoOrder):
 		return problem{http.StatusNotFound, err.Error()}
 	case errors.As(err, new(ledger.Conflict)):
 		return problem{http.StatusConflict, err.Error()}

@@ -106,6 +106,7 @@ func (v *visit) namedPage() (ledger.Page, error) { return v.lookUp(v.namedID()) 
 
 func (v *visit) status() (ledger.Status, error) {
 	status, err := v.Gateway.Status(v.r.Context())
+	status.Standing = v.shownStanding(status.Standing)
 	return v.forVisitor(status), err
 }
 

@@ -41,6 +41,7 @@ type Backend struct {
 		Cancel(id paging.PageID, by string) error
 		Day(ctx context.Context) ([]ledger.Hour, error)
 	}
+	Orders  Orders
 	Metrics http.Handler
 	Log     *slog.Logger
 }
@@ -95,6 +96,22 @@ func (s *Server) routes() http.Handler {
 		"POST /preview":           (*visit).previewMail,
 		"GET /duty":               (*visit).duty,
 		"GET /static/{file}":      (*visit).static,
+
+		"GET /overrides":           (*visit).overrides,
+		"POST /overrides":          (*visit).postOverride,
+		"POST /overrides/{id}/end": (*visit).postEndOverride,
+		"GET /silences":            (*visit).silences,
+		"POST /silences":           (*visit).postSilence,
+		"POST /silences/{id}/end":  (*visit).postEndSilence,
+
+		"GET /api/v1/overrides":           (*visit).apiOverrides,
+		"POST /api/v1/overrides":          (*visit).apiAddOverride,
+		"POST /api/v1/overrides/{id}/end": (*visit).apiEndOverride,
+		"DELETE /api/v1/overrides/{id}":   (*visit).apiEndOverride,
+		"GET /api/v1/silences":            (*visit).apiSilences,
+		"POST /api/v1/silences":           (*visit).apiAddSilence,
+		"POST /api/v1/silences/{id}/end":  (*visit).apiEndSilence,
+		"DELETE /api/v1/silences/{id}":    (*visit).apiEndSilence,
 
 		"POST /api/v1/pages":             (*visit).apiSubmit,
 		"GET /api/v1/pages":              (*visit).apiHistory,

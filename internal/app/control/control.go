@@ -3,6 +3,7 @@
 package control
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -39,6 +40,7 @@ type Queue interface {
 	// Retry and Cancel return the page as it then stands.
 	Retry(ctx context.Context, id paging.PageID) (ledger.Page, error)
 	Cancel(ctx context.Context, id paging.PageID) (ledger.Page, error)
+	Orders
 	Close() error
 }
 
@@ -68,9 +70,26 @@ func Open(ctx context.Context, site *config.Site) (Queue, error) {
 // A runningGateway is a [Queue] that uses the HTTP API on the control socket.
 type runningGateway struct{ *http.Client }
 
-// call makes a request of the API, and decodes its answer or its error.
-func call[T ledger.Status | ledger.List | ledger.Page](ctx context.Context, r runningGateway, method, path string) (answer T, err error) {
-	request, err := http.NewRequestWithContext(ctx, method, "http://localhost/api/v1/"+path, nil)
+// An Answer is what the API answers a command with.
+type Answer interface {
+	ledger.Status | ledger.List | ledger.Page |
+		ledger.Override | ledger.OverrideList | ledger.Silence | ledger.SilenceList
+}
+
+// call makes a request of the API that has no body.
+func call[T Answer](ctx context.Context, r runningGateway, method, path string) (T, error) {
+	return exchange[T](ctx, r, method, path, nil)
+}
+
+// post sends a request to the API as JSON.
+func post[T Answer, R ledger.OverrideRequest | ledger.SilenceRequest](ctx context.Context, r runningGateway, path string, request R) (T, error) {
+	body, _ := json.Marshal(request) // it has only strings
+	return exchange[T](ctx, r, http.MethodPost, path, body)
+}
+
+// exchange makes a request of the API, and decodes its answer or its error.
+func exchange[T Answer](ctx context.Context, r runningGateway, method, path string, body []byte) (answer T, err error) {
+	request, err := http.NewRequestWithContext(ctx, method, "http://localhost/api/v1/"+path, bytes.NewReader(body))
 	if err != nil {
 		return answer, err
 	}
@@ -79,7 +98,7 @@ func call[T ledger.Status | ledger.List | ledger.Page](ctx context.Context, r ru
 		return answer, fmt.Errorf("the gateway does not answer: %w", errors.Unwrap(err))
 	}
 	defer func() { _ = response.Body.Close() }()
-	if response.StatusCode == http.StatusOK {
+	if response.StatusCode == http.StatusOK || response.StatusCode == http.StatusCreated {
 		err = json.NewDecoder(response.Body).Decode(&answer)
 		return answer, err
 	}

@@ -45,6 +45,7 @@ func PrintStatus(w io.Writer, s ledger.Status) error {
 	if s.Outbox > 0 {
 		t.row(fmt.Sprint("Mails waiting for the relay: ", s.Outbox))
 	}
+	t.standing(s.Standing)
 	return t.Flush()
 }
 
@@ -151,6 +152,8 @@ func PrintPage(w io.Writer, p ledger.Page) error {
 	}
 	field("To", p.To)
 	field("Person", p.Person)
+	field("Covering for", p.CoveringFor)
+	field("Spare for", p.Replaces)
 	field("Recipient", p.Recipient)
 	field("From", p.From)
 	field("User", p.User)

@@ -1,0 +1,119 @@
+package console
+
+import (
+	"encoding/json"
+	"net/http"
+	"strings"
+
+	"github.com/pagergw/pagergw/internal/ledger"
+)
+
+// This file has the routes under /api/v1/overrides and /api/v1/silences.
+
+// readRequest decodes a request's body. example is a good one, for the error.
+func readRequest[T ledger.OverrideRequest | ledger.SilenceRequest](v *visit, example string) (request T, err error) {
+	decoder := json.NewDecoder(v.r.Body)
+	decoder.DisallowUnknownFields()
+	err = decoder.Decode(&request)
+	advice := "send one JSON object, like " + example
+	switch {
+	case overLimit(err):
+		return request, err
+	case err != nil:
+		return request, badRequest(strings.TrimPrefix(err.Error(), "json: ") + "; " + advice)
+	case decoder.More():
+		return request, badRequest(advice)
+	}
+	return request, nil
+}
+
+// requestedStanding returns the orders that the query string asks for.
+func (v *visit) requestedStanding() (ledger.Standing, error) {
+	switch v.r.URL.Query().Get("all") {
+	case "", "false", "0":
+		return v.standing(false)
+	case "true", "1":
+		return v.standing(true)
+	}
+	return ledger.Standing{}, badRequest("all must be true or false")
+}
+
+func (v *visit) apiOverrides() error {
+	standing, err := v.requestedStanding()
+	if err != nil {
+		return err
+	}
+	return writeJSON(v, http.StatusOK, ledger.OverrideList{Overrides: standing.Overrides})
+}
+
+func (v *visit) apiSilences() error {
+	standing, err := v.requestedStanding()
+	if err != nil {
+		return err
+	}
+	return writeJSON(v, http.StatusOK, ledger.SilenceList{Silences: standing.Silences})
+}
+
+func (v *visit) apiAddOverride() error {
+	request, err := readRequest[ledger.OverrideRequest](v, `{"name": "dana", "to": "lee", "until": "08:00"}`)
+	if err != nil {
+		return err
+	}
+	id, err := v.addOverride(request)
+	if err != nil {
+		return err
+	}
+	return v.answerWithOverride(http.StatusCreated, id)
+}
+
+func (v *visit) apiAddSilence() error {
+	request, err := readRequest[ledger.SilenceRequest](v, `{"subject": "db1", "for": "2h", "reason": "new disks"}`)
+	if err != nil {
+		return err
+	}
+	id, err := v.addSilence(request)
+	if err != nil {
+		return err
+	}
+	return v.answerWithSilence(http.StatusCreated, id)
+}
+
+func (v *visit) apiEndOverride() error {
+	id, err := v.endOverride()
+	if err != nil {
+		return err
+	}
+	return v.answerWithOverride(http.StatusOK, id)
+}
+
+func (v *visit) apiEndSilence() error {
+	id, err := v.endSilence()
+	if err != nil {
+		return err
+	}
+	return v.answerWithSilence(http.StatusOK, id)
+}
+
+func (v *visit) answerWithOverride(status int, id ledger.OrderID) error {
+	standing, err := v.standing(true)
+	if err != nil {
+		return err
+	}
+	override, err := standing.Override(id)
+	if err != nil {
+		return err
+	}
+	return writeJSON(v, status, override)
+}
+
+func (v *visit) answerWithSilence(status int, id ledger.OrderID) error {
+	standing, err := v.standing(true)
+	if err != nil {
+		return err
+	}
+	silence, err := standing.Silence(id)
+	if err != nil {
+		return err
+	}
+	return writeJSON(v, status, silence)
+}

@@ -1,0 +1,80 @@
+package intake
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/pagergw/pagergw/internal/compose"
+	"github.com/pagergw/pagergw/internal/outline"
+	"github.com/pagergw/pagergw/internal/refit"
+	"github.com/pagergw/pagergw/internal/rules"
+	"github.com/pagergw/pagergw/paging"
+	"github.com/pagergw/pagergw/paging/directory"
+	"github.com/pagergw/pagergw/tpcint"
+)
+
+// withheld stands for a text that was made before a swap, and that the rules for the spare might have edited.
+const withheld = "A page for you cannot be shown on this pager. Ask the operator for it."
+
+// Readdress returns a finished page as another pager is to get it, when a swap starts or ends.
+// Its Stop is set if that pager can be sent nothing. It does not block, nor use the queue.
+func (in *Intake) Readdress(p paging.Page, to paging.Pager) paging.Page {
+	target, err := in.Roster.TargetOf(to)
+	if err != nil {
+		p.Stop, p.StopReason = paging.StateFailed, fmt.Sprintf("a swap sends the pages of %s to %s: %v", p.To, to, err)
+		return p
+	}
+	whole := cmp.Or(p.FullText, strings.Join(p.Parts, "\n"))
+	isDigits := len(p.Parts) == 1 && refit.IsNumber(p.Parts[0])
+	if rules.MayHideFrom(in.Rules, p, to) {
+		if isDigits {
+			target.Kind, target.DefaultDigits = tpcint.Numeric, in.Roster.NumericDefault // the spare may show nothing else
+		}
+		p.Parts = []string{withheld + refit.Ending(p.Parts)}
+		p.LateParts, p.FullText, p.Options = p.Parts, whole, paging.Options{}
+		isDigits = false
+	}
+	p.Options.Password = "" // it is the password of the pager that the sender named
+	switch {
+	case isDigits && len(p.Parts[0]) > target.MaxChars:
+		p.Stop, p.StopReason = paging.StateFailed, fmt.Sprintf("there are more digits than %s takes", to)
+	case isDigits:
+	case target.Kind == tpcint.Numeric:
+		asCallback(&p, target)
+		p.FullText = whole
+	default:
+		cut := fitParts(&p, target.MaxChars)
+		if cut {
+			p.FullText = whole
+		}
+	}
+	return p
+}
+
+// asCallback replaces a page's text with what a numeric pager gets for it.
+func asCallback(p *paging.Page, target directory.Target) {
+	target.TakesCallback = true
+	written := strings.TrimSuffix(strings.Join(p.Parts, "\n"), refit.Ending(p.Parts))
+	digits := compose.New(outline.Plain("", "", written), "").Page(target, rules.Action{})
+	p.Parts, p.LateParts, p.Stop, p.StopReason = digits.Parts, nil, digits.Stop, digits.StopReason
+}
+
+// fitParts fits both forms of a page's text within a limit, and reports whether the first lost anything.
+func fitParts(p *paging.Page, maxChars int) (cut bool) {
+	p.Parts, cut = refit.Parts(p.Parts, 0, refit.Limits{MaxChars: maxChars})
+	if p.LateParts == nil {
+		return cut
+	}
+	isTooLong := func(part string) bool { return len(part) > maxChars }
+	lateFits := len(p.LateParts[0])+paging.StampLen <= maxChars && !slices.ContainsFunc(p.LateParts, isTooLong)
+	switch {
+	case lateFits:
+	case maxChars < 3*paging.StampLen: // a stamp would leave too little of the text
+		p.LateParts = nil
+	default:
+		p.LateParts, _ = refit.Parts(p.LateParts, 0, refit.Limits{MaxChars: maxChars - paging.StampLen})
+	}
+	return cut
+}
