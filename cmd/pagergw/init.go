@@ -3,9 +3,11 @@ package main
 import (
 	"embed"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 
+	"github.com/pagergw/pagergw/internal/app/importer"
 	"github.com/spf13/cobra"
 )
 
@@ -30,28 +32,37 @@ func initCommand() *cobra.Command {
 }
 
 func writeStarter(dir string) error {
-	files, err := starter.ReadDir("starter")
+	entries, err := starter.ReadDir("starter")
 	if err != nil {
 		return err
 	}
+	var files []importer.File
+	for _, entry := range entries {
+		content, err := starter.ReadFile("starter/" + entry.Name())
+		if err != nil {
+			return err
+		}
+		files = append(files, importer.File{Name: entry.Name(), Content: string(content)})
+	}
+	return writeNewFiles(dir, files, os.Stdout)
+}
+
+// writeNewFiles writes none of the files if one of them exists. It lists on log those that it writes.
+func writeNewFiles(dir string, files []importer.File, log io.Writer) error {
 	for _, file := range files {
-		if _, err := os.Lstat(filepath.Join(dir, file.Name())); err == nil {
-			return fmt.Errorf("%s already exists; nothing was written", filepath.Join(dir, file.Name()))
+		if _, err := os.Lstat(filepath.Join(dir, file.Name)); err == nil {
+			return fmt.Errorf("%s already exists; nothing was written", filepath.Join(dir, file.Name))
 		}
 	}
 	if err := os.MkdirAll(dir, 0o755); err != nil {
 		return err
 	}
 	for _, file := range files {
-		content, err := starter.ReadFile("starter/" + file.Name())
-		if err != nil {
+		path := filepath.Join(dir, file.Name)
+		if err := os.WriteFile(path, []byte(file.Content), 0o640); err != nil { // carriers.csv may hold passwords
 			return err
 		}
-		path := filepath.Join(dir, file.Name())
-		if err := os.WriteFile(path, content, 0o640); err != nil { // carriers.csv may come to hold passwords
-			return err
-		}
-		fmt.Println("Wrote", path)
+		fmt.Fprintln(log, "Wrote", path)
 	}
 	return nil
 }

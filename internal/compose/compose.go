@@ -36,6 +36,8 @@ type textKey struct {
 	rules, recipient, meantFor string
 	kind                       tpcint.Kind
 	maxChars, maxParts         int
+	// takesCallback and isDialled decide the digits for a numeric pager.
+	takesCallback, isDialled bool
 }
 
 // New returns the composer for a message.
@@ -82,6 +84,7 @@ func (c *Composer) Notes(target directory.Target, action rules.Action) []message
 
 func (c *Composer) text(target directory.Target, action rules.Action) fitted {
 	key := textKey{rules: action.Key, meantFor: target.MeantFor, kind: target.Kind, maxChars: target.MaxChars, maxParts: target.MaxParts}
+	key.takesCallback, key.isDialled = target.TakesCallback, isDialled(target)
 	if action.Template != nil {
 		key.recipient = target.Recipient
 	}

@@ -112,10 +112,13 @@ func callbackIn(lines []string, target directory.Target) string {
 }
 
 // digitsOf writes a number for a numeric pager, with a hyphen before its extension. Touch tones have no hyphen,
-// so a pager that is dialled, and thus has no ID, gets the number alone.
+// so a pager that is dialled gets the number alone.
 func digitsOf(d words.Dialable, target directory.Target) string {
-	if d.Extension == "" || target.Pager.ID == "" {
+	if d.Extension == "" || isDialled(target) {
 		return person.Digits(d.Number)
 	}
 	return person.Digits(d.Number) + "-" + d.Extension
 }
+
+// isDialled reports whether a pager is reached by touch tone at its own number, and so has no ID.
+func isDialled(target directory.Target) bool { return target.Pager.ID == "" }

@@ -87,7 +87,7 @@ func (in *Intake) Verify(client *access.Client, address string) ([]directory.Tar
 		err = in.Access.Check(client, in.Roster.Directory, targets, now)
 	}
 	if err != nil {
-		return nil, recipientRefusal(address, err)
+		return nil, recipientRefusal(address, in.withSuggestion(err, client, address))
 	}
 	return targets, nil
 }

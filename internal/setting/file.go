@@ -34,17 +34,28 @@ func Resolve(dir, path string) string {
 // ReadText reads a file as editors and spreadsheets save it, and returns UTF-8
 // with LF line ends. Its error leaves out the path, which the caller names.
 func ReadText(path string) (string, error) {
-	data, err := readBounded(path)
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		return "", pathErr.Err
-	}
+	data, err := ReadBytes(path)
 	if err != nil {
 		return "", err
 	}
+	return DecodeText(data)
+}
+
+// ReadBytes reads a file that is not too large. Its error leaves out the path.
+func ReadBytes(path string) ([]byte, error) {
+	data, err := readBounded(path)
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		return nil, pathErr.Err
+	}
+	return data, err
+}
+
+// DecodeText is [ReadText] for a file's content.
+func DecodeText(data []byte) (string, error) {
 	if bytes.HasPrefix(data, []byte(zipMagic)) || bytes.HasPrefix(data, []byte(oleMagic)) {
 		return "", errors.New("this is a spreadsheet's own format; save it as CSV")
 	}
-	data, err = encodingOf(data).NewDecoder().Bytes(data)
+	data, err := encodingOf(data).NewDecoder().Bytes(data)
 	text := strings.TrimLeft(string(data), "\ufeff")
 	text = strings.TrimRight(text, "\x1a\x00") // DOS's end-of-file mark, and padding
 	return strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n").Replace(text), err

@@ -81,7 +81,10 @@ func looksLikeRow(line string, delimiter rune) bool {
 	return strings.Contains(line, "://") && strings.ContainsRune(line, delimiter) && !isComment(strings.Trim(line, ` "`))
 }
 
-func isComment(s string) bool { return strings.HasPrefix(s, "#") && !spreadsheetError.MatchString(s) }
+// IsSpreadsheetError reports whether a cell is like #N/A.
+func IsSpreadsheetError(cell string) bool { return spreadsheetError.MatchString(cell) }
+
+func isComment(s string) bool { return strings.HasPrefix(s, "#") && !IsSpreadsheetError(s) }
 
 // newReader returns a CSV reader that forgives stray spaces and quotes, and rows of any length.
 func newReader(content string, delimiter rune) *csv.Reader {
@@ -152,7 +155,7 @@ func checkHeader(at Place, header, columns []string, report *Report, isOpen bool
 func cellsOf(record, header, columns []string, delimiter rune) (map[string]string, error) {
 	cells := map[string]string{}
 	for i, value := range record {
-		value = cleanCell(value)
+		value = CleanCell(value)
 		_, laterLines, _ := strings.Cut(value, "\n")
 		switch {
 		case value == "":
@@ -161,7 +164,7 @@ func cellsOf(record, header, columns []string, delimiter rune) (map[string]strin
 		case i >= len(header) || header[i] == "":
 			return nil, fmt.Errorf("cell %d is under no column; put quotes around a value that holds %q", i+1, delimiter)
 		case !slices.Contains(columns, header[i]):
-		case spreadsheetError.MatchString(value):
+		case IsSpreadsheetError(value):
 			return nil, fmt.Errorf("%s: %s is a spreadsheet's error, and the value is lost; format the column as text and type it again", header[i], value)
 		default:
 			cells[header[i]] = value
@@ -172,9 +175,9 @@ func cellsOf(record, header, columns []string, delimiter rune) (map[string]strin
 
 var hardSpaces = strings.NewReplacer("\u00a0", " ", "\u202f", " ")
 
-// cleanCell drops the spaces and invisible marks around a value. It also undoes
+// CleanCell drops the spaces and invisible marks around a value. It also undoes
 // ="123" and '123, which people write to keep a spreadsheet from reading a number.
-func cleanCell(s string) string {
+func CleanCell(s string) string {
 	s = hardSpaces.Replace(s)
 	s = strings.Trim(strings.TrimSpace(s), "\u200b\u202a\u202c\u202d\ufeff")
 	if inner, ok := strings.CutPrefix(s, `="`); ok && strings.HasSuffix(inner, `"`) {

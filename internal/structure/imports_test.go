@@ -11,7 +11,7 @@ import (
 var layers = [][]string{
 	// Vocabulary, and what stands alone
 	{"internal/step", "internal/ack"},
-	{".", "paging", "tpcint", "internal/words", "internal/wire", "paging/internal/feed", "internal/sim", "internal/apicheck"},
+	{".", "paging", "tpcint", "internal/words", "internal/wire", "paging/internal/feed", "internal/sim", "internal/apicheck", "internal/xlsx"},
 	{"paging/text", "tpcint/zone", "internal/overlong", "internal/message", "internal/alert", "internal/ledger", "internal/sim/simtest"},
 	{"internal/person"},
 	{"internal/when"},
@@ -31,7 +31,7 @@ var layers = [][]string{
 	// The doors
 	{"mailgw", "paging/snppd", "internal/app/console"},
 	// The application
-	{"internal/app/config", "internal/app/metrics", "internal/app/sendmail"},
+	{"internal/app/config", "internal/app/metrics", "internal/app/sendmail", "internal/app/importer"},
 	{"internal/app/gateway", "internal/app/control"},
 	{"internal/app/demo"},
 	{"cmd/pagergw"},

@@ -1,0 +1,190 @@
+package importer
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"net/mail"
+	"slices"
+	"strings"
+
+	"github.com/pagergw/pagergw/internal/person"
+	"github.com/pagergw/pagergw/internal/setting"
+	"github.com/pagergw/pagergw/internal/words"
+)
+
+// A holder is a person or a post with a pager, from one row of an export.
+type holder struct {
+	pagerRow
+	at setting.Place
+}
+
+func (h holder) String() string { return fmt.Sprintf("%q", cmp.Or(h.fullName, h.name)) }
+
+var kindOfWord = words.Index(map[string]string{
+	"alpha":   "alpha alphanumeric alphanum an a text 2way twoway 1wayalpha",
+	"numeric": "numeric num n digital digits numericonly",
+})
+
+// An exportReader reads the rows of one table.
+type exportReader struct {
+	*Site
+	table
+	options Options
+	// unknownKinds holds the types that have been noted, and carriers the names that rows have used.
+	unknownKinds, carriers map[string]bool
+}
+
+func (s *Site) readPeople(t table, options Options) {
+	e := exportReader{Site: s, table: t, options: options, unknownKinds: map[string]bool{}, carriers: map[string]bool{}}
+	for _, r := range t.title {
+		s.note(r.at, "not read, since it is above the table: %s", quoted(r.cells))
+	}
+	if t.header.cells != nil {
+		s.note(t.header.at, "%s", t.describe())
+	}
+	var holders []*holder
+	for _, r := range t.rows {
+		repeatsHeader := t.header.cells != nil && t.cell(r, Pager) != "" && t.cell(r, Pager) == t.cell(t.header, Pager)
+		if repeatsHeader {
+			continue
+		}
+		h, err := e.holderOf(r)
+		if err != nil {
+			s.skip(r.at, e.label(r), err)
+			continue
+		}
+		holders = append(holders, h)
+	}
+	holders = s.withoutRepeats(holders)
+	s.tellApart(holders)
+	for _, h := range holders {
+		s.rows = append(s.rows, h.pagerRow)
+	}
+	if len(e.carriers) > 0 {
+		s.note(setting.Place{File: t.file}, "carriers.csv needs these carriers: %s", strings.Join(slices.Sorted(maps.Keys(e.carriers)), ", "))
+	}
+}
+
+// label says whose a row is, for a note.
+func (e exportReader) label(r record) string {
+	name := strings.TrimSpace(cmp.Or(e.cell(r, Name), e.cell(r, FirstName)+" "+e.cell(r, LastName)))
+	if name == "" {
+		return "the row " + quoted(r.cells)
+	}
+	return quoted([]string{name})
+}
+
+func (e exportReader) holderOf(r record) (*holder, error) {
+	if r.fault != nil {
+		return nil, r.fault
+	}
+	for _, field := range []Field{Name, FirstName, LastName, Username, Pager, Carrier} {
+		if setting.IsSpreadsheetError(e.cell(r, field)) {
+			return nil, fmt.Errorf("%s is a spreadsheet's error, and the value is lost", e.cell(r, field))
+		}
+	}
+	name := readName(e.cell(r, Name))
+	if e.cell(r, Name) == "" {
+		name = nameOfParts(e.cell(r, FirstName), e.cell(r, LastName))
+	}
+	h := &holder{at: r.at, pagerRow: pagerRow{name: cmp.Or(plainName(e.cell(r, Username)), name.address()), fullName: name.full()}}
+	if !words.HasLower(h.name) {
+		return nil, errors.New("it has no name") // digits alone would hide a PIN
+	}
+	carrier := carrierName(cmp.Or(e.options.Carrier, e.cell(r, Carrier)))
+	var err error
+	h.to, err = readPagers(e.rawCell(r, Pager), carrier, e.holdsPINs())
+	if err != nil {
+		return nil, err
+	}
+	if carrier != "" {
+		e.carriers[carrier] = true
+	}
+	e.addDetails(h, r)
+	return h, nil
+}
+
+// addDetails reads the cells without which a holder can still be paged.
+func (e exportReader) addDetails(h *holder, r record) {
+	if !setting.IsSpreadsheetError(e.cell(r, Department)) {
+		h.department = e.cell(r, Department)
+	}
+	if e.cell(r, Capcode) != "" {
+		h.notes = "capcode " + e.cell(r, Capcode)
+	}
+	kind := e.cell(r, Type)
+	h.kind = kindOfWord[strings.TrimSuffix(headerKey(kind), "pager")]
+	if kind != "" && h.kind == "" && !e.unknownKinds[kind] {
+		e.unknownKinds[kind] = true
+		e.note(r.at, "the type %q is neither alpha nor numeric, so such pagers will be sent text", kind)
+	}
+	if e.cell(r, Email) != "" {
+		h.email = e.mailbox(r.at, e.cell(r, Email))
+	}
+}
+
+// mailbox returns an address as pagers.csv takes it. If there is not just one, it notes that and returns "".
+func (s *Site) mailbox(at setting.Place, written string) string {
+	address, err := mail.ParseAddress(written)
+	if err == nil {
+		_, err = setting.Word(address.Address)
+	}
+	if err != nil {
+		s.note(at, "left out %q, which is not one mail address", written)
+		return ""
+	}
+	return address.Address
+}
+
+// withoutRepeats drops a row that has the same person and pager as an earlier one, and notes a pager that two people share.
+func (s *Site) withoutRepeats(holders []*holder) []*holder {
+	type identity struct{ name, fullName, department, to string }
+	byIdentity, byPager := map[identity]*holder{}, map[string]*holder{}
+	var kept []*holder
+	for _, h := range holders {
+		id := identity{h.name, person.Key(h.fullName), person.Key(h.department), h.to}
+		twin, sharer := byIdentity[id], byPager[h.to]
+		switch {
+		case twin != nil:
+			s.skip(h.at, h.String(), fmt.Errorf("it repeats line %d", twin.at.Line))
+			continue
+		case sharer != nil:
+			s.note(h.at, "%s has the same pager as %s on line %d", h, sharer, sharer.at.Line)
+		default:
+			byPager[h.to] = h
+		}
+		byIdentity[id] = h
+		kept = append(kept, h)
+	}
+	return kept
+}
+
+// tellApart gives each of several holders with one name a longer name: with the department, or else with the pager.
+// None keeps the short name, since a page to it might be meant for another. The names do not depend on the order of the rows.
+func (s *Site) tellApart(holders []*holder) {
+	byName, taken := map[string][]*holder{}, nameSet{}
+	for _, h := range holders {
+		byName[h.name] = append(byName[h.name], h)
+		taken[h.name] = true
+	}
+	for _, name := range slices.Sorted(maps.Keys(byName)) {
+		namesakes := byName[name]
+		if len(namesakes) == 1 {
+			continue
+		}
+		inDepartment := map[string]int{}
+		for _, h := range namesakes {
+			inDepartment[plainName(h.department)]++
+		}
+		for _, h := range namesakes {
+			suffix := plainName(h.department)
+			if suffix == "" || inDepartment[suffix] > 1 {
+				suffix = cmp.Or(setting.OnlyDigits(h.to), plainName(h.to))
+			}
+			h.name = taken.claim(name + "." + suffix)
+			s.note(h.at, "%d rows would be named %s, so %s is %s", len(namesakes), name, h, h.name)
+		}
+	}
+}
