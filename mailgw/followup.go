@@ -89,7 +89,11 @@ func (s *session) addNotices(draft *intake.Draft, kept *spool) {
 			continue
 		}
 		for _, reach := range reached {
-			addFollowUp(&draft.Pages[reach.Page], outmail.Notice(source, s.sender, on, reach.Address, r.parameters.Get("ORCPT")))
+			page, notice := &draft.Pages[reach.Page], outmail.Notice
+			if page.Stop == paging.StateFailed {
+				notice = outmail.UnsendableNotice
+			}
+			addFollowUp(page, notice(source, s.sender, on, reach.Address, r.parameters.Get("ORCPT")))
 		}
 	}
 }

@@ -45,6 +45,13 @@ func TestNoticeOfARefusal(t *testing.T) {
 	}
 }
 
+func TestANoticeDoesNotBlameTheAddressForTooManyDigits(t *testing.T) {
+	relay := new(mailRelay).start(t)
+	s, _ := mailingSite(t, relay.setting()+"access.dial = '1415'", "")
+	s.expect("MAIL", "pager-numeric@14155550100.iddd.tpc.int pigeon-1", strings.Repeat("5", 40), "250")
+	expectFields(t, readReport(t, relay.settled(s, 1)[0]).recipients[0], "Action: failed", "Status: 5.6.0", "Diagnostic-Code: more digits")
+}
+
 func TestNoticeOfExpiry(t *testing.T) {
 	relay := new(mailRelay).start(t)
 	s, _ := mailingSite(t, relay.setting()+"queue.expire = '1s'", "")

@@ -21,7 +21,7 @@ func Answer(source *paging.Source, sender, recipient string) paging.FollowUp {
 // Receipt asks for a read receipt (RFC 8098). A receipt may name only one recipient,
 // and follow-ups with one source share a mail, so give each recipient a source of its own.
 func Receipt(source *paging.Source, to, recipient, orcpt string) paging.FollowUp {
-	return paging.FollowUp{On: paging.OnRead, Source: source, Purpose: receipt, To: to, Note: encode(addressee{recipient, orcpt}), Once: true}
+	return paging.FollowUp{On: paging.OnRead, Source: source, Purpose: receipt, To: to, Note: encode(addressee{Final: recipient, Original: orcpt}), Once: true}
 }
 
 // writeAnswer writes a reply to the original with each pager's answer, or why there is none.

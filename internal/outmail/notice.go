@@ -23,6 +23,8 @@ type addressee struct {
 	Final string `json:"final"`
 	// Original is RFC 3461's ORCPT, in xtext.
 	Original string `json:"original,omitempty"`
+	// Unsendable is set if the pager cannot show the text, so that the address is not to blame.
+	Unsendable bool `json:"unsendable,omitempty"`
 }
 
 // originalRecipient returns the value of the Original-Recipient field, or "" if the sender gave no ORCPT.
@@ -36,7 +38,13 @@ func (a addressee) originalRecipient() string {
 
 // Notice asks for sender to be told, by RFC 3464, what became of the page for a recipient.
 func Notice(source *paging.Source, sender string, on paging.Occasion, recipient, orcpt string) paging.FollowUp {
-	return paging.FollowUp{On: on, Source: source, Purpose: notice, To: sender, Note: encode(addressee{recipient, orcpt})}
+	return paging.FollowUp{On: on, Source: source, Purpose: notice, To: sender, Note: encode(addressee{Final: recipient, Original: orcpt})}
+}
+
+// UnsendableNotice is like [Notice], for a page whose pager cannot show its text.
+func UnsendableNotice(source *paging.Source, sender string, on paging.Occasion, recipient, orcpt string) paging.FollowUp {
+	note := encode(addressee{Final: recipient, Original: orcpt, Unsendable: true})
+	return paging.FollowUp{On: on, Source: source, Purpose: notice, To: sender, Note: note}
 }
 
 // The starts of our notices' subjects.
@@ -79,7 +87,7 @@ func failed(e paging.Ending) bool { return e.Outcome != paging.Sent }
 func wasCut(e paging.Ending) bool { return overlong.WasCut(e.Receipt) }
 
 // status returns RFC 3464's action and RFC 3463's code.
-func status(e paging.Ending) (action, code string) {
+func status(e paging.Ending, to addressee) (action, code string) {
 	switch {
 	case wasCut(e):
 		return "relayed", "2.6.4" // "conversion with loss performed"
@@ -87,6 +95,8 @@ func status(e paging.Ending) (action, code string) {
 		return "failed", "5.2.3"
 	case !failed(e): // "delivered" would say that the page has reached the pager
 		return "relayed", "2.0.0"
+	case to.Unsendable:
+		return "failed", "5.6.0"
 	case e.State == paging.StateExpired:
 		return "failed", "4.4.7"
 	case e.Outcome == paging.Refused && e.State == paging.StateFailed:
@@ -140,7 +150,7 @@ func (l *letter) writeDeliveryStatus(w io.Writer, addressees []addressee) {
 	writeField(w, "Reporting-MTA", "dns; "+l.Hostname)
 	writeField(w, "Arrival-Date", l.envelope.Arrived.Format(time.RFC1123Z))
 	for i, e := range l.Endings {
-		action, code := status(e)
+		action, code := status(e, addressees[i])
 		fmt.Fprintln(w)
 		writeField(w, "Original-Recipient", addressees[i].originalRecipient())
 		writeField(w, "Final-Recipient", "rfc822; "+addressees[i].Final)
