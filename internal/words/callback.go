@@ -41,7 +41,7 @@ var (
 	fillers = Set("on at me us back number no num is to please asap stat now urgently au al unter")
 	// otherLabels say that a number is something else, or somebody else's.
 	otherLabels = Set(`fax mrn id acct account order lot serial ticket case ref reference invoice policy claim ssn nhs npi ndc
-		rx accession specimen dob code pin passcode room rm bed unit asset part tracking patient pt home family kin`)
+		rx accession specimen dob code pin passcode room rm bed asset part tracking patient pt home family kin range dose count`)
 	// notAsking holds the words that make the "call" after them a thing, and no request.
 	notAsking = Set("nurse on roll conference missed service staff emergency bath bed patient pt morning")
 )
@@ -63,7 +63,10 @@ func Dialables(line string) []Dialable {
 		}
 		from, to := numberAround(line, i)
 		end := withExtension(line, to)
-		claim := claimOn(line[leadStart:from], line[from:to], line[end:])
+		claim := claimOn(line[leadStart:from], line[from:to], line[end:], leadStart > 0)
+		if claim == noClaim && to-from < minPhoneDigits {
+			end = to // in "room 4102 x2291" the extension stands by itself
+		}
 		if claim != noClaim {
 			extension := strings.TrimLeft(line[to:end], " .xXeEtT")
 			if extension != "" && !IsDigit(extension[0]) {
@@ -77,14 +80,14 @@ func Dialables(line string) []Dialable {
 }
 
 // claimOn judges a number by the text since the number before it, and by the rest of its line.
-func claimOn(lead, number, rest string) Claim {
+func claimOn(lead, number, rest string, followsNumber bool) Claim {
 	if continuesInto(rest) {
 		return noClaim
 	}
 	leadWords := wordsOfLastClause(lead)
 	isExtension := len(leadWords) > 0 && extensionWords[leadWords[len(leadWords)-1]]
 	switch {
-	case isExtension && isExtensionNumber(lead, number):
+	case isExtension && isExtensionNumber(lead, number, followsNumber):
 		return extensionClaim(leadWords[:len(leadWords)-1])
 	case endsInName(lead):
 		return noClaim
@@ -134,11 +137,12 @@ func isAbbreviation(words []string) bool {
 	return last == "dr" || last == "no" || extensionWords[last] || otherLabels[last] || last == "tel" || last == "ph"
 }
 
-// isExtensionNumber tells "x2291" from "box 2291", which has no such word, and from "4 x 1000".
-func isExtensionNumber(lead, number string) bool {
+// isExtensionNumber tells "x2291" from the times signs of "4 x 1000", "40 x1000" and "1024x768".
+func isExtensionNumber(lead, number string, followsNumber bool) bool {
 	isDigits := strings.Trim(number, digits) == "" && len(number) >= shortestExtension && len(number) <= longestExtension
-	isTimesSign := strings.EqualFold(strings.TrimSpace(lead), "x") && lead[0] == ' ' || strings.HasSuffix(strings.ToLower(lead), "x ")
-	return isDigits && !isTimesSign
+	lead = strings.ToLower(lead)
+	multipliesNumber := lead == "x" || lead == " x" && strings.HasSuffix(number, "00")
+	return isDigits && !strings.HasSuffix(lead, "x ") && !(followsNumber && multipliesNumber)
 }
 
 func isPlainNumber(number string) bool {
@@ -164,7 +168,7 @@ func request(clause []string) (claim Claim, between []string, isDenied bool) {
 	return noClaim, clause, slices.ContainsFunc(clause[max(0, len(clause)-3):], isOtherLabel)
 }
 
-func isOtherLabel(word string) bool { return otherLabels[word] && word != "unit" }
+func isOtherLabel(word string) bool { return otherLabels[word] }
 
 func extensionClaim(clause []string) Claim {
 	claim, _, isDenied := request(clause)
@@ -179,7 +183,8 @@ func extensionClaim(clause []string) Claim {
 func phoneClaim(lead string, clause []string, number string) Claim {
 	claim, _, isDenied := request(clause)
 	isFull := len(strings.Join(digitGroups(number), "")) >= fullNumberDigits
-	standsApart := len(clause) == 0 && !strings.ContainsAny(lead, ":#")
+	isNamed := slices.ContainsFunc(wordsOfLastClause(strings.TrimRight(lead, ",; ")), isOtherLabel)
+	standsApart := len(clause) == 0 && !strings.ContainsAny(lead, ":#") && !isNamed
 	switch {
 	case isDenied:
 		return noClaim

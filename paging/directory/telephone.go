@@ -6,6 +6,7 @@ import (
 
 	"github.com/pagergw/pagergw/internal/person"
 	"github.com/pagergw/pagergw/paging"
+	"github.com/pagergw/pagergw/paging/text"
 	"github.com/pagergw/pagergw/tpcint"
 )
 
@@ -16,6 +17,7 @@ func (d *Directory) byLocalPart(local string) (Target, error) {
 	if err == nil || len(local) > maxName {
 		return t, err
 	}
+	local = text.Fold(local)
 	if person.IsLocalNumber(local) {
 		return d.byPIN(person.Digits(local))
 	}

@@ -2,6 +2,7 @@ package config
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -10,7 +11,6 @@ import (
 	"github.com/pagergw/pagergw/internal/roster"
 	"github.com/pagergw/pagergw/internal/setting"
 	"github.com/pagergw/pagergw/paging/text"
-	"github.com/pagergw/pagergw/tpcint"
 )
 
 // entries parses a list of addresses, CARRIER-PINs, telephone numbers and names.
@@ -21,61 +21,25 @@ func (c *Config) entries(cell string) ([]string, error) {
 	if thousands.MatchString(cell) {
 		return nil, fmt.Errorf("%q could be one PIN or several: write it without commas", cell)
 	}
-	plain := text.Fold(zeroDecimals.ReplaceAllString(cell, "$1"))
-	var list []string
-	for _, item := range strings.FieldsFunc(plain, func(r rune) bool { return r == ';' || r == ',' }) {
-		groups := strings.Fields(item)
-		number, isNumber := c.spacedNumber(groups)
-		if isNumber {
-			groups = []string{number.String()}
-		}
-		list = append(list, groups...)
-	}
-	if looksLikeSpacedNumber(list) {
+	list := roster.SplitEntries(&c.Directory, text.Fold(zeroDecimals.ReplaceAllString(cell, "$1")))
+	if roster.AreShortGroups(list) {
 		return nil, fmt.Errorf("%q could be one PIN or several: write one without spaces, or several as CARRIER-PIN", cell)
 	}
 	return list, nil
 }
 
-// spacedNumber returns the telephone number that some words make together, as "(415)" and "555-0100" do.
-// Words that can also be a list of PINs, like "07659 123456", make a number only if they differ in length and a carrier serves it.
-func (c *Config) spacedNumber(groups []string) (tpcint.Number, bool) {
-	if len(groups) < 2 {
-		return "", false
-	}
-	number, isNumber := person.Number(strings.Join(groups, " "), c.Directory.CountryCode)
-	if !isNumber || !arePINs(groups) || looksLikeSpacedNumber(groups) {
-		return number, isNumber && !slices.ContainsFunc(groups[:1], person.IsLocalNumber)
-	}
-	differInLength := slices.ContainsFunc(groups, func(group string) bool { return len(group) != len(groups[0]) })
-	return number, differInLength && c.isServed(number)
-}
-
-func arePINs(list []string) bool {
-	return !slices.ContainsFunc(list, func(entry string) bool { return entry != setting.OnlyDigits(entry) })
-}
-
-// looksLikeSpacedNumber reports whether a list is only short groups of digits.
-// Read as two PINs, "555 0100" would page two strangers.
-func looksLikeSpacedNumber(list []string) bool {
-	const longestGroup = 4
-	return len(list) > 1 && arePINs(list) && !slices.ContainsFunc(list, func(entry string) bool { return len(entry) > longestGroup })
-}
-
-// isServed reports whether a carrier lists a number in its prefixes.
-func (c *Config) isServed(number tpcint.Number) bool {
-	for _, carrier := range c.Directory.Carriers {
-		if slices.ContainsFunc(carrier.Prefixes, number.HasPrefix) {
-			return true
-		}
-	}
-	return false
-}
+// spacedNumberInList matches a North American number, with only spaces in it, among other entries.
+var spacedNumberInList = regexp.MustCompile(`(?:^|\s)(\d{3} \d{3} \d{4})(?:\s|$)`)
 
 // checkBareDigits warns of digits that are read as PINs, but look like the number of some other pager.
 func (c *Config) checkBareDigits(p *pagerRow) {
 	d := &c.Directory
-	if len(p.To) == 0 || !arePINs(p.To) || d.NameOf(p.To[0]) != "" {
+	spaced := spacedNumberInList.FindStringSubmatch(p.source.Cells["to"])
+	if spaced != nil && slices.Contains(p.To, spaced[1][:3]) {
+		p.source.Warn(fmt.Sprintf("%q is read as 3 PINs; put commas around a telephone number, or between PINs", spaced[1]))
+		return
+	}
+	if len(p.To) == 0 || !roster.AreDigits(p.To) || d.NameOf(p.To[0]) != "" {
 		return
 	}
 	written := strings.Join(p.To, " ")
@@ -89,7 +53,7 @@ func (c *Config) checkBareDigits(p *pagerRow) {
 		}
 		return
 	}
-	if !c.isServed(number) {
+	if !roster.IsServed(d, number) {
 		return
 	}
 	asPIN, pinErr := d.Expand(written, time.Time{})

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/pagergw/pagergw/internal/person"
+	"github.com/pagergw/pagergw/internal/roster"
 	"github.com/pagergw/pagergw/internal/setting"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/directory"
@@ -95,7 +96,7 @@ func (c *Config) listAddress(entry string) bool {
 func (c *Config) dialledNumber(entry string) (tpcint.Number, bool) {
 	d := &c.Directory
 	number, isNumber := person.Number(entry, d.CountryCode)
-	if !isNumber || c.isServed(number) || len(d.Zones) == 0 {
+	if !isNumber || roster.IsServed(d, number) || len(d.Zones) == 0 {
 		return "", false
 	}
 	targets, err := d.Expand(entry, time.Time{})

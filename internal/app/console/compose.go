@@ -11,8 +11,10 @@ import (
 	"github.com/pagergw/pagergw/internal/intake"
 	"github.com/pagergw/pagergw/internal/ledger"
 	"github.com/pagergw/pagergw/internal/message"
+	"github.com/pagergw/pagergw/internal/roster"
 	"github.com/pagergw/pagergw/mailgw/distill"
 	"github.com/pagergw/pagergw/paging"
+	"github.com/pagergw/pagergw/paging/directory"
 )
 
 // This file has the screens that send a page and preview a mail.
@@ -21,15 +23,19 @@ import (
 type form struct {
 	To, Text  string
 	Keep      bool
-	Names     []string
+	Names     []roster.Listing
 	Complaint string
+	// addresses holds the recipients in To.
+	addresses []string
 
 	// Parts is what the pager with the least room shows. Pagers are those that get the same, and Others those that do not.
 	Pagers, Others []string
 	Parts          []string
 	Length, Room   int
 	Cut            bool
-	Notes          []message.Note
+	// IsCallback is set if Parts is the number that a numeric pager gets in place of the text.
+	IsCallback bool
+	Notes      []message.Note
 }
 
 func (v *visit) readForm() (form, error) {
@@ -41,13 +47,15 @@ func (v *visit) readForm() (form, error) {
 		return form{}, badRequest("the form cannot be read")
 	}
 	entered := v.r.Form
-	return form{To: entered.Get("to"), Text: entered.Get("text"), Keep: entered.Has("keep"), Names: v.Intake.Roster.SortedNames()}, nil
+	f := form{To: entered.Get("to"), Text: entered.Get("text"), Keep: entered.Has("keep"), Names: v.Intake.Roster.Search("")}
+	f.addresses = roster.SplitEntries(v.Intake.Roster.Directory, f.To)
+	return f, nil
 }
 
 // preview fills in what the form's recipients would get of a message. It returns the page that it shows, and its notes.
 // With no recipient that can be paged, it shows the page for a usual pager.
 func (f *form) preview(tx *intake.Tx, m message.Message) (paging.Page, func() []message.Note) {
-	targets, refusal := tx.Add(recipients(splitAddresses(f.To))...)
+	targets, refusal := tx.Add(recipients(f.addresses)...)
 	if refusal != nil {
 		f.Complaint = refusalProblem(refusal).text
 	}
@@ -61,13 +69,22 @@ func (f *form) preview(tx *intake.Tx, m message.Message) (paging.Page, func() []
 	}
 	tightest := 0
 	for i, p := range draft.Previews {
-		if p.Target.MaxChars < draft.Previews[tightest].Target.MaxChars {
+		if showsTextBetter(p.Target, draft.Previews[tightest].Target) {
 			tightest = i
 		}
 	}
 	f.listPagers(draft.Pages, draft.Pages[tightest])
 	f.display(draft.Pages[tightest], draft.Previews[tightest].Target.MaxChars)
+	f.IsCallback = f.Parts != nil && draft.Previews[tightest].Target.TakesCallback && draft.Pages[tightest].FullText != ""
 	return draft.Pages[tightest], draft.Previews[tightest].Notes
+}
+
+// showsTextBetter reports whether a's page tells the sender more than b's: it is the text, on a pager with less room.
+func showsTextBetter(a, b directory.Target) bool {
+	if a.TakesCallback != b.TakesCallback {
+		return b.TakesCallback
+	}
+	return a.MaxChars < b.MaxChars
 }
 
 func (f *form) listPagers(pages []paging.Page, shown paging.Page) {
@@ -106,7 +123,7 @@ func (v *visit) compose() error {
 
 func (v *visit) previewText(f *form) {
 	page, _ := f.preview(v.Intake.Preview(v.client, paging.DoorHTTP, v.sender()), v.message(order{text: f.Text}))
-	f.Cut = f.Parts != nil && page.FullText != ""
+	f.Cut = f.Parts != nil && page.FullText != "" && !f.IsCallback
 }
 
 func (v *visit) send() error {
@@ -114,7 +131,7 @@ func (v *visit) send() error {
 	if err != nil {
 		return err
 	}
-	o := order{to: splitAddresses(f.To), text: f.Text, mode: paging.RealTime}
+	o := order{to: f.addresses, text: f.Text, mode: paging.RealTime}
 	if f.Keep {
 		o.mode = paging.RealTimeOrQueued
 	}

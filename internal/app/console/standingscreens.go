@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/pagergw/pagergw/internal/ledger"
+	"github.com/pagergw/pagergw/internal/roster"
 )
 
 // This file has the screens for overrides and silences.
@@ -77,7 +78,7 @@ func (v *visit) summarise(s ledger.Standing) standingSummary {
 type orderScreen struct {
 	Current, Past []listedOrder
 	IsOperator    bool
-	Names         []string
+	Names         []roster.Listing
 	// Entered is what the form holds, and Complaint why it was refused.
 	Entered   url.Values
 	Complaint string
@@ -87,7 +88,7 @@ var orderTitles = map[string]string{"overrides": "Overrides", "silences": "Silen
 
 // showOrders shows the screen for one kind. refusal is why the visitor's form was refused, if it was.
 func (v *visit) showOrders(kind string, entered url.Values, refusal error) error {
-	it := orderScreen{IsOperator: v.operator, Names: v.Intake.Roster.SortedNames(), Entered: entered}
+	it := orderScreen{IsOperator: v.operator, Names: v.Intake.Roster.Search(""), Entered: entered}
 	status := http.StatusOK
 	if refusal != nil {
 		p := v.problemOf(refusal)

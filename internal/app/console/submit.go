@@ -3,7 +3,6 @@ package console
 import (
 	"cmp"
 	"net/http"
-	"strings"
 
 	"github.com/pagergw/pagergw/internal/intake"
 	"github.com/pagergw/pagergw/internal/message"
@@ -120,8 +119,4 @@ func (v *visit) submit(o order) ([]intake.Result, error) {
 		return nil, refusalProblem(refusal)
 	}
 	return results, nil
-}
-
-func splitAddresses(list string) []string {
-	return strings.FieldsFunc(list, func(r rune) bool { return r == ',' || r == ';' || r == ' ' })
 }

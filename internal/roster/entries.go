@@ -1,0 +1,57 @@
+package roster
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/pagergw/pagergw/internal/person"
+	"github.com/pagergw/pagergw/paging/directory"
+	"github.com/pagergw/pagergw/tpcint"
+)
+
+// SplitEntries splits a list of recipients at commas, semicolons and spaces, but not at the spaces within a telephone number.
+func SplitEntries(d *directory.Directory, list string) []string {
+	var entries []string
+	for _, item := range strings.FieldsFunc(list, func(r rune) bool { return r == ';' || r == ',' }) {
+		groups := strings.Fields(item)
+		number, isNumber := spacedNumber(d, groups)
+		if isNumber {
+			groups = []string{number.String()}
+		}
+		entries = append(entries, groups...)
+	}
+	return entries
+}
+
+// spacedNumber returns the telephone number that some words make together, as "(415)" and "555-0100" do.
+// Words that can also be a list of PINs, like "07659 123456", make a number only if they differ in length and a carrier serves it.
+func spacedNumber(d *directory.Directory, groups []string) (tpcint.Number, bool) {
+	if len(groups) < 2 || person.IsLocalNumber(groups[0]) {
+		return "", false
+	}
+	number, isNumber := person.Number(strings.Join(groups, " "), d.CountryCode)
+	if !isNumber || !AreDigits(groups) || AreShortGroups(groups) {
+		return number, isNumber
+	}
+	differInLength := slices.ContainsFunc(groups, func(group string) bool { return len(group) != len(groups[0]) })
+	return number, differInLength && IsServed(d, number)
+}
+
+// AreDigits reports whether each entry is digits alone.
+func AreDigits(entries []string) bool {
+	return !slices.ContainsFunc(entries, func(entry string) bool { return strings.Trim(entry, "0123456789") != "" })
+}
+
+// AreShortGroups reports whether several entries are only short groups of digits.
+// Read as two PINs, "555 0100" would page two strangers.
+func AreShortGroups(entries []string) bool {
+	const longestGroup = 4
+	isLong := func(entry string) bool { return len(entry) > longestGroup }
+	return len(entries) > 1 && AreDigits(entries) && !slices.ContainsFunc(entries, isLong)
+}
+
+// IsServed reports whether a carrier lists a number in its prefixes.
+func IsServed(d *directory.Directory, number tpcint.Number) bool {
+	serves := func(carrier directory.Carrier) bool { return slices.ContainsFunc(carrier.Prefixes, number.HasPrefix) }
+	return slices.ContainsFunc(d.Carriers, serves)
+}
