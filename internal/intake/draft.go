@@ -78,7 +78,7 @@ type request struct {
 func (tx *Tx) Compose(m message.Message) (*Draft, *Refusal) {
 	d := drafter{
 		Tx: tx, draft: &Draft{Reached: make([][]Reach, len(tx.recipients))}, message: m, composer: compose.New(m, tx.sender),
-		rules: rules.Match(tx.intake.Rules, rules.Origin{Door: tx.door, Client: tx.client.IP()}, m),
+		rules: rules.Match(tx.intake.Rules, rules.Origin{Door: tx.door, Client: tx.client.IP(), At: tx.intake.now()}, m),
 	}
 	for _, release := range tx.releases() {
 		refusal := d.addPages(release)
@@ -237,9 +237,7 @@ func (d *drafter) page(t directory.Target) paging.Page {
 	if action.Priority == nil {
 		page.Priority = cmp.Or(asked.priority, page.Priority)
 	}
-	if d.intake.IdentifyAlerts || action.Alert != nil {
-		page.Alert = d.composer.Alert(d.asAddressed(t), action)
-	}
+	d.markAlert(&page, t, action)
 	isSamePager := func(addressed directory.Target) bool { return addressed.Pager == t.Pager }
 	if page.Options.Password != "" && !slices.ContainsFunc(asked.targets, isSamePager) {
 		page.Options.Password = "" // it is the password of the pager that the sender named

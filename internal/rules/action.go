@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/text"
@@ -22,7 +23,9 @@ type Action struct {
 	Priority *paging.Priority
 	Template Template
 	Alert    Template
-	Reply    *paging.Ask
+	// HoldUntil is the end of quiet hours, or the zero time.
+	HoldUntil time.Time
+	Reply     *paging.Ask
 
 	remove, redact, keep []*Pattern
 	// redactDigits holds the redact patterns of the rules that name their doors.
@@ -61,6 +64,9 @@ func (a *Action) add(r Rule) {
 	}
 	if r.Template != nil {
 		a.Template = r.Template
+	}
+	if r.Hold != nil {
+		a.HoldUntil = r.holdUntil
 	}
 	if r.Alert != nil {
 		a.Alert = r.Alert

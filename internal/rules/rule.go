@@ -6,8 +6,10 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/pagergw/pagergw/internal/message"
+	"github.com/pagergw/pagergw/internal/when"
 	"github.com/pagergw/pagergw/paging"
 )
 
@@ -21,6 +23,7 @@ type Rule struct {
 	// A message must match each of these that is set.
 	Clients                          []netip.Prefix
 	Sender, Recipient, Subject, Body *Pattern
+	When                             *when.Schedule
 
 	Drop bool
 	// To holds the names or addresses to page instead.
@@ -32,6 +35,10 @@ type Rule struct {
 	Template Template
 	// Alert says which alert a message is news of, in place of the guess from its sender and subject.
 	Alert Template
+	// Hold, if true, keeps a page until When is over. If false, it lifts an earlier rule's hold.
+	Hold *bool
+	// holdUntil is set by [Match], for the message in hand.
+	holdUntil time.Time
 	// Reply is the answer to ask a two-way pager for, in place of the sender's own wish.
 	Reply *paging.Ask
 }
@@ -50,10 +57,12 @@ func (r Rule) Covers(door paging.Door) bool {
 	return slices.Contains(r.Doors, door)
 }
 
-// An Origin is where a message came from.
+// An Origin is where a message came from, and when.
 type Origin struct {
 	Door   paging.Door
 	Client netip.Addr
+	// At is in the site's time zone.
+	At time.Time
 }
 
 // Matched holds the rules that one message matches, whoever it is for.
@@ -69,6 +78,7 @@ func Match(all []Rule, from Origin, m message.Message) Matched {
 	for _, r := range all {
 		headMatches := r.matchesOrigin(from) && r.Sender.matchesAny(m.From...) && r.Subject.matchesAny(m.Subject, m.BareSubject)
 		if headMatches && (r.Body == nil || slices.ContainsFunc(bodies(), r.Body.re.MatchString)) {
+			r.holdUntil = r.endOfQuietHours(from.At)
 			matched = append(matched, r)
 		}
 	}
@@ -77,7 +87,7 @@ func Match(all []Rule, from Origin, m message.Message) Matched {
 
 func (r Rule) matchesOrigin(from Origin) bool {
 	holdsClient := func(network netip.Prefix) bool { return network.Contains(from.Client) }
-	return r.Covers(from.Door) && (r.Clients == nil || slices.ContainsFunc(r.Clients, holdsClient))
+	return r.Covers(from.Door) && r.isInForce(from.At) && (r.Clients == nil || slices.ContainsFunc(r.Clients, holdsClient))
 }
 
 // bodiesOf returns the body as it was written and as a page shows it, since a pattern may be copied from either.

@@ -67,6 +67,12 @@ type Limits struct {
 	// RateLimit, if not 0, is the most ordinary pages for a pager in a RateWindow.
 	RateLimit  int
 	RateWindow time.Duration
+	// AlertLimit, if not 0, is the most pages of one alert for a pager in an AlertWindow. It counts only pages that have an Alert.
+	//
+	// Deprecated: AlertLimit is for pagergw's own use.
+	AlertLimit int
+	// Deprecated: AlertWindow is for pagergw's own use.
+	AlertWindow time.Duration
 	// ReplyWait is how long a carrier is polled about a two-way page.
 	ReplyWait time.Duration
 	// Length, if not 0, is the most pending pages. A message that would exceed it is refused, unless it is real-time or the queue is empty.
@@ -82,6 +88,7 @@ func (l Limits) policy() store.Policy {
 	return store.Policy{
 		SendTimeout: l.SendTimeout, Expire: l.Expire, FallbackAfter: l.FallbackAfter,
 		RateLimit: l.RateLimit, RateWindow: l.RateWindow, ReplyWait: l.ReplyWait, Location: l.Location, Length: l.Length,
+		AlertLimit: l.AlertLimit, AlertWindow: l.AlertWindow,
 		AckRounds: l.AckRounds,
 	}
 }

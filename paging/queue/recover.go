@@ -53,16 +53,19 @@ func giveToOwnerOf(dir string, files ...string) error {
 
 // lossIn says what it means for part of a table to be lost.
 var lossIn = map[string]string{
-	"log":           "the latest changes, since the database's log was missing; pages may be missing, and some may repeat",
-	"pages":         "some pages",
-	"plans":         "the fallbacks of some pages",
-	"steps":         "the fallbacks of some pages",
-	"full_texts":    "the full text of some cut pages",
-	"attempts":      "the record of some attempts",
-	"conversations": "some two-way pages' questions and answers",
-	"outbox":        "some mail that was still to be sent",
-	"sources":       "some mail that was still to be sent",
-	"source_chunks": "part of some mail that was still to be sent",
+	"log":             "the latest changes, since the database's log was missing; pages may be missing, and some may repeat",
+	"pages":           "some pages",
+	"plans":           "the fallbacks of some pages",
+	"steps":           "the fallbacks of some pages",
+	"full_texts":      "the full text of some cut pages",
+	"folds":           "the counts of some folded pages, which may now go after newer ones",
+	"fold_successors": "the order of some folded pages",
+	"held_back":       "some of the names in the rate limit's summaries",
+	"attempts":        "the record of some attempts",
+	"conversations":   "some two-way pages' questions and answers",
+	"outbox":          "some mail that was still to be sent",
+	"sources":         "some mail that was still to be sent",
+	"source_chunks":   "part of some mail that was still to be sent",
 }
 
 func describeRecovery(s store.Salvaged) string {

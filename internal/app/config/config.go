@@ -71,7 +71,8 @@ func defaults(dir string) *Config {
 		Directory: directory.Directory{Zones: []string{"tpc.int"}, CountryCode: "1", Location: time.Local},
 		Zone:      zone.Config{TTL: 5 * time.Minute},
 		Queue: queue.Limits{
-			SendTimeout: 2 * time.Minute, Expire: time.Hour, FallbackAfter: 5 * time.Minute, Keep: 30 * day, RateWindow: 10 * time.Minute, Length: 1_000_000,
+			SendTimeout: 2 * time.Minute, Expire: time.Hour, FallbackAfter: 5 * time.Minute, Keep: 30 * day,
+			RateWindow: 10 * time.Minute, AlertWindow: 10 * time.Minute, Length: 1_000_000,
 			ReplyWait: time.Hour,
 		},
 	}
@@ -205,6 +206,8 @@ func (c *Config) readQueue(s *section) {
 	one(s, "overdue", &c.Overdue, setting.Duration)
 	one(s, "keep", &c.Queue.Keep, setting.Duration)
 	one(s, "keep_text", &c.Queue.KeepText, setting.Duration)
+	one(s, "alert_limit", &c.Queue.AlertLimit, setting.Between(0, 100000))
+	one(s, "alert_window", &c.Queue.AlertWindow, setting.Duration)
 	one(s, "rate_limit", &c.Queue.RateLimit, setting.Between(0, 100000))
 	one(s, "rate_window", &c.Queue.RateWindow, setting.Duration)
 }

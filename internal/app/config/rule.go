@@ -35,6 +35,7 @@ func (c *Config) readRule(s *section, directoryValid bool) {
 	readReply(s, &rule)
 	one(s, "template", &rule.Template, rules.ParseTemplate)
 	one(s, "alert", &rule.Alert, rules.ParseTemplate)
+	c.readQuietHours(s, &rule)
 	checkRule(s, rule)
 	c.warnOfUncoveredDoors(s, rule)
 	c.Rules = append(c.Rules, rule)
@@ -97,11 +98,11 @@ func hasAnyKey(s *section, keys ...string) bool {
 
 // checkRule reports a rule whose keys make no sense together.
 func checkRule(s *section, rule rules.Rule) {
-	if !hasAnyKey(s, "drop", "to", "remove", "redact", "keep", "priority", "reply", "template", "alert") {
-		s.report.Mistake(s.at, "this rule does nothing: give it drop, to, remove, redact, keep, priority, reply, template or alert")
+	if !hasAnyKey(s, "drop", "to", "remove", "redact", "keep", "priority", "reply", "template", "hold", "alert") {
+		s.report.Mistake(s.at, "this rule does nothing: give it drop, to, remove, redact, keep, priority, reply, hold, template or alert")
 	}
-	if rule.Drop && !hasAnyKey(s, "client", "sender", "recipient", "subject", "body") {
-		s.mistake("drop", "would drop all mail: give the rule a client, sender, recipient, subject or body")
+	if rule.Drop && !hasAnyKey(s, "client", "sender", "recipient", "subject", "body", "when") {
+		s.mistake("drop", "would drop all mail: give the rule a client, sender, recipient, subject, body or when")
 	}
 	if rule.Drop && rule.To != nil {
 		s.mistake("to", "a rule that drops a message cannot also redirect it: take out drop or to")

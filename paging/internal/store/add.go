@@ -63,10 +63,16 @@ func (t *tx) admit(n newPage) Record {
 	}
 	n.expires = n.released.add(t.policy.Expire)
 	t.stopIfUnwanted(&n)
+	if n.isAlertNews() {
+		return t.admitAlertNews(n)
+	}
+	if n.state.Pending() {
+		t.applyRateLimit(&n, true)
+	}
 	return t.createPage(n)
 }
 
-// stopIfUnwanted gives a final state to a page that its door stopped, that is a repeat, or that is over the rate limit.
+// stopIfUnwanted gives a final state to a page that its door stopped, or that is a repeat.
 func (t *tx) stopIfUnwanted(n *newPage) {
 	if n.Stop != "" {
 		n.state, n.outcome, n.reason = n.Stop, paging.Refused, n.StopReason
@@ -76,12 +82,6 @@ func (t *tx) stopIfUnwanted(n *newPage) {
 	if n.repeatOf != 0 {
 		n.state = paging.StateSuppressed
 		n.reason = fmt.Sprintf("a repeat of page %d", n.repeatOf)
-		return
-	}
-	allowed := t.applyRateLimit(n.Page)
-	if !allowed {
-		n.state = paging.StateSuppressed
-		n.reason = fmt.Sprintf("held back by the rate limit of %d pages in %s", t.policy.RateLimit, t.policy.RateWindow)
 	}
 }
 

@@ -67,12 +67,13 @@ func (c *clock) acceptStep(step time.Duration) {
 }
 
 // shiftTimes moves the times of all pending work by a step, so that its ages stay true.
-// A page that its sender held is for a time of day, and does not move. A rate limit's summary, which is held too, does move.
+// A page that its sender or quiet hours hold is for a time of day, and does not move. One that waits for a window's end does.
 func (t *tx) shiftTimes(step time.Duration) {
 	t.exec(`UPDATE pages SET received = received + ?1, released = released + ?1, expires = expires + ?1,
 		fallback_at = fallback_at + ?1, due = due + ?1, alarm = alarm + ?1
-		WHERE finished IS NULL AND (state <> 'held' OR id IN (SELECT summary FROM rates))`, step)
+		WHERE finished IS NULL AND (state <> 'held' OR id IN (SELECT summary FROM rates UNION ALL SELECT page FROM folds WHERE quiet = 0))`, step)
 	t.exec(`UPDATE rates SET until = until + ?`, step)
+	t.exec(`UPDATE alerts SET until = until + ?`, step)
 	t.exec(`UPDATE ack_waits SET due = due + ? WHERE due IS NOT NULL`, step)
 	t.escalationsChanged = true
 	t.exec(`UPDATE conversations SET next_poll = next_poll + ?1, until = until + ?1 WHERE next_poll IS NOT NULL`, step)

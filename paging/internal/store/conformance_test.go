@@ -38,6 +38,14 @@ var conformanceTests = map[string]func(rig){
 
 	// add_test.go
 	"repeats":                         repeatsAreSuppressed,
+	"a storm is folded":               aStormIsFolded,
+	"what always passes":              somePagesAlwaysPass,
+	"a fold yields to newer pages":    aFoldNeverGoesAfterANewerPage,
+	"a fold and a real-time page":     aFoldOutlivesAFailedRealTimePage,
+	"a fold's fallbacks":              aFoldKeepsItsFallbacks,
+	"related alerts":                  relatedAlertsStayInOrder,
+	"quiet hours":                     quietHoursFoldByAlert,
+	"both limits":                     bothLimitsWorkTogether,
 	"rate limit":                      theRateLimitSendsASummary,
 	"fallbacks":                       fallbacksArePaged,
 	"one of a group fails on arrival": oneOfAGroupFailsOnArrival,

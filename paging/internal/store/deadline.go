@@ -36,9 +36,7 @@ func (t *tx) onDeadline(r Record, trouble string) {
 	canExpire := r.expires <= t.now && r.State != paging.StateSending
 	switch {
 	case r.State == paging.StateHeld:
-		r.alarm = r.queuedAlarm()
-		t.setState(&r, paging.StateWaiting)
-		t.joinLane(r)
+		t.release(r)
 	case r.Class.RealTime():
 		r.Reason = joinReasons(r.Reason, trouble)
 		t.giveUpRealTime(r.because("not sent in time"), paging.StateCancelled)

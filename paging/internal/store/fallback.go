@@ -113,7 +113,7 @@ func (t *tx) addFallback(parent fallbackParent, p paging.Page, fullText fullText
 		cause: causeFallback, message: parent.message, parent: parent.ID, fullText: fullText,
 		state: paging.StateWaiting, reason: label,
 		// A fallback is as old as its message, but has its whole time to be sent from now.
-		received: parent.received, released: parent.released, expires: t.now.add(t.policy.Expire),
+		received: parent.received, released: t.freshFrom(parent.Record), expires: t.now.add(t.policy.Expire),
 	})
 	t.copyAnswerFollowUps(parent.ID, r.ID)
 	t.attachFallbacks(r, next, t.now)

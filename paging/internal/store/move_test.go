@@ -29,6 +29,7 @@ func filledQueue(t *testing.T, tag string) rig {
 		t.exec(`INSERT INTO ack_waits (page, message, pager, who, span, round, state, done) VALUES (1, 1, 'a-1', 'dana', 1, 1, 'unanswered', 1)`)
 	}))
 	r.announceOutage()
+	r.fillStormTables()
 	r.addOrdersToMove()
 	return r
 }

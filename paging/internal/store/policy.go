@@ -13,6 +13,9 @@ type Policy struct {
 	// RateLimit, if not 0, is the most ordinary pages for a pager in a RateWindow.
 	RateLimit  int
 	RateWindow time.Duration
+	// AlertLimit, if not 0, is the most pages of one alert for a pager in an AlertWindow. The rest are folded.
+	AlertLimit  int
+	AlertWindow time.Duration
 	// Length, if not 0, is the most pending pages that [Store.Add] allows.
 	Length int
 	// ReplyWait is how long a carrier is polled about a two-way page.

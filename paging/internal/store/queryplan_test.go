@@ -63,6 +63,8 @@ func (r rig) runTheCommonQueries() {
 	r.exhaustRoutes()
 	r.pass(time.Minute)
 	r.sendAll()
+	aFoldOutlivesAFailedRealTimePage(r)
+	r.SetPolicy(testPolicy)
 	messagesTakeTurns(r)
 	aPagerHasOnePageOnTheWire(r)
 	aStuckPageIsPassedAndStamped(r)

@@ -83,6 +83,7 @@ func (r rig) pass(d time.Duration) {
 		t.exec(`UPDATE conversations SET next_poll = next_poll - ?1, until = until - ?1, closed = closed - ?1`, d)
 		t.exec(`UPDATE attempts SET started = started - ?1, ended = ended - ?1`, d)
 		t.exec(`UPDATE rates SET until = until - ?`, d)
+		t.exec(`UPDATE alerts SET until = until - ?`, d)
 		t.exec(`UPDATE outbox SET due = due - ?1, ended = ended - ?1`, d)
 	}))
 }

@@ -147,7 +147,7 @@ func openDamaged(path string) (from *session, format int, err error) {
 // salvagedTables lists the tables that are worth copying. The rest hold what a running gateway soon learns again.
 func (s *session) salvagedTables() (tables []string) {
 	var name string
-	s.query(`SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT IN ('sqlite_sequence', 'health', 'rates', 'outages')`).
+	s.query(`SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT IN ('sqlite_sequence', 'health', 'rates', 'alerts', 'outages')`).
 		scanEach(func() { tables = append(tables, name) }, &name)
 	return tables
 }
@@ -192,6 +192,9 @@ var looseEnds = []string{
 	`DELETE FROM steps WHERE plan NOT IN (SELECT id FROM plans)`,
 	`UPDATE full_texts SET plan = NULL, number = NULL WHERE plan IS NOT NULL AND plan NOT IN (SELECT id FROM plans)`,
 	`DELETE FROM full_texts WHERE plan IS NULL AND id NOT IN (SELECT full_text FROM pages WHERE full_text IS NOT NULL)`,
+	`DELETE FROM folds WHERE page NOT IN (SELECT id FROM pages)`,
+	`DELETE FROM fold_successors WHERE successor NOT IN (SELECT id FROM pages)`,
+	`DELETE FROM held_back WHERE summary NOT IN (SELECT id FROM pages)`,
 	`DELETE FROM attempts WHERE page NOT IN (SELECT id FROM pages)`,
 	`DELETE FROM conversations WHERE page NOT IN (SELECT id FROM pages)`,
 	`DELETE FROM outbox WHERE source NOT IN (SELECT id FROM sources) OR due IS NULL AND page NOT IN (SELECT id FROM pages)`,

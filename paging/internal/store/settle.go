@@ -73,6 +73,9 @@ func (t *tx) requeue(r Record, result paging.Result, tried Routes) {
 	} else {
 		r.Reason = result.Detail
 	}
+	if t.endIfSuperseded(r) {
+		return
+	}
 	if tried == 0 {
 		t.keepTurn(r)
 		return

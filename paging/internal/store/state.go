@@ -57,6 +57,7 @@ func (t *tx) finish(r Record, state paging.State) {
 		t.closeUnsentConversation(r.ID)
 	}
 	t.resolveFollowUps(r)
+	t.settleFolds(r)
 	t.changedPages = append(t.changedPages, r)
 }
 

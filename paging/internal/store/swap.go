@@ -127,6 +127,7 @@ func (t *tx) readdress(placed placedPage, to paging.Pager, follower ledger.Follo
 		reason = ?, part = 0, tried = 0, suspect = 0, due = NULL WHERE id = ?`,
 		to.Carrier, to.ID, replaces.Carrier, replaces.ID, text.onTime, text.late, encodeOptions(p.Options), nullIfZero(r.fullText),
 		"moved from "+r.To.String(), r.ID)
+	t.moveFold(r, to, p)
 	clear(t.latestPages)
 	if r.State == paging.StateWaiting {
 		t.advanceLane(r)

@@ -90,3 +90,44 @@ CREATE INDEX ack_waits_pager ON ack_waits (message, pager);
 
 -- 1 while the page has a wait in an escalation that is under way. It is then neither erased nor deleted.
 ALTER TABLE pages ADD COLUMN escalating BIGINT;
+
+-- How each alert has lately paged each pager. An alert is a hash.
+CREATE TABLE alerts (
+	carrier  TEXT COLLATE "C" NOT NULL,
+	pager    TEXT COLLATE "C" NOT NULL,
+	alert    TEXT COLLATE "C" NOT NULL,
+	until    BIGINT NOT NULL,
+	pages    BIGINT NOT NULL, -- let through in this window
+	priority BIGINT NOT NULL, -- of the last of those
+	PRIMARY KEY (carrier, pager, alert)
+);
+
+-- The pending pages that stand for earlier ones of their alerts.
+CREATE TABLE folds (
+	page          BIGINT PRIMARY KEY,
+	for_pager     TEXT COLLATE "C" NOT NULL,
+	alert         TEXT COLLATE "C" NOT NULL,
+	pages         BIGINT NOT NULL,
+	quiet         BIGINT NOT NULL, -- 1 if it is held for quiet hours
+	max_chars     BIGINT NOT NULL,
+	words         BIGINT, -- a sketch of its subject; NULL if a rule named its alert
+	superseded_by BIGINT -- a newer page that came while it was on the wire
+);
+CREATE INDEX folds_alert ON folds (for_pager, alert);
+
+-- The pending pages that supersede a fold if they are sent first.
+CREATE TABLE fold_successors (successor BIGINT NOT NULL, page BIGINT NOT NULL, PRIMARY KEY (successor, page));
+
+-- What the rate limit has held back, until its summary ends.
+CREATE TABLE held_back (
+	summary BIGINT NOT NULL,
+	alert   TEXT COLLATE "C" NOT NULL,
+	title   TEXT COLLATE "C" NOT NULL,
+	pages   BIGINT NOT NULL,
+	place   BIGINT NOT NULL, -- of its first page, among all that were held back
+	PRIMARY KEY (summary, alert)
+);
+CREATE INDEX held_back_rarest ON held_back (summary, pages, place);
+
+-- How many of the pages that passed were the first of their alerts.
+ALTER TABLE rates ADD COLUMN alerts BIGINT NOT NULL DEFAULT 0;

@@ -90,3 +90,44 @@ CREATE INDEX ack_waits_pager ON ack_waits (message, pager);
 
 -- 1 while the page has a wait in an escalation that is under way. It is then neither erased nor deleted.
 ALTER TABLE pages ADD COLUMN escalating INTEGER;
+
+-- How each alert has lately paged each pager. An alert is a hash.
+CREATE TABLE alerts (
+	carrier  TEXT NOT NULL,
+	pager    TEXT NOT NULL,
+	alert    TEXT NOT NULL,
+	until    INTEGER NOT NULL,
+	pages    INTEGER NOT NULL, -- let through in this window
+	priority INTEGER NOT NULL, -- of the last of those
+	PRIMARY KEY (carrier, pager, alert)
+) STRICT, WITHOUT ROWID;
+
+-- The pending pages that stand for earlier ones of their alerts.
+CREATE TABLE folds (
+	page          INTEGER PRIMARY KEY,
+	for_pager     TEXT NOT NULL,
+	alert         TEXT NOT NULL,
+	pages         INTEGER NOT NULL,
+	quiet         INTEGER NOT NULL, -- 1 if it is held for quiet hours
+	max_chars     INTEGER NOT NULL,
+	words         INTEGER, -- a sketch of its subject; NULL if a rule named its alert
+	superseded_by INTEGER -- a newer page that came while it was on the wire
+) STRICT;
+CREATE INDEX folds_alert ON folds (for_pager, alert);
+
+-- The pending pages that supersede a fold if they are sent first.
+CREATE TABLE fold_successors (successor INTEGER NOT NULL, page INTEGER NOT NULL, PRIMARY KEY (successor, page)) STRICT;
+
+-- What the rate limit has held back, until its summary ends.
+CREATE TABLE held_back (
+	summary INTEGER NOT NULL,
+	alert   TEXT NOT NULL,
+	title   TEXT NOT NULL,
+	pages   INTEGER NOT NULL,
+	place   INTEGER NOT NULL, -- of its first page, among all that were held back
+	PRIMARY KEY (summary, alert)
+) STRICT;
+CREATE INDEX held_back_rarest ON held_back (summary, pages, place);
+
+-- How many of the pages that passed were the first of their alerts.
+ALTER TABLE rates ADD COLUMN alerts INTEGER NOT NULL DEFAULT 0;
