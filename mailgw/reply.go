@@ -51,6 +51,7 @@ var refusals = [intake.ReasonCount]status{
 	intake.GroupTooLarge:     {550, "5.5.3"},
 	intake.TooManyRecipients: {452, "4.5.3"},
 	intake.TooLarge:          {552, "5.3.4"},
+	intake.Throttled:         {451, "4.7.1"},
 	intake.QueueFull:         {452, "4.3.1"},
 	intake.NotStored:         {451, "4.3.0"},
 }
@@ -89,6 +90,8 @@ var fates = [intake.FateCount]struct {
 	intake.Recorded:         {accepted, "recorded, not sent"},
 	intake.Unsendable:       {unsendable, "refused"},
 	intake.FallbackQueued:   {accepted, "refused, so its fallback is queued"},
+	intake.Noted:            {accepted, ""},
+	intake.NotUnderstood:    {unsendable, ""},
 	intake.Suppressed:       {suppressed, "suppressed"},
 	intake.Sent:             {accepted, "sent"},
 	intake.SentUnconfirmed:  {accepted, "sent, unconfirmed"},
@@ -125,10 +128,18 @@ func verdict(results []intake.Result, scope []int) *smtp.SMTPError {
 	for i, place := range scope {
 		r := results[place]
 		first = min(first, slices.Index(precedence, statusOf(r)))
-		lines[i] = fmt.Sprintf("<%s> page %d %s", r.Address, r.ID, fates[r.Fate].words)
-		if r.Reason != "" {
-			lines[i] += ": " + r.Reason
-		}
+		lines[i] = describe(r)
 	}
 	return precedence[first].reply(lines...)
+}
+
+func describe(r intake.Result) string {
+	if r.Fate.IsOfCommand() {
+		return fmt.Sprintf("<%s> %s", r.Address, r.Reason)
+	}
+	line := fmt.Sprintf("<%s> page %d %s", r.Address, r.ID, fates[r.Fate].words)
+	if r.Reason != "" {
+		line += ": " + r.Reason
+	}
+	return line
 }

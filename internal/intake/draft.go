@@ -28,6 +28,8 @@ type Draft struct {
 
 	// addresses holds the address that first led to each page, as the sender gave it.
 	addresses []string
+	// commands holds those whose places the last of the pages hold.
+	commands []command
 }
 
 // A Reach is one pager that a recipient led to.
@@ -87,6 +89,7 @@ func (tx *Tx) Compose(m message.Message) (*Draft, *Refusal) {
 		}
 	}
 	d.finishSteps()
+	d.addCommands()
 	return d.draft, nil
 }
 

@@ -25,6 +25,10 @@ const (
 	// Unsendable is text that the pager cannot show. FallbackQueued is the same, for a queued page that has a fallback.
 	Unsendable
 	FallbackQueued
+	// Noted is for an address that is a command, such as a heartbeat's, and has no page.
+	// NotUnderstood is a command that can never be carried out. The result's Reason says all of either.
+	Noted
+	NotUnderstood
 
 	// The rest are for a sender who waited for the carrier.
 
@@ -48,6 +52,9 @@ const (
 	// FateCount is the length of a table of fates.
 	FateCount
 )
+
+// IsOfCommand reports whether a fate is that of a command, and not of a page.
+func (f Fate) IsOfCommand() bool { return f == Noted || f == NotUnderstood }
 
 func fateOf(page *paging.Page, r paging.Receipt) Fate {
 	if page.Mode == paging.Queued {

@@ -30,6 +30,9 @@ type Intake struct {
 	// Otherwise the fallbacks are finished in advance, as an outside program's queue expects.
 	UsesSteps bool
 
+	// Commands is nil if no address is a command.
+	Commands *Commands
+
 	// Queue is nil if the intake is only for previews.
 	Queue paging.Submitter
 	// Ready, if set, says why the queue would refuse a page of a mode, if that is known in advance.

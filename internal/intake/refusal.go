@@ -34,6 +34,8 @@ const (
 	GroupTooLarge
 	TooManyRecipients
 	TooLarge
+	// Throttled is a client that has given too many wrong codes.
+	Throttled
 	QueueFull
 	NotStored
 	// ReasonCount is the length of a table of reasons.
@@ -107,6 +109,7 @@ var reports = [ReasonCount]struct {
 	GroupTooLarge:     {access.TooManyRecipients, "recipient refused"},
 	TooManyRecipients: {access.TooManyRecipients, "recipient refused: too many"},
 	TooLarge:          {access.TooLarge, "message refused: too large"},
+	Throttled:         {access.TooManyGuesses, "acknowledgement refused for now"},
 	QueueFull:         {access.QueueFull, "message refused for now"},
 	NotStored:         {access.CannotStore, "message refused for now"},
 }

@@ -44,6 +44,8 @@ type Recipient struct {
 type resolved struct {
 	Recipient
 	targets []directory.Target
+	// command is set, and there are no targets, if the address is one.
+	command *command
 }
 
 // due returns when the recipient's pages are to go, which decides who is on duty.
@@ -77,16 +79,25 @@ func (tx *Tx) Add(recipients ...Recipient) ([]directory.Target, *Refusal) {
 		if !r.Release.IsZero() && !r.Release.After(time.Now()) {
 			r.Release = time.Time{}
 		}
-		targets, err := tx.resolve(r.Address, r.due())
+		found, err := tx.resolveRecipient(r)
 		if err != nil {
-			return nil, tx.report(recipientRefusal(r.Address, tx.intake.withSuggestion(err, tx.client, r.Address)))
+			return nil, tx.report(recipientRefusal(r.Address, err))
 		}
-		all, pagers = append(all, resolved{r, targets}), pagers+len(targets)
-		eachFallback(targets, func(*directory.Target) { fallbacks++ })
-		added = append(added, targets...)
+		all, pagers = append(all, found), pagers+len(found.targets)
+		eachFallback(found.targets, func(*directory.Target) { fallbacks++ })
+		added = append(added, found.targets...)
 	}
 	tx.recipients, tx.pagers, tx.fallbacks = all, pagers, fallbacks
 	return added, nil
+}
+
+func (tx *Tx) resolveRecipient(r Recipient) (resolved, error) {
+	c := tx.commandIn(r.Address)
+	if c != nil {
+		return resolved{Recipient: r, command: c}, tx.checkCommand(c)
+	}
+	targets, err := tx.resolve(r.Address, r.due())
+	return resolved{Recipient: r, targets: targets}, tx.intake.withSuggestion(err, tx.client, r.Address)
 }
 
 // eachFallback visits all that some targets lead to, each once.
@@ -123,7 +134,7 @@ func UsualPager() directory.Target {
 
 // AddStandIn is for a preview with no recipient, or with one whose carrier is not known.
 func (tx *Tx) AddStandIn(target directory.Target) {
-	tx.recipients = append(tx.recipients, resolved{Recipient{Address: target.Recipient}, []directory.Target{target}})
+	tx.recipients = append(tx.recipients, resolved{Recipient: Recipient{Address: target.Recipient}, targets: []directory.Target{target}})
 }
 
 // SetMaxChars makes a preview for pagers of another length.
@@ -135,14 +146,27 @@ func (tx *Tx) Submit(ctx context.Context, draft *Draft) ([]Result, *Refusal) {
 	if tx.isPreview {
 		return nil, tx.RefuseToStore(errors.New("a preview cannot be sent"))
 	}
-	receipts, err := tx.intake.Queue.Submit(ctx, draft.Pages)
-	if err != nil {
-		return nil, tx.RefuseToStore(err)
+	// Commands come first. If the message is then refused and sent again, they do no harm a second time.
+	pages := draft.Pages[:len(draft.Pages)-len(draft.commands)]
+	results := make([]Result, len(draft.Pages))
+	for i := range draft.commands {
+		result, refusal := tx.run(&draft.commands[i])
+		if refusal != nil {
+			return nil, refusal
+		}
+		results[len(pages)+i] = result
 	}
-	results := make([]Result, len(receipts))
-	for i, receipt := range receipts {
-		page := &draft.Pages[i]
-		results[i] = Result{Receipt: receipt, Fate: fateOf(page, receipt), Address: draft.addresses[i], Page: page}
+	if len(pages) > 0 {
+		receipts, err := tx.intake.Queue.Submit(ctx, pages)
+		if err != nil {
+			return nil, tx.RefuseToStore(err)
+		}
+		for i, receipt := range receipts {
+			results[i] = Result{Receipt: receipt, Fate: fateOf(&pages[i], receipt)}
+		}
+	}
+	for i := range results {
+		results[i].Address, results[i].Page = draft.addresses[i], &draft.Pages[i]
 	}
 	return results, nil
 }

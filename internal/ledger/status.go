@@ -19,6 +19,8 @@ type Status struct {
 	Outbox int `json:"outbox"`
 	// Acks holds the messages that nobody has acknowledged. They are no problem of the gateway's, which stays ready.
 	Acks Escalations `json:"acks"`
+	// Heartbeats holds those in the config of the gateway that was asked. A missing one leaves the gateway ready.
+	Heartbeats []Heartbeat `json:"heartbeats,omitempty"`
 	// Standing holds the overrides and silences that hold now, or will later.
 	Standing
 }

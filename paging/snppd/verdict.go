@@ -27,6 +27,7 @@ var refusals = [intake.ReasonCount]reply{
 	intake.GroupTooLarge:     invalidPager,
 	intake.TooManyRecipients: {code: 552, text: "Maximum Entries Exceeded"},
 	intake.TooLarge:          {code: 421, text: "Message Too Large, Goodbye"},
+	intake.Throttled:         notStored,
 	intake.QueueFull:         notStored,
 	intake.NotStored:         notStored,
 }
@@ -49,6 +50,8 @@ var fates = [intake.FateCount]int{
 	intake.Recorded:         failedForGood,
 	intake.Unsendable:       failedForGood,
 	intake.FallbackQueued:   failedForGood,
+	intake.Noted:            succeeded,
+	intake.NotUnderstood:    failedForGood,
 	intake.Suppressed:       failedForGood,
 	intake.Sent:             succeeded,
 	intake.SentUnconfirmed:  succeeded,
@@ -95,6 +98,8 @@ func cutWarning(results []intake.Result) string {
 func describe(r intake.Result) string {
 	state := string(r.State)
 	switch r.Fate {
+	case intake.Noted, intake.NotUnderstood:
+		return r.Address + " " + r.Reason
 	case intake.Held:
 		state = "held until " + r.Page.Release.Format("2006-01-02 15:04:05 -0700")
 	case intake.Unanswered:

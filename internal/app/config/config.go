@@ -43,8 +43,9 @@ type Config struct {
 	SNPPDialect                                                     snppd.Dialect
 	Zone                                                            zone.Config
 	// Courier is nil if there is no relay.
-	Courier *outmail.Courier
-	Notify  Notify
+	Courier    *outmail.Courier
+	Notify     Notify
+	Heartbeats []Heartbeat
 
 	Directory directory.Directory
 	Routes    map[paging.Carrier][]driver.Route
@@ -139,7 +140,8 @@ func (c *Config) read(s *section, dir string) {
 	if c.Access.Users != nil && !hasTLS {
 		s.report.Warn(s.where("user"), "there is no [tls], so no user can log in from outside access.allow")
 	}
-	c.readNotify(s, directoryValid)
+	c.Notify = c.readAudience(s, "notify", directoryValid)
+	s.tables("heartbeat", func(s *section) { c.readHeartbeat(s, directoryValid) })
 	s.table("http", c.readHTTP)
 	s.tables("rule", func(s *section) { c.readRule(s, directoryValid) })
 	c.finishZone(s)

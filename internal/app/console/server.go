@@ -118,6 +118,7 @@ func (s *Server) routes() http.Handler {
 		"GET /api/v1/pages/{id}":         (*visit).apiPage,
 		"POST /api/v1/pages/{id}/retry":  (*visit).apiRetry,
 		"POST /api/v1/pages/{id}/cancel": (*visit).apiCancel,
+		"POST /api/v1/heartbeats/{name}": (*visit).apiBeat,
 		"GET /api/v1/status":             (*visit).apiStatus,
 	} {
 		mux.Handle(pattern, s.guard(handler))

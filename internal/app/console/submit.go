@@ -31,6 +31,7 @@ var refusals = [intake.ReasonCount]int{
 	intake.GroupTooLarge:     http.StatusUnprocessableEntity,
 	intake.TooManyRecipients: http.StatusUnprocessableEntity,
 	intake.TooLarge:          http.StatusRequestEntityTooLarge,
+	intake.Throttled:         http.StatusTooManyRequests,
 	intake.QueueFull:         http.StatusServiceUnavailable,
 	intake.NotStored:         http.StatusServiceUnavailable,
 }
@@ -42,6 +43,8 @@ var fates = [intake.FateCount]int{
 	intake.Recorded:         http.StatusAccepted,
 	intake.Unsendable:       http.StatusUnprocessableEntity,
 	intake.FallbackQueued:   http.StatusUnprocessableEntity,
+	intake.Noted:            http.StatusOK,
+	intake.NotUnderstood:    http.StatusUnprocessableEntity,
 	intake.Suppressed:       http.StatusBadGateway,
 	intake.Sent:             http.StatusOK,
 	intake.SentUnconfirmed:  http.StatusOK,

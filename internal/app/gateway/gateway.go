@@ -95,6 +95,7 @@ func (g *Gateway) doorConfigs(c *config.Config) doorConfigs {
 	in := c.Intake(g.log)
 	in.Queue, in.Ready, in.TwoWay = g.queue, g.queue.Ready, g.queue
 	in.UsesSteps, in.LearntMaxChars = true, g.queue.LearntMaxChars
+	in.Commands = &intake.Commands{Acknowledge: g.queue.Book().Acknowledge, Heartbeats: c.PagedByHeartbeat(), Beat: g.heartbeats().Beat}
 	g.intake.Store(in)
 	doors := doorConfigs{
 		mail:    mailgw.Config{Hostname: g.first.Hostname, Intake: in, RealTimeLMTP: c.LMTP.RealTime},
@@ -157,7 +158,7 @@ func (g *Gateway) Run(ctx context.Context) error {
 		}
 		group.Go(func() error { return p.serve(p.Listener) })
 	}
-	<-g.running.Done()
+	g.heartbeats().Watch(g.running) // it returns when the gateway begins to stop
 	g.log.Info("stopping")
 	for _, closeDoor := range []func(){g.mail.Close, g.snpp.Close, g.console.Close} {
 		group.Go(func() error {

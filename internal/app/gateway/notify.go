@@ -19,30 +19,38 @@ func (g *Gateway) notify(carrier paging.Carrier, down bool, why string) (pages [
 	if c.Routes[carrier] == nil { // a number that was only dialled is no carrier of the operator's
 		return nil, nil
 	}
-	subject := fmt.Sprintf("Carrier %s is back", carrier)
-	news := fmt.Sprintf("%s. %s is sending its pages again.", subject, g.first.Hostname)
+	told := news{from: "notify", subject: fmt.Sprintf("Carrier %s is back", carrier), isGood: true}
+	told.text = fmt.Sprintf("%s. %s is sending its pages again.", told.subject, g.first.Hostname)
 	if down {
-		subject = fmt.Sprintf("Carrier %s is down", carrier)
-		news = fmt.Sprintf("%s, and its pages are waiting on %s. %s", subject, g.first.Hostname, why)
+		told.subject, told.isGood = fmt.Sprintf("Carrier %s is down", carrier), false
+		told.text = fmt.Sprintf("%s, and its pages are waiting on %s. %s", told.subject, g.first.Hostname, why)
 	}
-	for _, to := range c.Notify.Mailboxes {
-		mail = append(mail, outmail.Alert(to, subject, news))
-	}
-	return g.ownPages(c, news), mail
+	return g.tell(c.Notify, told)
 }
 
-func (g *Gateway) ownPages(c *config.Config, news string) []paging.Page {
-	const sender = "notify"
-	tx := c.Intake(g.log).Preview(access.LocalClient(), paging.DoorGateway, sender)
-	for _, to := range c.Notify.Pagers {
+// news is something that the gateway itself has to say.
+type news struct {
+	// from is the sender on record. Only mail has the subject, so text says all.
+	from, subject, text string
+	// isGood is set if nobody needs to do anything.
+	isGood bool
+}
+
+// tell makes the pages and mail that carry some news. It does not block, or use the queue.
+func (g *Gateway) tell(audience config.Notify, n news) (pages []paging.Page, mail []paging.FollowUp) {
+	for _, to := range audience.Mailboxes {
+		mail = append(mail, outmail.Alert(to, n.subject, n.text))
+	}
+	tx := g.intake.Load().Preview(access.LocalClient(), paging.DoorGateway, n.from)
+	for _, to := range audience.Pagers {
 		_, _ = tx.Add(intake.Recipient{Address: to}) // nobody may be on duty, and the log has the news anyway
 	}
-	m := outline.Plain(sender, "", news)
+	m := outline.Plain(n.from, "", n.text)
 	m.Form, m.Priority = message.OnePart, paging.High
 	draft, refusal := tx.Compose(m)
 	if refusal != nil {
-		g.log.Error("cannot page the news of a carrier", "error", refusal.Cause)
-		return nil
+		g.log.Error("cannot page the gateway's own news", "news", n.subject, "error", refusal.Cause)
+		return nil, mail
 	}
-	return draft.Pages
+	return draft.Pages, mail
 }

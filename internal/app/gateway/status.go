@@ -26,6 +26,9 @@ func (g *Gateway) Refusals() map[access.Reason]uint64 { return g.first.Access.Re
 // Status returns the state of the queue, the gateways and their routes, with a list of what is wrong.
 func (g *Gateway) Status(ctx context.Context) (ledger.Status, error) {
 	status, err := g.queue.Status(ctx)
+	if err == nil {
+		status.Heartbeats, err = g.heartbeats().Status(ctx)
+	}
 	status.Diagnose(g.Carriers(), g.router.Load().config.Overdue)
 	if err != nil {
 		status.Problems = append(status.Problems, "cannot read the queue: "+err.Error())

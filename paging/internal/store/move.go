@@ -47,6 +47,7 @@ var movedTables = []movedTable{
 	{name: "folds", idColumns: map[string]string{"page": "pages", "superseded_by": "pages"}},
 	{name: "fold_successors", idColumns: map[string]string{"successor": "pages", "page": "pages"}},
 	{name: "carriers", keysMayClash: true},
+	{name: "heartbeats", keysMayClash: true},
 	{name: "outages", keysMayClash: true},
 }
 

@@ -23,6 +23,7 @@ func filledQueue(t *testing.T, tag string) rig {
 	first.FullText = tag + " in full"
 	r.add(withFollowUps("the mail", first, page("1", tag+"second"))...)
 	must(t, r.do(func(t *tx) { t.addSteps(newStepPlan(1, ""), []*step.Step{{Names: []string{"lee"}}}) }))
+	must(t, r.do(func(t *tx) { t.saveHeartbeat("nagios", heartbeatRow{last: t.now}) }))
 	must(t, r.RecordCarriers(carriersOf("a,1,x")))
 	must(t, r.do(func(t *tx) {
 		t.exec(`INSERT INTO escalations (message, code, state, round, sender, recipient, login, opened) VALUES (1, ?, 'unacknowledged', 1, '', '', '', 1)`, tag)

@@ -131,3 +131,15 @@ CREATE INDEX held_back_rarest ON held_back (summary, pages, place);
 
 -- How many of the pages that passed were the first of their alerts.
 ALTER TABLE rates ADD COLUMN alerts BIGINT NOT NULL DEFAULT 0;
+
+-- The senders that must be heard from regularly. A time is 0 for none.
+CREATE TABLE heartbeats (
+	name           TEXT COLLATE "C" PRIMARY KEY,
+	last_beat      BIGINT NOT NULL,
+	sender         TEXT COLLATE "C" NOT NULL,
+	checked        BIGINT NOT NULL, -- when a gateway last counted its silence
+	since_downtime BIGINT NOT NULL, -- nanoseconds of silence since the last beat or downtime
+	since_beat     BIGINT NOT NULL, -- the same since the last beat, less downtime
+	missing_since  BIGINT NOT NULL,
+	announced      BIGINT NOT NULL  -- 1 once somebody has been told that it is missing
+);

@@ -131,3 +131,15 @@ CREATE INDEX held_back_rarest ON held_back (summary, pages, place);
 
 -- How many of the pages that passed were the first of their alerts.
 ALTER TABLE rates ADD COLUMN alerts INTEGER NOT NULL DEFAULT 0;
+
+-- The senders that must be heard from regularly. A time is 0 for none.
+CREATE TABLE heartbeats (
+	name           TEXT PRIMARY KEY,
+	last_beat      INTEGER NOT NULL,
+	sender         TEXT NOT NULL,
+	checked        INTEGER NOT NULL, -- when a gateway last counted its silence
+	since_downtime INTEGER NOT NULL, -- nanoseconds of silence since the last beat or downtime
+	since_beat     INTEGER NOT NULL, -- the same since the last beat, less downtime
+	missing_since  INTEGER NOT NULL,
+	announced      INTEGER NOT NULL  -- 1 once somebody has been told that it is missing
+) STRICT;
