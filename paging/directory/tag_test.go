@@ -2,6 +2,7 @@ package directory_test
 
 import (
 	"errors"
+	"net"
 	"testing"
 	"time"
 
@@ -63,6 +64,23 @@ func TestTheGatewaysOwnHostIsNotForeign(t *testing.T) {
 		_, err := d.Resolve("dana@"+domain, time.Now())
 		if !errors.Is(err, want) {
 			t.Errorf("%s: %v, want %v", domain, err, want)
+		}
+	}
+}
+
+func TestEachOfTheMachinesAddressesIsItsOwn(t *testing.T) {
+	addresses, err := net.InterfaceAddrs()
+	if err != nil {
+		t.Skip(err)
+	}
+	for _, address := range addresses {
+		ip, _, _ := net.ParseCIDR(address.String())
+		if ip.To4() == nil {
+			continue // an IPv6 address cannot be bound while it is tentative
+		}
+		_, err := namedSite().Resolve("dana@["+ip.String()+"]", time.Now())
+		if err != nil {
+			t.Errorf("%s: %v", ip, err)
 		}
 	}
 }
