@@ -60,6 +60,8 @@ func inContext(before string, c byte, after string) []string {
 		return []string{spaced(before, "approx.", after)}
 	case c == '_' && separatesWords(before, after):
 		return []string{" "}
+	case c == '_' && last(before) == '_':
+		return []string{""} // a rule of underscores is named once
 	case c == '`' || c == '"':
 		return []string{"'"}
 	}
@@ -87,8 +89,10 @@ func meansAbout(before, after string) bool {
 func separatesWords(before, after string) bool {
 	wordStart := before[strings.LastIndexByte(before, ' ')+1:]
 	wordEnd, _, _ := strings.Cut(after, " ")
-	betweenDigits := words.IsDigit(last(before)) && words.IsDigit(first(after))
-	return !betweenDigits && !strings.ContainsAny(wordStart+wordEnd, `@/\`)
+	left, right := last(before), first(after)
+	betweenWords := isAlphanumeric(left) && isAlphanumeric(right)
+	betweenDigits := words.IsDigit(left) && words.IsDigit(right)
+	return betweenWords && !betweenDigits && !strings.ContainsAny(wordStart+wordEnd, `@/\`)
 }
 
 // spaced returns word with the spaces that it needs between before and after.

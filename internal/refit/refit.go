@@ -11,6 +11,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/pagergw/pagergw/internal/words"
 	"github.com/pagergw/pagergw/paging/text"
 )
 
@@ -63,11 +64,21 @@ type frame struct{ head, body, tail string }
 
 func (f frame) String() string { return f.head + f.body + f.tail }
 
+const (
+	// ackExpression matches the code with which to acknowledge a page.
+	ackExpression = ` Ack \d{4,6}`
+	// countExpression matches the note on a page that stands for several, like "(last of 12)", "(Fri, 12x)" or "(Fri)".
+	countExpression = ` \((Mon|Tue|Wed|Thu|Fri|Sat|Sun|([A-Z][a-z]{2}, )?(last of \d+|\d+x))\)`
+	// leastCountedText is the least of the message that must remain for a count to be worth its room.
+	leastCountedText = 20
+)
+
 var (
 	// head matches the stamp of a late page, like "[02:14] " or "[Jan02] ".
 	head = pattern(`^\[(\d\d:|[A-Z][a-z]{2})\d\d\] `)
-	// tail matches the code with which to acknowledge a page.
-	tail = pattern(` Ack \d{4,6}$`)
+	// tail matches a code, a count or both, at the end of a page.
+	tail    = pattern(`(` + ackExpression + `|` + countExpression + `){1,2}$`)
+	ackCode = pattern(ackExpression)
 	// keptNumber matches a callback number that an earlier cut has moved to the end. Without the words before it, nothing else shows what it is.
 	keptNumber = pattern(`\.\.\.( [+(x]?\d[-+()\d .x]{2,}\d(\.\.\.)?)$`)
 )
@@ -96,7 +107,8 @@ func frameOf(parts []string, i int) frame {
 }
 
 func (f frame) avoiding(avoid string) frame {
-	return frame{head: Replace(f.head, avoid), body: Replace(f.body, avoid), tail: Replace(f.tail, avoid)}
+	f.head, f.body = Replace(f.head, avoid), Replace(f.body, avoid) // nothing in a tail can be avoided
+	return f
 }
 
 func (f frame) room(limit int) int { return limit - len(f.head) - len(f.tail) }
@@ -111,19 +123,43 @@ func flow(frames []frame, limit int) {
 	}
 }
 
-// within returns the frame as a part. If even its head and tail leave no room for a mark, the head goes first.
+// within returns the frame as a part. If room is short it gives up the count, and then the head, to keep a callback number.
 func (f frame) within(limits Limits) string {
 	if limits.hasRoomFor(f.String()) {
 		return f.String()
 	}
-	if f.room(limits.MaxChars) < len(text.Mark) {
-		f.head = ""
+	code := ackCode().FindString(f.tail)
+	var usable []string
+	for _, ends := range []frame{f, {head: f.head, tail: code}, {tail: code}} {
+		room := ends.room(limits.MaxChars)
+		hasCount := ends.tail != code
+		if room < len(text.Mark) || hasCount && room < leastCountedText {
+			continue
+		}
+		ends.body = cutAgain(f.body, room)
+		if ends.body == f.body { // only an end was lost, and that is a cut too
+			ends.body = cutAgain(f.body+text.Mark, room)
+		}
+		part := ends.String()
+		if strings.Contains(part, callbackIn(f.body)) {
+			return part
+		}
+		usable = append(usable, part)
 	}
-	if f.room(limits.MaxChars) < len(text.Mark) {
-		f.tail = ""
+	if len(usable) > 0 {
+		return usable[0]
 	}
-	f.body = cutAgain(f.body, f.room(limits.MaxChars))
-	return f.String()
+	return cutAgain(f.body+text.Mark, limits.MaxChars)
+}
+
+// callbackIn returns the callback number in s, or "".
+func callbackIn(s string) string {
+	kept := keptNumber().FindStringSubmatch(s)
+	if kept != nil {
+		return strings.TrimSuffix(kept[1], text.Mark)
+	}
+	start, end := words.Callback(s)
+	return s[start:end]
 }
 
 // cutAgain is [text.Cut] for text that may have been cut before.

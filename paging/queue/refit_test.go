@@ -82,7 +82,7 @@ func (far *narrowTerminal) lengths() string {
 var story = strings.Repeat("pump low ", 23) + "call 555-0142"
 
 func (w *world) learnt(pagerID string) int {
-	return w.q.LearntMaxChars(paging.Pager{Carrier: "a", ID: pagerID}) //nolint:staticcheck // it is ours
+	return w.q.LearntMaxChars(paging.Pager{Carrier: "a", ID: pagerID})
 }
 
 func TestACutIsRecordedAndWaitingPagesAreFitted(t *testing.T) {
@@ -211,6 +211,19 @@ func TestALatePageKeepsItsStampWhenItIsFitted(t *testing.T) {
 		w.mu.Unlock()
 		w.q.Reload(w.config.Limits)
 		expect(w, "offered", strings.Join(far.drain(), "|"), "[00:00] "+story+"|[00:00] pump low pump low... 555-0142")
+	})
+}
+
+func TestAPageKeepsItsCodeWhenItIsFitted(t *testing.T) {
+	inWorld(t, func(w *world) {
+		far := w.addNarrow(&narrowTerminal{limit: 40, stated: 40})
+		page := newPage("a-1", story)
+		page.Ack = &paging.Ack{Within: time.Hour, ShowsCode: true}
+		w.submit(page)
+		offered := far.drain()
+		code := strings.TrimPrefix(offered[0], story)
+		expect(w, "has a code", strings.HasPrefix(code, " Ack "), true)
+		expect(w, "fitted", offered[1], "pump low pump low... 555-0142"+code)
 	})
 }
 

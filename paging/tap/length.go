@@ -39,6 +39,7 @@ func (r reply) length() (tooLong bool, limit int) {
 		tooLong = prose == "" || overlong.SaysTooLong(prose) || strings.Contains(strings.ToLower(prose), "long")
 	case 0: // codes came with TAP 1.6
 		tooLong = r.signal == abandoned && overlong.SaysTooLong(prose) || r.signal == accepted && overlong.SaysCut(prose)
+	default:
 	}
 	if !tooLong {
 		return false, 0

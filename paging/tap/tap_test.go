@@ -343,6 +343,8 @@ func FuzzLogon(f *testing.F) {
 
 func FuzzReply(f *testing.F) {
 	f.Add("211 ok\r\x06\r")
+	f.Add("214 80 character maximum\r\x06\r")
+	f.Add("513 too long, max 80\r\x1e\r")
 	f.Add("211\r\t111 wait\r\t\t")
 	f.Add("111 wait\r\t512 later\r\x1e\r\x1b\x04")
 	f.Fuzz(func(t *testing.T, answer string) {
@@ -361,6 +363,9 @@ func FuzzReply(f *testing.F) {
 			}
 			if result.Unconfirmed && !has('2') {
 				t.Error("sent without an ACK or a success code")
+			}
+			if result.MaxChars < 0 || result.MaxChars > 0 && !result.TooLong {
+				t.Errorf("a limit of %d", result.MaxChars)
 			}
 			if result.Detail == "" || len(result.Detail) > 300 || strings.ContainsFunc(result.Detail, func(r rune) bool { return r < ' ' || r > '~' }) {
 				t.Errorf("detail %q", result.Detail)

@@ -72,6 +72,10 @@ var conformanceTests = map[string]func(rig){
 	"a conversation with no route": aConversationWithNoRoute,
 	"a delivered page stays so":    aDeliveredPageStaysSo,
 
+	// refit_test.go
+	"a refitted text is kept once sent": aRefittedTextIsKeptOnceSent,
+	"the cut of an early part is kept":  theCutOfAnEarlyPartIsKept,
+
 	// fulltext_test.go
 	"full texts are shared":                  fullTextsAreShared,
 	"a full text is bounded":                 aFullTextIsBounded,
