@@ -52,6 +52,9 @@ func (s *session) newSpool() *spool {
 func (s *session) addFollowUps(draft *intake.Draft, kept *spool, receiptTo string) {
 	if s.mayNotify() && !outmail.Echoes(outmail.HeaderOf(kept.start)) {
 		s.addNotices(draft, kept)
+		if draft.AsksForAck() {
+			draft.IfUnacknowledged(outmail.Unacknowledged(s.envelope().Source(kept.header()), s.sender))
+		}
 		if draft.WantsAnswer {
 			s.addAnswers(draft, kept)
 		}

@@ -9,6 +9,8 @@ type Alert struct {
 	Key string
 	// ByRule is set if a rule's "alert" gave the key. Otherwise the key is a guess.
 	ByRule bool
+	// Resolves is set if that rule says that the message ends the alert's escalation.
+	Resolves bool
 	// Words has a bit set for each word of the subject. Alerts that share most of them may be one alert after all.
 	Words uint64
 	// Title is the subject as the pager may show it. It is "" if only the page's text tells the news.

@@ -10,6 +10,7 @@ import (
 	"github.com/pagergw/pagergw/internal/compose"
 	"github.com/pagergw/pagergw/internal/message"
 	"github.com/pagergw/pagergw/internal/rules"
+	"github.com/pagergw/pagergw/internal/step"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/directory"
 	"github.com/pagergw/pagergw/tpcint"
@@ -62,6 +63,10 @@ type drafter struct {
 	requests  map[string]*request
 	// later is nil unless some page has steps.
 	later *stepMaker
+	// ackWithin holds how long each pager has to acknowledge, if there are several targets.
+	ackWithin map[paging.Pager]time.Duration
+	// escalation is set if the pages are made because nobody has acknowledged the message.
+	escalation *step.Escalation
 }
 
 // A request says how the sender came to page one address: by giving it, or through a rule's "to".
@@ -74,6 +79,10 @@ type request struct {
 	replaced []string
 	// meantFor is set if a replaced pager was the catch-all. It is the name for the page's "For NAME:".
 	meantFor string
+	// ackWithin is the shortest time to acknowledge that a replaced pager had, or 0.
+	ackWithin time.Duration
+	// redirected holds the address's own pagers that rules have replaced.
+	redirected []string
 }
 
 // Compose makes the message's pages, with their fallbacks. It stores nothing, so previews use it too.
@@ -121,6 +130,7 @@ func (d *drafter) addPages(release time.Time) *Refusal {
 		}
 	}
 	all := d.droppedLast(slices.Concat(reached...))
+	d.noteAckRequests(all)
 	indexes := d.numberPages(all)
 	for i, targets := range reached {
 		if targets != nil {
@@ -133,6 +143,7 @@ func (d *drafter) addPages(release time.Time) *Refusal {
 	}
 	d.makePages(withoutFallbacks(all), indexes)
 	d.addSteps(all, indexes)
+	d.addRounds(all, indexes)
 	return nil
 }
 
@@ -193,7 +204,8 @@ func (d *drafter) numberPages(targets []directory.Target) map[paging.Pager]int {
 		d.draft.addresses = append(d.draft.addresses, d.requests[t.Recipient].Address)
 		if d.isPreview {
 			shown, action := d.asAddressed(t), d.actionFor(t)
-			notes := func() []message.Note { return d.composer.Notes(shown, action) }
+			inside := d.ackFrame(t, action).Inside(shown)
+			notes := func() []message.Note { return d.composer.Notes(inside, action) }
 			d.draft.Previews = append(d.draft.Previews, Preview{Target: shown, Notes: notes})
 		}
 	}
@@ -231,7 +243,7 @@ func (in *Intake) maxChars(t directory.Target) int {
 
 func (d *drafter) page(t directory.Target) paging.Page {
 	asked, action := d.requests[t.Recipient], d.actionFor(t)
-	page := d.composeSafely(d.asAddressed(t), action)
+	page := d.composeInFrame(t, action)
 	page.Door, page.User, page.Person = d.door, d.client.User(), d.intake.Roster.Person(t.Pager)
 	page.Mode, page.Options = d.mode, compose.Options(asked.Options, action)
 	if !asked.Release.IsZero() {
@@ -241,6 +253,7 @@ func (d *drafter) page(t directory.Target) paging.Page {
 		page.Priority = cmp.Or(asked.priority, page.Priority)
 	}
 	d.markAlert(&page, t, action)
+	d.markRecovery(&page, t, action)
 	isSamePager := func(addressed directory.Target) bool { return addressed.Pager == t.Pager }
 	if page.Options.Password != "" && !slices.ContainsFunc(asked.targets, isSamePager) {
 		page.Options.Password = "" // it is the password of the pager that the sender named

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/pagergw/pagergw/internal/ack"
 	"github.com/pagergw/pagergw/paging/directory"
 )
 
@@ -60,6 +61,8 @@ func (d *drafter) noteRedirect(r *resolved, t directory.Target, address string) 
 		d.requests[address] = asked
 	}
 	asked.priority = max(asked.priority, r.Priority)
+	asked.ackWithin = ack.Sooner(asked.ackWithin, t.AckWithin)
+	d.requests[r.Address].redirected = append(d.requests[r.Address].redirected, t.Pager.String())
 	if !slices.Contains(asked.replaced, r.Address) {
 		asked.replaced = append(asked.replaced, t.Addresses()...)
 	}

@@ -47,7 +47,10 @@ func (r *resumption) pagesOf(due step.Due) []paging.Page {
 	names, followed := slices.Clone(due.Names), map[*directory.Row]bool{}
 	for i := 0; i < len(names); i++ { // following an unsendable page lengthens names
 		for _, t := range r.targetsOf(names[i], due) {
-			page := r.page(t, r.stored.Requests[due.Request], matched)
+			if i < len(due.Names) && slices.Contains(due.Except, t.Pager.String()) {
+				continue
+			}
+			page := r.page(t, r.stored.Requests[due.Request], matched, due.Escalation)
 			if page.Stop == "" {
 				page.Steps = r.steps.add(nil, t, due.Request)
 				pages = append(pages, page)
@@ -87,7 +90,7 @@ func withPresentCarrier(name string, due step.Due) string {
 }
 
 // page makes a later page in the way that the message's first pages were made.
-func (r *resumption) page(t directory.Target, asked storedRequest, matched rules.Matched) paging.Page {
+func (r *resumption) page(t directory.Target, asked storedRequest, matched rules.Matched, escalation *step.Escalation) paging.Page {
 	t.Recipient, t.Untagged = asked.Address, ""
 	recipient := &resolved{Recipient: Recipient{Address: asked.Address, Options: asked.Options}}
 	d := drafter{
@@ -95,6 +98,7 @@ func (r *resumption) page(t directory.Target, asked storedRequest, matched rules
 		rules:    matched,
 		requests: map[string]*request{asked.Address: {resolved: recipient, meantFor: asked.MeantFor}},
 	}
+	d.escalation = escalation
 	action := d.actionFor(t)
 	version, wasForeseen := r.stored.Versions[action.Key]
 	if !wasForeseen && r.stored.Strictest != nil {

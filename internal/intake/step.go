@@ -44,6 +44,7 @@ type storedRequest struct {
 type stepSet map[stepKey]*step.Step
 
 type stepKey struct {
+	// row is nil for the step that starts a further round of an escalation.
 	row     *directory.Row
 	request int
 }

@@ -13,6 +13,7 @@ type Frozen struct {
 	Form    Form       `json:"form,omitempty"`
 	Ask     paging.Ask `json:"ask,omitzero"`
 	Stamp   string     `json:"stamp,omitempty"`
+	Ack     AckRequest `json:"ack,omitzero"`
 	// These three are what the message's [Body] gave.
 	Lines     []string `json:"lines,omitempty"`
 	AsWritten string   `json:"as_written,omitempty"`
@@ -22,7 +23,7 @@ type Frozen struct {
 
 // Message returns the message again. Its body has been edited already, and is not edited twice.
 func (f Frozen) Message() Message {
-	return Message{Subject: f.Subject, BareSubject: f.Subject, Form: f.Form, Ask: f.Ask, Stamp: f.Stamp, Remnants: f.Remnants, Body: frozenBody{f}}
+	return Message{Subject: f.Subject, BareSubject: f.Subject, Form: f.Form, Ask: f.Ask, Ack: f.Ack, Stamp: f.Stamp, Remnants: f.Remnants, Body: frozenBody{f}}
 }
 
 type frozenBody struct{ frozen Frozen }

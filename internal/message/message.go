@@ -1,7 +1,11 @@
 // Package message holds what a sender wants said. It knows nothing of MIME, protocols or pagers.
 package message
 
-import "github.com/pagergw/pagergw/paging"
+import (
+	"time"
+
+	"github.com/pagergw/pagergw/paging"
+)
 
 // A Message is what a door hands over, whoever it is for. No rule has touched it yet.
 type Message struct {
@@ -14,6 +18,7 @@ type Message struct {
 	Priority             paging.Priority
 	// Ask is what the sender wants of a two-way pager. The zero Ask is nothing.
 	Ask paging.Ask
+	Ack AckRequest
 	// Fingerprint is the same for every copy of a resent message. If it is empty, the message is never taken for a repeat.
 	Fingerprint string
 	// Stamp is set if the message was held up on its way here. Its pages start with it, like "[15:04] ".
@@ -23,6 +28,15 @@ type Message struct {
 	// Remnants is set only for a [Frozen] message. It holds the numbers in its text that the
 	// sender did not write, since they are what the rules left of other numbers.
 	Remnants []string
+}
+
+// An AckRequest is what a sender wants by way of acknowledgement. The zero AckRequest leaves that to the rows and the rules.
+// Its JSON names are part of the stored format.
+type AckRequest struct {
+	// Within, if not 0, is how long a person has to acknowledge the message.
+	Within time.Duration `json:"within,omitempty"`
+	// Never is for news of the gateway's own that no row may make escalate, such as that an escalation has failed.
+	Never bool `json:"never,omitempty"`
 }
 
 // Empty is the page for a message with nothing to show.

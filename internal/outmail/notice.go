@@ -61,12 +61,12 @@ const (
 func Echoes(header []byte) bool {
 	has := func(s string) bool { return bytes.Contains(header, []byte(s)) }
 	const encodedWord = "=?"
-	if !has("Page") && !has(unansweredSubject) && !has(encodedWord) {
+	if !has("Page") && !has(unansweredSubject) && !has(unacknowledgedSubject) && !has(encodedWord) {
 		return false // spares most mail the parsing
 	}
 	subject := subjectOf(parseHeader(header))
 	quoted := 0
-	for _, ours := range []string{sentSubject, failedSubject, cutSubject, unansweredSubject} {
+	for _, ours := range []string{sentSubject, failedSubject, cutSubject, unansweredSubject, unacknowledgedSubject} {
 		quoted += strings.Count(subject, ours)
 	}
 	return quoted >= 2

@@ -1,7 +1,7 @@
 // Package outmail writes the mail that the gateway sends, and hands it to the relay.
 //
-// There are five kinds: delivery notices, read receipts, pagers' answers, copies of
-// paged mail, and alerts. Each has a function that returns a [paging.FollowUp] for the
+// There are six kinds: delivery notices, read receipts, pagers' answers, word that nobody
+// acknowledged, copies of paged mail, and alerts. Each has a function that returns a [paging.FollowUp] for the
 // queue to store. When the follow-up falls due, a [Courier] writes the mail and sends it.
 //
 // None of this mail can loop. It has a null sender, so no server answers it,
@@ -86,6 +86,7 @@ func (c *Courier) Deliver(ctx context.Context, e paging.Errand) paging.Result {
 	l := &letter{Courier: c, Errand: e}
 	writers := map[paging.Purpose]func(io.Writer) error{
 		notice: l.writeNotice, copied: l.writeCopy, alert: l.writeAlert, answer: l.writeAnswer, receipt: l.writeReceipt,
+		unacknowledged: l.writeUnacknowledged,
 	}
 	write, known := writers[e.Purpose]
 	if err := json.Unmarshal([]byte(e.Envelope), &l.envelope); err != nil || !known {

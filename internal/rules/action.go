@@ -26,6 +26,9 @@ type Action struct {
 	// HoldUntil is the end of quiet hours, or the zero time.
 	HoldUntil time.Time
 	Reply     *paging.Ask
+	Ack       *time.Duration
+	// Resolves, if set, names the alert whose escalation the message ends.
+	Resolves Template
 
 	remove, redact, keep []*Pattern
 	// redactDigits holds the redact patterns of the rules that name their doors.
@@ -53,6 +56,10 @@ func (a *Action) add(r Rule) {
 	a.keep = append(a.keep, r.Keep...)
 	a.Priority = cmp.Or(r.Priority, a.Priority)
 	a.Reply = cmp.Or(r.Reply, a.Reply)
+	a.Ack = cmp.Or(r.Ack, a.Ack)
+	if r.Resolves {
+		a.Resolves = r.Alert
+	}
 	if r.Doors != nil {
 		a.redactDigits = append(a.redactDigits, r.Redact...)
 	}

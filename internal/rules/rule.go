@@ -41,6 +41,10 @@ type Rule struct {
 	holdUntil time.Time
 	// Reply is the answer to ask a two-way pager for, in place of the sender's own wish.
 	Reply *paging.Ask
+	// Ack is how long a person has to acknowledge the message, in place of the sender's or a row's time. 0 is not to ask.
+	Ack *time.Duration
+	// Resolves is set if the message ends the escalation of the alert that this rule's Alert names.
+	Resolves bool
 }
 
 // Doors returns all the doors that a rule can name. The gateway's own pages come through none of them,

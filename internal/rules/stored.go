@@ -3,6 +3,7 @@ package rules
 import (
 	"regexp"
 	"slices"
+	"time"
 
 	"github.com/pagergw/pagergw/paging"
 )
@@ -17,13 +18,17 @@ type Stored struct {
 	Keep      []*regexp.Regexp `json:"keep,omitempty"`
 	Template  Template         `json:"template,omitempty"`
 	Reply     *paging.Ask      `json:"reply,omitempty"`
+	Ack       *time.Duration   `json:"ack,omitempty"`
 }
 
 // Store returns the rules without their edits, which are made before the message is stored.
 func (m Matched) Store() []Stored {
 	var stored []Stored
 	for _, r := range m {
-		s := Stored{Name: r.Name, Drop: r.Drop, Template: r.Template, Reply: r.Reply}
+		s := Stored{Name: r.Name, Drop: r.Drop, Template: r.Template, Reply: r.Reply, Ack: r.Ack}
+		if r.Resolves {
+			s.Ack = new(time.Duration) // nor does the fallback of a recovery ask for acknowledgement
+		}
 		if r.Recipient != nil {
 			s.Recipient = r.Recipient.re
 		}
@@ -51,7 +56,7 @@ func (m Matched) ByAddress(addresses ...string) []int {
 func Restore(stored []Stored, byAddress []int) Matched {
 	var m Matched
 	for i, s := range stored {
-		r := Rule{Name: s.Name, Drop: s.Drop, Template: s.Template, Reply: s.Reply}
+		r := Rule{Name: s.Name, Drop: s.Drop, Template: s.Template, Reply: s.Reply, Ack: s.Ack}
 		if s.Recipient != nil && !slices.Contains(byAddress, i) {
 			r.Recipient = &Pattern{s.Recipient}
 		}

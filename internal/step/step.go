@@ -9,12 +9,14 @@ import "time"
 // A Message is what a message's steps make their pages from. It is already redacted. Only the intake can read it.
 type Message string
 
-// A Step is one row's fallback. Its JSON names are part of the stored format.
+// A Step is one row's fallback, or a recipient whom an escalation pages again. Its JSON names are part of the stored format.
 type Step struct {
 	// Message is the same for all the steps of pages that are submitted together. It is stored once.
 	Message Message `json:"-"`
 	// Names holds the names and addresses to page.
 	Names []string `json:"names"`
+	// Except holds the pagers to leave out of those, since a rule sent their pages elsewhere.
+	Except []string `json:"except,omitempty"`
 	// Request says which of the message's recipients led to the step.
 	Request int `json:"request,omitempty"`
 }

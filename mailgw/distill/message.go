@@ -2,7 +2,9 @@ package distill
 
 import (
 	"strings"
+	"time"
 
+	"github.com/pagergw/pagergw/internal/ack"
 	"github.com/pagergw/pagergw/internal/message"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/text"
@@ -22,6 +24,7 @@ func (m *Mail) InternalMessage() message.Message {
 			made.From = append(made.From, name)
 		}
 	}
+	made.Ack.Within = m.ackWithin()
 	if m.letter.Urgent {
 		made.Priority = paging.High
 	}
@@ -40,6 +43,18 @@ func (m *Mail) ask() paging.Ask {
 	}
 	ask.Read = m.letter.ReceiptTo != ""
 	return ask
+}
+
+// ackWithin returns how long the mail's header gives a person to acknowledge it, or 0.
+func (m *Mail) ackWithin() time.Duration {
+	if m.letter.Ack == "" {
+		return 0
+	}
+	within, err := ack.ParseWithin(m.letter.Ack)
+	if err != nil {
+		return ack.Usual // the sender wants somebody to come, and a mail is never refused for its form
+	}
+	return within
 }
 
 // notPaged says why nobody is to be woken by this mail, if that is so.

@@ -4,6 +4,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pagergw/pagergw/internal/ack"
 	"github.com/pagergw/pagergw/internal/ledger"
 	"github.com/pagergw/pagergw/paging"
 )
@@ -18,6 +19,8 @@ type expansion struct {
 	// backedUp holds the pagers of each row that has a fallback. rows holds those rows, in the order met.
 	backedUp map[*Row][]*Target
 	rows     []*Row
+	// inFallbacks is set once the name's own pagers are found.
+	inFallbacks bool
 
 	overrides ledger.Overrides
 	covering
@@ -42,6 +45,7 @@ func (d *Directory) expandName(name string, at time.Time) []Target {
 }
 
 func (e *expansion) linkFallbacks() {
+	e.inFallbacks = true
 	lists := newJoiner(func(list []*Target) *Target { return &Target{Fallbacks: list} })
 	// Many rows may have the same entry, or the same whole cell, for their fallback.
 	byEntry, byCell := map[string][]*Target{}, map[string][]*Target{}
@@ -113,14 +117,14 @@ func (e *expansion) onDuty(rows []Row, known pagersByName) []*Target {
 	var targets orderedSet[*Target]
 	for i := range rows {
 		if rows[i].Holds(e.at) {
-			targets.add(e.pagersOfRow(&rows[i], known))
+			targets.add(e.through(rows[i], e.pagersOfRow(&rows[i], known)))
 		}
 	}
 	if len(targets.items) > 0 {
 		return targets.items
 	}
 	for _, row := range rows {
-		targets.add(e.pagersOf(row.Fallback, known))
+		targets.add(e.through(row, e.pagersOf(row.Fallback, known)))
 	}
 	return targets.items
 }
@@ -149,4 +153,15 @@ func (e *expansion) noteFallback(row *Row, found []*Target) {
 		e.rows = append(e.rows, row)
 	}
 	e.backedUp[row] = union(e.backedUp[row], found)
+}
+
+// through gives pagers the time to acknowledge of a row that leads to them, and returns them.
+// A row that is met only among the fallbacks has no say, although it may lead back to one of the name's own pagers.
+func (e *expansion) through(row Row, found []*Target) []*Target {
+	if row.Ack != 0 && !e.inFallbacks {
+		for _, t := range found {
+			t.AckWithin = ack.Sooner(t.AckWithin, row.Ack)
+		}
+	}
+	return found
 }

@@ -107,11 +107,11 @@ func (e *expansion) pagersOfName(name string, known pagersByName) []*Target {
 	for _, t := range found {
 		t.CoveringFor = name
 	}
-	// The cover takes over the fallbacks of the rows, but not their mailboxes.
+	// The cover takes over the fallbacks of the rows and their times to acknowledge, but not their mailboxes.
 	rows := e.Names[name]
 	for i := range rows {
 		if rows[i].Holds(e.at) {
-			e.noteFallback(&rows[i], found)
+			e.noteFallback(&rows[i], e.through(rows[i], found))
 		}
 	}
 	return found

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+	"time"
 	"unique"
 
 	"github.com/pagergw/pagergw/internal/words"
@@ -35,6 +36,8 @@ type Target struct {
 	//
 	// Deprecated: FallbackRows is for pagergw's own use. Use Fallbacks.
 	FallbackRows []*Row
+	// AckWithin is the shortest Ack of the rows that led to the pager, or 0. It is not set for a fallback.
+	AckWithin time.Duration
 	// Recipient is the address that was resolved.
 	Recipient string
 	// Untagged is Recipient without its tag, like the "+ups" of "dana+ups", or "" if it has none.

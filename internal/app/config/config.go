@@ -74,7 +74,7 @@ func defaults(dir string) *Config {
 		Queue: queue.Limits{
 			SendTimeout: 2 * time.Minute, Expire: time.Hour, FallbackAfter: 5 * time.Minute, Keep: 30 * day,
 			RateWindow: 10 * time.Minute, AlertWindow: 10 * time.Minute, Length: 1_000_000,
-			ReplyWait: time.Hour,
+			ReplyWait: time.Hour, AckRounds: 2,
 		},
 	}
 }
@@ -204,6 +204,7 @@ func (c *Config) readQueue(s *section) {
 	one(s, "send_timeout", &c.Queue.SendTimeout, setting.Duration)
 	one(s, "expire", &c.Queue.Expire, setting.Duration)
 	one(s, "fallback_after", &c.Queue.FallbackAfter, setting.Duration)
+	one(s, "ack_rounds", &c.Queue.AckRounds, setting.Between(1, 20))
 	one(s, "reply_wait", &c.Queue.ReplyWait, setting.Duration)
 	one(s, "overdue", &c.Overdue, setting.Duration)
 	one(s, "keep", &c.Queue.Keep, setting.Duration)

@@ -8,13 +8,14 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pagergw/pagergw/internal/ack"
 	"github.com/pagergw/pagergw/internal/setting"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/directory"
 	"github.com/pagergw/pagergw/tpcint"
 )
 
-var pagerColumns = []string{"name", "to", "when", "fallback", "email", "full_name", "department", "type"}
+var pagerColumns = []string{"name", "to", "when", "fallback", "email", "full_name", "department", "type", "ack"}
 
 // A pagerRow is a parsed row of pagers.csv. Mistakes are reported through its source.
 type pagerRow struct {
@@ -43,6 +44,7 @@ func (c *Config) readPagers(file, content string, r *setting.Report) []pagerRow 
 		var email mail.Address
 		setting.Cell(row, "email", &email, mailbox)
 		p.Email = email.Address
+		setting.Cell(row, "ack", &p.Ack, ack.ParseWithin)
 		p.readPerson()
 		for _, column := range []string{"name", "to"} {
 			if row.Cells[column] == "" {

@@ -36,6 +36,7 @@ func (c *Config) readRule(s *section, directoryValid bool) {
 	one(s, "template", &rule.Template, rules.ParseTemplate)
 	one(s, "alert", &rule.Alert, rules.ParseTemplate)
 	c.readQuietHours(s, &rule)
+	readAck(s, &rule)
 	checkRule(s, rule)
 	c.warnOfUncoveredDoors(s, rule)
 	c.Rules = append(c.Rules, rule)
@@ -98,8 +99,8 @@ func hasAnyKey(s *section, keys ...string) bool {
 
 // checkRule reports a rule whose keys make no sense together.
 func checkRule(s *section, rule rules.Rule) {
-	if !hasAnyKey(s, "drop", "to", "remove", "redact", "keep", "priority", "reply", "template", "hold", "alert") {
-		s.report.Mistake(s.at, "this rule does nothing: give it drop, to, remove, redact, keep, priority, reply, hold, template or alert")
+	if !hasAnyKey(s, "drop", "to", "remove", "redact", "keep", "priority", "reply", "template", "hold", "ack", "alert", "resolves") {
+		s.report.Mistake(s.at, "this rule does nothing: give it drop, to, remove, redact, keep, priority, reply, ack, hold, template or alert")
 	}
 	if rule.Drop && !hasAnyKey(s, "client", "sender", "recipient", "subject", "body", "when") {
 		s.mistake("drop", "would drop all mail: give the rule a client, sender, recipient, subject, body or when")

@@ -54,8 +54,9 @@ func Open(ctx context.Context, c *config.Config, log *slog.Logger) (g *Gateway, 
 	g.intake.Store(c.Intake(log)) // a fallback may fall due as soon as the queue opens
 	g.queue, err = queue.Open(queue.Config{
 		Dir: c.DataDir, Database: c.SharedQueue, Log: log, Limits: c.Queue, Courier: g.courier, Notify: g.notify, Describe: g.describe, Observer: counts, Trace: c.Trace,
-		Routes: func(carrier paging.Carrier) []paging.Route { return g.router.Load().routes(carrier) },
-		Resume: func(m step.Message) func(step.Due) []paging.Page { return g.intake.Load().Resume(m) },
+		Unacknowledged: g.unacknowledged,
+		Routes:         func(carrier paging.Carrier) []paging.Route { return g.router.Load().routes(carrier) },
+		Resume:         func(m step.Message) func(step.Due) []paging.Page { return g.intake.Load().Resume(m) },
 	})
 	if err != nil {
 		return nil, err

@@ -34,6 +34,8 @@ type news struct {
 	from, subject, text string
 	// isGood is set if nobody needs to do anything.
 	isGood bool
+	// isLastResort is set for news that an escalation has failed, which must not start another.
+	isLastResort bool
 }
 
 // tell makes the pages and mail that carry some news. It does not block, or use the queue.
@@ -47,6 +49,7 @@ func (g *Gateway) tell(audience config.Notify, n news) (pages []paging.Page, mai
 	}
 	m := outline.Plain(n.from, "", n.text)
 	m.Form, m.Priority = message.OnePart, paging.High
+	m.Ack.Never = n.isGood || n.isLastResort
 	draft, refusal := tx.Compose(m)
 	if refusal != nil {
 		g.log.Error("cannot page the gateway's own news", "news", n.subject, "error", refusal.Cause)

@@ -2,6 +2,7 @@ package store
 
 import (
 	"cmp"
+	"fmt"
 	"time"
 
 	"github.com/pagergw/pagergw/internal/ack"
@@ -31,6 +32,16 @@ func (s *Store) Acknowledge(code ack.Code, by string) (shown ledger.Escalation, 
 		shown = t.showEscalation(message)
 	})
 	return shown, cmp.Or(err, refusal)
+}
+
+// resolveAlert closes the escalations of an alert that a recovery has ended. One that has given up stays open, for a person to take.
+func (t *tx) resolveAlert(key string, recovery paging.PageID) {
+	var message paging.PageID
+	next := t.query(`SELECT message FROM escalations INDEXED BY escalations_alert WHERE closed IS NULL AND alert = ? AND state = ? LIMIT 1`,
+		key, ledger.Escalating)
+	for next.scan(&message) {
+		t.closeEscalation(t.loadEscalation(message), ledger.Resolved, fmt.Sprint("the recovery in page ", recovery))
+	}
 }
 
 // applyReportToWait acts on news of a two-way page. That a page was delivered or read is no acknowledgement.

@@ -32,6 +32,9 @@ func (t *tx) addMessage(pages []paging.Page, why cause) []Record {
 		if r.State != paging.StateSuppressed {
 			t.addFollowUps(r.ID, p.FollowUps, sources)
 		}
+		if p.Alert != nil && p.Alert.Resolves {
+			t.resolveAlert(p.Alert.Key, r.ID)
+		}
 		records[i], message = r, r.message
 	}
 	for i, r := range records {

@@ -68,8 +68,12 @@ func (t *tx) joinEscalation(r *Record, n newPage) {
 
 func (t *tx) openEscalation(message paging.PageID, n newPage) escalation {
 	e := escalation{message: message, code: t.drawCode(), state: ledger.Escalating, round: 1}
-	t.exec(`INSERT INTO escalations (message, code, state, round, sender, recipient, login, opened) VALUES (?, ?, ?, ?, ?, ?, ?, ?)`,
-		e.message, e.code, e.state, e.round, n.Sender, n.Recipient, n.User, t.now)
+	var alert string
+	if n.Alert != nil && n.Alert.ByRule { // a guess at which alert it is never ends an escalation
+		alert = n.Alert.Key
+	}
+	t.exec(`INSERT INTO escalations (message, code, state, round, alert, sender, recipient, login, opened) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+		e.message, e.code, e.state, e.round, alert, n.Sender, n.Recipient, n.User, t.now)
 	if n.Ack.IfNone != nil {
 		t.addFollowUps(message, []paging.FollowUp{*n.Ack.IfNone}, storedSources{})
 	}

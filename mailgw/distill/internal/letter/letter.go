@@ -18,6 +18,8 @@ type Letter struct {
 	MessageID, Date       string
 	// Reply is the value of X-Pager-Reply, and ReceiptTo the address in Disposition-Notification-To.
 	Reply, ReceiptTo string
+	// Ack is the value of X-Pager-Ack.
+	Ack string
 
 	Urgent    bool // by X-Priority, Importance or the like
 	AutoReply bool
@@ -103,6 +105,7 @@ func read(r io.Reader, w *walker) (*Letter, error) {
 		l.Texts[len(l.Texts)-1].Cut = true
 	}
 	l.Reply = h.decoded("x-pager-reply")
+	l.Ack = h.decoded("x-pager-ack")
 	_, l.ReceiptTo = splitMailbox(h.get("disposition-notification-to"))
 	l.FromName, l.FromAddress = splitMailbox(h.decoded("from"))
 	return l, nil
