@@ -12,6 +12,8 @@ type line struct {
 	lasting []words.Word
 	// hasState is set if the line says how things stand, in a word or by a reading.
 	hasState bool
+	// saysAlarm is set for the word "alarm", which may be a state, or merely what the sender calls all of its messages.
+	saysAlarm bool
 }
 
 // states adds to the words of severity and recovery. It leaves out those that say what is wrong, like "fire"
@@ -19,7 +21,7 @@ type line struct {
 var states = words.Set(`up down offline unreachable reachable unavailable unresponsive unknown unhealthy abnormal degraded
 	fail fails failed failing failure fault faulted lost loss returned stopped started running matched clear
 	triggered raised active inactive flapping flappingstart flappingstop acknowledgement acknowledged
-	connected disconnected not still again now`)
+	connected disconnected open closed exceeded not still again now`)
 
 func read(text string) line {
 	all := words.Split(withoutPunctuation(text))
@@ -35,6 +37,8 @@ func read(text string) line {
 			l.dropPreposition()
 			l.hasState = true
 			i += readingLength - 1
+		case w.Key == "alarm" || w.Key == "alarms":
+			l.saysAlarm = true
 		case isState(all, i):
 			l.hasState = true
 		default:
@@ -94,10 +98,10 @@ func (l line) String() string {
 	return strings.Join(keys, " ")
 }
 
-// tellsNews reports whether the line says both what it is about and how that stands.
+// tellsNews reports whether the line says both what it is about and how that stands. "Bed 12 alarm" does, and "Plant alarm" does not.
 func (l line) tellsNews() bool {
 	isThing := func(w words.Word) bool { return w.Kind > words.Stock }
-	return l.hasState && slices.ContainsFunc(l.lasting, isThing)
+	return l.hasState && slices.ContainsFunc(l.lasting, isThing) || l.saysAlarm && l.hasName()
 }
 
 func isName(w words.Word) bool { return w.Kind == words.Name || words.HasDigit(w.Key) }
