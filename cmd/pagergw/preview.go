@@ -15,6 +15,7 @@ import (
 
 	"github.com/pagergw/pagergw/internal/access"
 	"github.com/pagergw/pagergw/internal/app/config"
+	"github.com/pagergw/pagergw/internal/app/control"
 	"github.com/pagergw/pagergw/internal/intake"
 	"github.com/pagergw/pagergw/internal/message"
 	"github.com/pagergw/pagergw/mailgw/distill"
@@ -66,7 +67,7 @@ func (p *preview) run(ctx context.Context, input io.Reader) error {
 		return err
 	}
 	signal.Reset(os.Interrupt, syscall.SIGTERM) // there is nothing to tidy up, and the mail may be slow to come
-	tx, refusal := p.begin(c)
+	tx, refusal := p.begin(c, followGateway(ctx, c))
 	if refusal != nil {
 		return exitError{fmt.Errorf("%s: %w", p.to, refusal), exitNoUser}
 	}
@@ -96,13 +97,28 @@ func (p *preview) run(ctx context.Context, input io.Reader) error {
 	return nil
 }
 
+// followGateway returns the running gateway's overrides and silences, and has the config's names follow them.
+// With no gateway there are none. If one may be running and cannot be asked, it says so.
+func followGateway(ctx context.Context, c *config.Config) *intake.Standing {
+	orders, err := control.RunningStanding(ctx, &c.Site)
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "This preview ignores overrides and silences:", err)
+	}
+	standing := &intake.Standing{}
+	standing.Set(orders, newLogger(os.Stderr, slog.LevelWarn))
+	c.Directory.Overrides = standing.Overrides
+	return standing
+}
+
 // begin starts the message, and adds the recipient. With no config to know the carrier, the address's form is enough.
-func (p *preview) begin(c *config.Config) (*intake.Tx, *intake.Refusal) {
+func (p *preview) begin(c *config.Config, standing *intake.Standing) (*intake.Tx, *intake.Refusal) {
 	door := paging.DoorSMTP
 	if p.lmtp {
 		door = paging.DoorLMTP
 	}
-	tx := c.Intake(newLogger(os.Stderr, slog.LevelWarn)).Preview(access.NewClient(&net.TCPAddr{IP: p.client}), door, p.from)
+	in := c.Intake(newLogger(os.Stderr, slog.LevelWarn))
+	in.Standing = standing
+	tx := in.Preview(access.NewClient(&net.TCPAddr{IP: p.client}), door, p.from)
 	tx.SetMaxChars(p.maxChars)
 	standIn := intake.UsualPager()
 	if p.to != "" {
@@ -134,6 +150,9 @@ func printNotes(notes []message.Note) {
 func printPagers(pages []paging.Page) {
 	for _, page := range pages {
 		who := strings.TrimSpace(page.To.String() + " " + page.Person)
+		if page.CoveringFor != "" {
+			who += ", covering for " + page.CoveringFor
+		}
 		switch {
 		case page.To.Carrier == "": // a stand-in has no pager to name
 		case page.Stop != "":

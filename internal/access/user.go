@@ -3,12 +3,10 @@ package access
 import (
 	"errors"
 	"fmt"
-	"path"
 	"slices"
 	"strings"
 	"time"
 
-	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/directory"
 	"golang.org/x/crypto/bcrypt"
 )
@@ -85,19 +83,9 @@ func (p *Policy) Check(c *Client, d *directory.Directory, targets []directory.Ta
 	if u == nil || u.Recipients == nil {
 		return nil
 	}
-	listed := map[paging.Pager]bool{}
-	for _, entry := range slices.DeleteFunc(slices.Clone(u.Recipients), IsPattern) {
-		members, _ := d.Resolve(entry, at) // a name that is off duty adds the catch-all, or nobody
-		for _, member := range members {
-			listed[member.Pager] = true
-		}
-	}
+	allowed := newAllowance(u.Recipients, d, at)
 	for _, t := range targets {
-		matches := func(pattern string) bool {
-			ok, _ := path.Match(strings.ToLower(pattern), strings.ToLower(t.Pager.String()))
-			return ok && IsPattern(pattern)
-		}
-		if !listed[t.Pager] && !t.Nobody && !slices.ContainsFunc(u.Recipients, matches) {
+		if !allowed.has(t) {
 			return ErrForbidden
 		}
 	}

@@ -23,6 +23,8 @@ type Intake struct {
 	Roster *roster.Roster
 	Rules  []rules.Rule
 	Log    *slog.Logger
+	// Standing holds the silences, and may be nil. The roster has the overrides.
+	Standing *Standing
 	// IdentifyAlerts has every page say which alert it is news of. Otherwise only those do whose rule names one.
 	IdentifyAlerts bool
 

@@ -1,7 +1,9 @@
 package ledger
 
 import (
+	"encoding/json"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/pagergw/pagergw/paging"
@@ -29,6 +31,36 @@ type Override struct {
 	Spare paging.Pager `json:"-"`
 	// Warning says why the override may not do what was meant. It is worked out when the override is shown.
 	Warning string `json:"warning,omitempty"`
+}
+
+// plainOverride is an Override without its JSON methods.
+type plainOverride Override
+
+// An overrideJSON gives a swap's pagers as CARRIER-PIN, as the rest of the API does.
+type overrideJSON struct {
+	plainOverride
+	Lost  string `json:"lost,omitempty"`
+	Spare string `json:"spare,omitempty"`
+}
+
+// MarshalJSON implements [json.Marshaler].
+func (o Override) MarshalJSON() ([]byte, error) {
+	return json.Marshal(overrideJSON{plainOverride(o), o.Lost.String(), o.Spare.String()})
+}
+
+// UnmarshalJSON implements [json.Unmarshaler].
+func (o *Override) UnmarshalJSON(data []byte) error {
+	var read overrideJSON
+	err := json.Unmarshal(data, &read)
+	*o = Override(read.plainOverride)
+	o.Lost, o.Spare = ParsePager(read.Lost), ParsePager(read.Spare)
+	return err
+}
+
+// ParsePager undoes [paging.Pager.String]. No carrier's name has a hyphen.
+func ParsePager(s string) paging.Pager {
+	carrier, id, _ := strings.Cut(s, "-")
+	return paging.Pager{Carrier: paging.Carrier(carrier), ID: id}
 }
 
 // String says what the override does, like "lee covers for dana".

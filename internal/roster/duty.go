@@ -21,8 +21,9 @@ type Duty struct {
 // Duty returns a name's duty at a time.
 func (r *Roster) Duty(name string, now time.Time) Duty {
 	changes := r.shiftChanges(name, now, map[string]bool{})
-	slices.SortFunc(changes, time.Time.Compare)
 	duty := Duty{Name: name, HasShifts: changes != nil}
+	changes = append(changes, r.overrideChanges(name, now)...)
+	slices.SortFunc(changes, time.Time.Compare)
 	duty.Now, duty.Fallbacks = r.reach(name, now)
 	for _, at := range slices.Compact(changes) {
 		next, _ := r.reach(name, at)
@@ -35,13 +36,6 @@ func (r *Roster) Duty(name string, now time.Time) Duty {
 }
 
 func (r *Roster) reach(name string, at time.Time) (direct, fallbacks []string) {
-	label := func(pager paging.Pager) string {
-		person := r.Person(pager)
-		if person == "" || person == name {
-			return pager.String()
-		}
-		return person + " (" + pager.String() + ")"
-	}
 	targets, _ := r.Expand(name, at) // with nobody on duty there are none
 	listed := map[*directory.Target]bool{}
 	var addFallbacks func(list []*directory.Target)
@@ -54,16 +48,32 @@ func (r *Roster) reach(name string, at time.Time) (direct, fallbacks []string) {
 			if fallback.Pager == (paging.Pager{}) { // it stands for a long list
 				addFallbacks(fallback.Fallbacks)
 			} else {
-				fallbacks = append(fallbacks, label(fallback.Pager))
+				fallbacks = append(fallbacks, r.label(*fallback, name))
 			}
 		}
 	}
 	for _, t := range targets {
-		direct = append(direct, label(t.Pager))
+		direct = append(direct, r.label(t, name))
 		addFallbacks(t.Fallbacks)
 	}
 	slices.Sort(fallbacks)
 	return direct, fallbacks
+}
+
+// label writes one of a name's pagers, like "dana (pigeon-1)", or under overrides "lee (spare pigeon-9) for dana".
+func (r *Roster) label(t directory.Target, name string) string {
+	label := t.Pager.String()
+	if t.OwnPager() != t.Pager {
+		label = "spare " + label
+	}
+	person := r.Person(t.OwnPager())
+	if person != "" && person != name {
+		label = person + " (" + label + ")"
+	}
+	if t.CoveringFor != "" {
+		label += " for " + t.CoveringFor
+	}
+	return label
 }
 
 // shiftChanges returns when, in the coming week, a shift may start or end for a name or one that it leads to.

@@ -6,7 +6,6 @@ import (
 	"maps"
 	"slices"
 	"sync"
-	"time"
 
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/directory"
@@ -35,14 +34,9 @@ func (r *Roster) Person(pager paging.Pager) string { return r.people()[pager] }
 func (r *Roster) findPeople() map[paging.Pager]string {
 	people := map[paging.Pager]string{}
 	for _, name := range slices.Backward(r.SortedNames()) {
-		rows := r.Names[name]
-		hasOneEntry := len(rows) == 1 && rows[0].When == nil && len(rows[0].To) == 1
-		if !hasOneEntry || r.NameOf(rows[0].To[0]) != "" {
-			continue
-		}
-		targets, err := r.Expand(rows[0].To[0], time.Time{}) // the entry is a pager, so the time does not matter
-		if err == nil {
-			people[targets[0].Pager] = name
+		pager, isPerson := r.PagerOf(name)
+		if isPerson {
+			people[pager] = name
 		}
 	}
 	return people

@@ -146,10 +146,7 @@ func (v *visit) statusWithHealth() (ledger.Status, error) {
 	return status, nil
 }
 
-func pagerOf(p ledger.Page) paging.Pager {
-	carrier, id, _ := strings.Cut(p.To, "-")
-	return paging.Pager{Carrier: paging.Carrier(carrier), ID: id}
-}
+func pagerOf(p ledger.Page) paging.Pager { return ledger.ParsePager(p.To) }
 
 // retryNamed returns the page that is now to go. A retry is a page like any other, so the visitor must be able to send it.
 func (v *visit) retryNamed() (paging.PageID, error) {
@@ -160,7 +157,8 @@ func (v *visit) retryNamed() (paging.PageID, error) {
 	if !v.Intake.Access.MayPage(v.client) {
 		return 0, v.forbid(mustLogIn)
 	}
-	if err := v.Intake.Access.Check(v.client, v.Intake.Roster.Directory, []directory.Target{{Pager: pagerOf(p)}}, time.Now()); err != nil {
+	target := directory.Target{Pager: pagerOf(p), Replaces: ledger.ParsePager(p.Replaces), CoveringFor: p.CoveringFor}
+	if err := v.Intake.Access.Check(v.client, v.Intake.Roster.Directory, []directory.Target{target}, time.Now()); err != nil {
 		return 0, problem{http.StatusForbidden, err.Error()}
 	}
 	return v.Queue.Retry(p.ID, v.name())

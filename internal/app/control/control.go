@@ -46,6 +46,25 @@ type Queue interface {
 
 // Open reaches the site's queue through the gateway's socket, or opens the store if nothing listens there.
 func Open(ctx context.Context, site *config.Site) (Queue, error) {
+	running, err := connect(ctx, site)
+	if err == nil {
+		return running, nil
+	}
+	if !errors.Is(err, errNotRunning) {
+		return nil, err
+	}
+	database, err := site.Database()
+	if err != nil {
+		return nil, err
+	}
+	book, err := queue.OpenBook(site.DataDir, database)
+	return stoppedGateway{book}, err
+}
+
+var errNotRunning = errors.New("the gateway is not running")
+
+// connect returns errNotRunning if nothing listens on the site's control socket.
+func connect(ctx context.Context, site *config.Site) (runningGateway, error) {
 	dial := func(ctx context.Context, _, _ string) (net.Conn, error) {
 		return door.DialSocket(ctx, site.ControlSocket())
 	}
@@ -55,16 +74,11 @@ func Open(ctx context.Context, site *config.Site) (Queue, error) {
 	case err == nil:
 		return runningGateway{&http.Client{Transport: &http.Transport{DialContext: dial}, Timeout: requestTimeout}}, probe.Close()
 	case errors.Is(err, fs.ErrPermission):
-		return nil, fmt.Errorf("%s is private: run this as root, or as the gateway's user", site.DataDir)
-	case !notListening:
-		return nil, err
+		return runningGateway{}, fmt.Errorf("%s is private: run this as root, or as the gateway's user", site.DataDir)
+	case notListening:
+		return runningGateway{}, errNotRunning
 	}
-	database, err := site.Database()
-	if err != nil {
-		return nil, err
-	}
-	book, err := queue.OpenBook(site.DataDir, database)
-	return stoppedGateway{book}, err
+	return runningGateway{}, err
 }
 
 // A runningGateway is a [Queue] that uses the HTTP API on the control socket.

@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"time"
 
+	"github.com/pagergw/pagergw/internal/app/config"
 	"github.com/pagergw/pagergw/internal/ledger"
 )
 
@@ -43,6 +44,24 @@ func (r runningGateway) AddSilence(ctx context.Context, request ledger.SilenceRe
 
 func (r runningGateway) EndSilence(ctx context.Context, id ledger.OrderID) (ledger.Silence, error) {
 	return call[ledger.Silence](ctx, r, http.MethodPost, fmt.Sprint("silences/", id, "/end"))
+}
+
+// RunningStanding returns the overrides and silences of the site's gateway, or none if that is not running. It opens no store.
+func RunningStanding(ctx context.Context, site *config.Site) (ledger.Standing, error) {
+	running, err := connect(ctx, site)
+	if errors.Is(err, errNotRunning) {
+		return ledger.Standing{}, nil
+	}
+	if err != nil {
+		return ledger.Standing{}, err
+	}
+	defer running.CloseIdleConnections()
+	overrides, err := running.Overrides(ctx, false)
+	if err != nil {
+		return ledger.Standing{}, err
+	}
+	silences, err := running.Silences(ctx, false)
+	return ledger.Standing{Overrides: overrides.Overrides, Silences: silences.Silences}, err
 }
 
 // errMustRun is for a new order, which is checked against the names and the time zone that the gateway has loaded.
