@@ -1,7 +1,6 @@
 package store
 
 import (
-	"slices"
 	"strings"
 	"testing"
 
@@ -29,10 +28,8 @@ func TestEachFormOfAFoldsCountSurvivesARefit(t *testing.T) {
 // The rest are part of the conformance suite: pages that are too long for their route.
 
 func aRefittedTextIsKeptOnceSent(r rig) {
-	shorten := func(parts []string, _ int) ([]string, bool) {
-		return slices.Concat([]string{"one..."}, parts[1:]), true
-	}
-	id := r.add(page("1", "one two three"))
+	shorten := func([]string, int) ([]string, bool) { return []string{"one..."}, true }
+	id := r.add(paging.Page{To: page("1", "").To, Parts: []string{"one two three"}})
 	for _, try := range []struct {
 		outcome        paging.Outcome
 		text, fullText string
