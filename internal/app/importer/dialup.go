@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"path"
-	"regexp"
 	"strings"
 
 	"github.com/pagergw/pagergw/internal/person"
@@ -88,11 +87,25 @@ func (s *Site) claimName(taken nameSet, of *section, wanted string) string {
 	return name
 }
 
+// clashingNames returns the names that several sections would get, as "Lee" and "lee" would.
+// None of them keeps it, since a page to it might be meant for another.
+func clashingNames(sections []*section) nameSet {
+	seen, clashing := nameSet{}, nameSet{}
+	for _, s := range sections {
+		name := pagerName(s.name)
+		if seen[name] {
+			clashing[name] = true
+		}
+		seen[name] = true
+	}
+	return clashing
+}
+
 // keptName matches the names that pagers.csv takes as they are, so that senders need no change.
-var keptName = regexp.MustCompile(`^[a-z0-9][\w.'+-]{0,63}$`)
+var keptName = pattern(`^[a-z0-9][\w.'+-]{0,63}$`)
 
 func pagerName(old string) string {
-	if keptName.MatchString(person.Key(old)) {
+	if keptName().MatchString(person.Key(old)) {
 		return person.Key(old)
 	}
 	return plainName(old)
@@ -118,7 +131,8 @@ func (s *Site) accessNumber(of *section, dialled string) string {
 	case strings.HasPrefix(digits, "0"):
 		s.note(of.at, "%s dials %s, so set country_code in pagergw.toml", of, dialled)
 	default:
-		s.note(of.at, "%s dials %s, which is not a whole number; add its area code in carriers.csv", of, dialled)
+		s.note(of.at, "%s dials %s, which is not a whole number; write it in full in carriers.csv", of, dialled)
+		return "??? " + digits // so that check refuses it: 9 and seven digits would pass for a number abroad
 	}
 	return digits
 }

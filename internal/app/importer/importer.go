@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"sync"
 
 	"github.com/pagergw/pagergw/internal/setting"
 	"github.com/pagergw/pagergw/internal/xlsx"
@@ -41,9 +42,14 @@ type pagerRow struct {
 	name, to, when, email, fullName, department, kind, notes string
 }
 
+// pattern compiles an expression when it is first used, so that a running gateway holds none of this package's.
+func pattern(expr string) func() *regexp.Regexp {
+	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(expr) })
+}
+
 var (
-	qpageMark    = regexp.MustCompile(`(?m)^(service|pager|group|modem|include)=\S`)
-	sendpageMark = regexp.MustCompile(`(?m)^\s*\[\s*(pc|recip|modem):`)
+	qpageMark    = pattern(`(?m)^(service|pager|group|modem|include)=\S`)
+	sendpageMark = pattern(`(?m)^\s*\[\s*(pc|recip|modem):`)
 )
 
 // ErrUnreadable is a file that could not be opened or read.
@@ -77,7 +83,7 @@ func (s *Site) readText(path string, data []byte, options Options) error {
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
-	isSendpage, isQpage := sendpageMark.MatchString(content), qpageMark.MatchString(content)
+	isSendpage, isQpage := sendpageMark().MatchString(content), qpageMark().MatchString(content)
 	hasOptions := len(options.Columns) > 0 || options.Carrier != ""
 	switch {
 	case options.Sheet != "":

@@ -1,7 +1,6 @@
 package importer
 
 import (
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -18,7 +17,7 @@ var (
 	generations = words.Set("jr sr ii iii iv")
 	credentials = words.Set("md do rn np pa pac phd pharmd rph crna aprn fnp cnm lpn cna bsn msn dnp mph mba dds dmd dpm rt rrt lcsw facs facp mbbs frcs")
 	// aside matches a nickname or a remark, like the (Sam) of "Samuel (Sam) García".
-	aside = regexp.MustCompile(`\([^)]*\)|"[^"]*"`)
+	aside = pattern(`\([^)]*\)|"[^"]*"`)
 )
 
 // A fullName is a person's or a post's name, in the order in which it is spoken.
@@ -85,7 +84,7 @@ func (n fullName) full() string {
 
 // address returns the name to page, like sam.garcia. It has no title, middle initial or nickname.
 func (n fullName) address() string {
-	all := strings.Fields(aside.ReplaceAllString(n.spoken, " "))
+	all := strings.Fields(aside().ReplaceAllString(n.spoken, " "))
 	var kept []string
 	for i, word := range all {
 		key := headerKey(word)

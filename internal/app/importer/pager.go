@@ -3,7 +3,6 @@ package importer
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -13,24 +12,24 @@ import (
 )
 
 var (
-	onlyDigits = regexp.MustCompile(`^\d+$`)
+	onlyDigits = pattern(`^\d+$`)
 	// A spreadsheet that took a pager for a quantity may have added decimals, or commas between its thousands.
 	// With three digits before the first comma, it could as well be a list of PINs.
-	zeroDecimals = regexp.MustCompile(`^(\d{4,}|\d{1,3}(?:,\d{3})+)[.,]00?$`)
-	thousands    = regexp.MustCompile(`^\d{1,2}(,\d{3})+$`)
+	zeroDecimals = pattern(`^(\d{4,}|\d{1,3}(?:,\d{3})+)[.,]00?$`)
+	thousands    = pattern(`^\d{1,2}(,\d{3})+$`)
 	// shortNumber is like 555-0100, or a hospital's 5-4412.
-	shortNumber = regexp.MustCompile(`^(\d{3}[ .-]|\d{1,2}-)\d{4}$`)
-	// foreignNumber has a mark that a list of PINs lacks: a plus, brackets, a trunk zero, or many short groups.
-	foreignNumber = regexp.MustCompile(`^(\(?[+0(][\d ()./-]+|\d{2,3}([ -]\d{2,4}){2,})$`)
-	date          = regexp.MustCompile(`^(\d{4}[./-]\d\d?[./-]\d\d?|\d\d?[./-]\d\d?[./-]\d{4})$`)
-	lettersInPIN  = regexp.MustCompile(`^[A-Za-z]{0,3}\d{3,}[A-Za-z]{0,3}$`)
-	carrierAndPIN = regexp.MustCompile(`^[A-Za-z]\w{2,}-\d{3,}$`)
+	shortNumber = pattern(`^(\d{3}[ .-]|\d{1,2}-)\d{4}$`)
+	// foreignNumber has a mark that a mistyped North American number lacks: a plus, or a trunk zero.
+	foreignNumber = pattern(`^\(?(\+[2-9]|0)[\d ()./-]+$`)
+	date          = pattern(`^(\d{4}[./-]\d\d?[./-]\d\d?|\d\d?[./-]\d\d?[./-]\d{4})$`)
+	lettersInPIN  = pattern(`^[A-Za-z]{0,3}\d{3,}[A-Za-z]{0,3}$`)
+	carrierAndPIN = pattern(`^[A-Za-z]\w{2,}-\d{3,}$`)
 )
 
 // readPagers turns an export's cell into a cell for "to". carrier may be empty. If isPIN is set, digits alone are never a telephone number.
 func readPagers(cell, carrier string, isPIN bool) (string, error) {
-	cell = zeroDecimals.ReplaceAllString(text.Fold(strings.ReplaceAll(cell, "\n", ";")), "$1")
-	if thousands.MatchString(cell) {
+	cell = zeroDecimals().ReplaceAllString(text.Fold(strings.ReplaceAll(cell, "\n", ";")), "$1")
+	if thousands().MatchString(cell) {
 		cell = setting.OnlyDigits(cell)
 	}
 	switch {
@@ -66,7 +65,7 @@ func readPager(written, carrier string, isPIN bool) (entry string, ok bool) {
 	number, isNumber := person.Number(written, "1")
 	isNorthAmerican := isNumber && number.HasPrefix("1") && !strings.HasPrefix(digits, "0") && !(isPIN && digits == written)
 	switch {
-	case strings.Trim(digits, "0") == "" || date.MatchString(written):
+	case strings.Trim(digits, "0") == "" || date().MatchString(written):
 		return "", false // 0 and 000-000-0000 stand for no pager
 	case isNorthAmerican && carrier != "":
 		return withCarrier(string(number[1:])), true
@@ -74,7 +73,7 @@ func readPager(written, carrier string, isPIN bool) (entry string, ok bool) {
 		return fmt.Sprintf("+1-%s-%s-%s", string(number[1:4]), string(number[4:7]), string(number[7:])), true
 	case isNorthAmerican:
 		return fmt.Sprintf("%s-%s-%s", string(number[1:4]), string(number[4:7]), string(number[7:])), true
-	case onlyDigits.MatchString(written) || shortNumber.MatchString(written):
+	case onlyDigits().MatchString(written) || shortNumber().MatchString(written):
 		return withCarrier(digits), true
 	case isForeignNumber(written) && strings.Contains(written, "+"):
 		return "+" + digits, true // the carrier's prefixes say what its ID is
@@ -82,10 +81,10 @@ func readPager(written, carrier string, isPIN bool) (entry string, ok bool) {
 		return withCarrier(digits), true
 	case isForeignNumber(written):
 		return strings.Join(digitGroups(written), "-"), true
-	case lettersInPIN.MatchString(written) && carrier != "" && !strings.ContainsAny(written[:1], "xX"):
+	case lettersInPIN().MatchString(written) && carrier != "" && !strings.ContainsAny(written[:1], "xX"):
 		return withCarrier(written), true
 	}
-	return written, carrier == "" && carrierAndPIN.MatchString(written)
+	return written, carrier == "" && carrierAndPIN().MatchString(written)
 }
 
 func digitGroups(s string) []string {
@@ -96,7 +95,7 @@ func isForeignNumber(written string) bool {
 	const fewestDigits, mostDigits, longestShortGroup = 8, 15, 3
 	groups := digitGroups(written)
 	length := len(person.Digits(written))
-	if !foreignNumber.MatchString(written) || length < fewestDigits || length > mostDigits {
+	if !foreignNumber().MatchString(written) || length < fewestDigits || length > mostDigits {
 		return false
 	}
 	differ := slices.ContainsFunc(groups, func(group string) bool { return len(group) != len(groups[0]) })

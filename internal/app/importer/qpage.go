@@ -4,9 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"maps"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -84,7 +82,7 @@ func (q *qpageReader) open(kind, name string, at setting.Place) *section {
 		q.skip(at, opened.String(), fmt.Errorf("the name is taken on line %d", earlier.at.Line))
 		return opened
 	case kind == "service" && name != defaultService:
-		for key, values := range maps.All(q.byName["service="+defaultService].values) {
+		for key, values := range q.byName["service="+defaultService].values {
 			if key != "text" {
 				opened.values[key] = slices.Clone(values)
 			}
@@ -144,7 +142,7 @@ func (q *qpageReader) convert() {
 		carriers[service.name] = q.claimName(carrierNames, service, carrierName(service.name))
 		q.addRoutes(service, carriers[service.name])
 	}
-	pagers, names := map[string]string{}, nameSet{}
+	pagers, names := map[string]string{}, clashingNames(slices.Concat(q.ofKind("pager"), q.ofKind("group")))
 	for _, pager := range q.ofKind("pager") {
 		service := cmp.Or(pager.get("service"), defaultService)
 		to, err := pagerAt(carriers[service], pager.get("pagerid"))
@@ -231,16 +229,16 @@ func numberUpTo(written string, usual, most int) string {
 }
 
 var (
-	dialCommand = regexp.MustCompile(`(?i)^AT.*D[TP]?`)
+	dialCommand = pattern(`(?i)^AT.*D[TP]?`)
 	// outsideAndNumber is a digit or two and a pause before the number, or a 9 or 8 before a whole North American one.
-	outsideAndNumber = regexp.MustCompile(`(?i)^([\d*#]{1,4}[,W]+)(.+)$|^([89])-?(1(?:-?\d){10})$`)
+	outsideAndNumber = pattern(`(?i)^([\d*#]{1,4}[,W]+)(.+)$|^([89])-?(1(?:-?\d){10})$`)
 )
 
 // afterDialCommand returns the "9," of "ATDT9,".
-func afterDialCommand(command string) string { return dialCommand.ReplaceAllString(command, "") }
+func afterDialCommand(command string) string { return dialCommand().ReplaceAllString(command, "") }
 
 func splitDialString(dialled string) (outsideLine, number string) {
-	match := outsideAndNumber.FindStringSubmatch(dialled)
+	match := outsideAndNumber().FindStringSubmatch(dialled)
 	if match == nil {
 		return "", dialled
 	}

@@ -3,7 +3,6 @@ package importer
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -20,11 +19,11 @@ const minutesInDay = 24 * 60
 
 var (
 	weekdays      = []string{"Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"}
-	scheduleShape = regexp.MustCompile(`^(\D+)(\d{1,4})-(\d{1,4})$`)
+	scheduleShape = pattern(`^(\D+)(\d{1,4})-(\d{1,4})$`)
 )
 
 func parseSchedule(written string) (schedule, error) {
-	match := scheduleShape.FindStringSubmatch(written)
+	match := scheduleShape().FindStringSubmatch(written)
 	if match == nil {
 		return schedule{}, fmt.Errorf("%q is not a schedule such as MoWeFr800-1700", written)
 	}

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"path"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -27,7 +26,7 @@ var sendpageKeys = map[string][]string{
 	"recip": {"dest", "email-cc"},
 }
 
-var sendpageHeading = regexp.MustCompile(`^\[\s*([^:\]]*):?([^\]]*?)\s*\]`)
+var sendpageHeading = pattern(`^\[\s*([^:\]]*):?([^\]]*?)\s*\]`)
 
 type sendpageReader struct {
 	*Site
@@ -73,7 +72,7 @@ func (p *sendpageReader) parse(file, content string) {
 				line = strings.TrimSuffix(line, `\`) + " " + strings.TrimSpace(lines[i])
 			}
 		}
-		heading := sendpageHeading.FindStringSubmatch(line)
+		heading := sendpageHeading().FindStringSubmatch(line)
 		key, text, isSetting := strings.Cut(line, "=")
 		key, text = strings.TrimSpace(key), strings.TrimSpace(text)
 		switch {
@@ -211,7 +210,7 @@ type recipientConverter struct {
 }
 
 func (p *sendpageReader) convertRecipients() {
-	c := recipientConverter{sendpageReader: p, names: nameSet{}, converted: map[*section]string{}}
+	c := recipientConverter{sendpageReader: p, names: clashingNames(p.ofKind("recip")), converted: map[*section]string{}}
 	for _, recipient := range p.ofKind("recip") {
 		c.convert(recipient)
 	}

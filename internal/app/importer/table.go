@@ -5,7 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
+	"maps"
 	"slices"
 	"strings"
 
@@ -105,13 +105,13 @@ func (s *Site) readCSV(path, content string, options Options) error {
 }
 
 var (
-	spaceAfterQuote = regexp.MustCompile(`(?m)" +([,;\t|]|$)`)
+	spaceAfterQuote = pattern(`(?m)" +([,;\t|]|$)`)
 	errOpenQuote    = errors.New("a quote is never closed")
 )
 
 // splitCSV reads a file's records. A line with a stray quote is read alone, so that it cannot swallow the lines below.
 func splitCSV(path, content string, delimiter rune) []record {
-	lines := strings.SplitAfter(spaceAfterQuote.ReplaceAllString(content, `"$1`), "\n")
+	lines := strings.SplitAfter(spaceAfterQuote().ReplaceAllString(content, `"$1`), "\n")
 	var records []record
 	for i := 0; i < len(lines); {
 		at := setting.Place{File: path, Line: i + 1}
@@ -160,14 +160,16 @@ func splitLine(line string, delimiter rune, forgive bool) ([]string, error) {
 // markShifted finds the rows with more cells than the header and than most rows, as a name with an unquoted comma gives.
 func markShifted(t *table, delimiter rune) {
 	counts := map[int]int{}
-	usual := 0
 	for _, r := range t.rows {
 		counts[len(r.cells)]++
-		if counts[len(r.cells)] > counts[usual] {
-			usual = len(r.cells)
-		}
 	}
 	width := len(t.header.cells)
+	usual := width
+	for _, length := range slices.Sorted(maps.Keys(counts)) {
+		if counts[length] > counts[usual] {
+			usual = length
+		}
+	}
 	if width == 0 {
 		width = usual
 	}
