@@ -15,6 +15,8 @@ type Status struct {
 	Problems []string  `json:"problems"`
 	Gateways []Gateway `json:"gateways"`
 	Queue    []Backlog `json:"queue"`
+	// Calendars are those of the gateway that was asked.
+	Calendars []Calendar `json:"calendars,omitempty"`
 	// Outbox counts the mails that wait for the relay.
 	Outbox int `json:"outbox"`
 	// Acks holds the messages that nobody has acknowledged. They are no problem of the gateway's, which stays ready.

@@ -13,25 +13,19 @@ type Duty struct {
 	Name           string
 	HasShifts      bool
 	Now, Fallbacks []string
-	// Next takes over at Until, which is zero if nothing changes within a week.
+	// Next takes over at Until, which is zero if nothing changes within two months.
 	Until time.Time
 	Next  []string
+	// IsFarOff is set if the day of the week is not enough to say when Until is.
+	IsFarOff bool
 }
 
 // Duty returns a name's duty at a time.
 func (r *Roster) Duty(name string, now time.Time) Duty {
-	changes := r.shiftChanges(name, now, map[string]bool{})
-	duty := Duty{Name: name, HasShifts: changes != nil}
-	changes = append(changes, r.overrideChanges(name, now)...)
-	slices.SortFunc(changes, time.Time.Compare)
+	duty := Duty{Name: name, HasShifts: r.searchEdge(name, now).hasShifts}
 	duty.Now, duty.Fallbacks = r.reach(name, now)
-	for _, at := range slices.Compact(changes) {
-		next, _ := r.reach(name, at)
-		if !slices.Equal(next, duty.Now) {
-			duty.Until, duty.Next = at, next
-			break
-		}
-	}
+	duty.Until, duty.Next = r.nextChange(name, now, duty.Now)
+	duty.IsFarOff = duty.Until.After(now.AddDate(0, 0, 6))
 	return duty
 }
 
@@ -76,24 +70,26 @@ func (r *Roster) label(t directory.Target, name string) string {
 	return label
 }
 
-// shiftChanges returns when, in the coming week, a shift may start or end for a name or one that it leads to.
-func (r *Roster) shiftChanges(name string, now time.Time, seen map[string]bool) (times []time.Time) {
-	if name == "" || seen[name] {
-		return nil
-	}
-	seen[name] = true
-	year, month, today := now.In(r.Location).Date()
-	for _, row := range r.Names[name] {
-		for _, shift := range row.When {
-			for day := range 8 {
-				for _, clock := range []time.Duration{shift.Start, shift.End} {
-					times = append(times, time.Date(year, month, today+day, 0, int(clock/time.Minute), 0, 0, r.Location))
-				}
-			}
+// maxEdges bounds the search for the next change. It is two months of three shifts a day.
+const maxEdges = 200
+
+// nextChange returns when the pagers of a name next differ from the present ones, and what they become.
+func (r *Roster) nextChange(name string, now time.Time, present []string) (until time.Time, next []string) {
+	horizon := now.AddDate(0, 2, 0)
+	at := now
+	for range maxEdges {
+		search := r.searchEdge(name, at)
+		if !search.isDated {
+			horizon = now.AddDate(0, 0, 8) // every week is the same
 		}
-		for _, entry := range row.To {
-			times = append(times, r.shiftChanges(r.NameOf(entry), now, seen)...)
+		at = search.edge
+		if at.IsZero() || at.After(horizon) {
+			break
+		}
+		next, _ = r.reach(name, at)
+		if !slices.Equal(next, present) {
+			return at, next
 		}
 	}
-	return slices.DeleteFunc(times, func(at time.Time) bool { return !at.After(now) })
+	return time.Time{}, nil
 }

@@ -9,6 +9,12 @@ import (
 	"time"
 )
 
+// Layout writes a time for people, in a way that ParseStart reads back.
+const Layout = "Mon 2006-01-02 15:04"
+
+// Notice is how far ahead a roster's gaps and its end are warned of.
+const Notice = 14 * 24 * time.Hour
+
 // A minute is a reading of the wall clock, counted from the start of 1970, or a number of minutes.
 type minute int64
 

@@ -115,10 +115,8 @@ func (e *expansion) pager(entry string) []*Target {
 // onDuty returns the pagers of a name's rows that hold now. If there are none, it returns those of the rows' fallbacks.
 func (e *expansion) onDuty(rows []Row, known pagersByName) []*Target {
 	var targets orderedSet[*Target]
-	for i := range rows {
-		if rows[i].Holds(e.at) {
-			targets.add(e.through(rows[i], e.pagersOfRow(&rows[i], known)))
-		}
+	for row := range rowsOnDuty(rows, e.at) {
+		targets.add(e.through(*row, e.pagersOfRow(row, known)))
 	}
 	if len(targets.items) > 0 {
 		return targets.items
@@ -131,7 +129,7 @@ func (e *expansion) onDuty(rows []Row, known pagersByName) []*Target {
 
 // pagersOfRow returns the pagers of a row that holds, or its fallback's if it has none. It notes the row's mailbox and fallback.
 func (e *expansion) pagersOfRow(row *Row, known pagersByName) []*Target {
-	found := e.pagersOf(e.withCoveredNames(row.To), known)
+	found := e.pagersOf(e.withCoveredNames(row.entriesAt(e.at)), known)
 	if len(found) == 0 {
 		return e.pagersOf(row.Fallback, known)
 	}

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/pagergw/pagergw/internal/person"
+	"github.com/pagergw/pagergw/internal/when"
 )
 
 // A Row is part of what a name stands for.
@@ -13,6 +14,11 @@ type Row struct {
 	To, Fallback []string
 	// When is the row's shifts. With none, it always holds.
 	When []Shift
+	// Schedule, if set, takes the place of When. Calendar, if set, takes the place of To.
+	//
+	// Deprecated: Schedule and Calendar are for pagergw's own use, since their types are internal.
+	Schedule *when.Schedule
+	Calendar rowCalendar
 	// Email, if set, is the mailbox of those whom the row pages.
 	Email string
 	// Ack, if not 0, is the time within which a page through the row must be acknowledged. Only a gateway acts on it.
@@ -41,6 +47,9 @@ func (s Shift) holds(at time.Time) bool {
 
 // Holds reports whether the row is on duty at a time, by that time's own clock.
 func (r Row) Holds(at time.Time) bool {
+	if r.Schedule != nil {
+		return r.Schedule.Holds(at)
+	}
 	return r.When == nil || slices.ContainsFunc(r.When, func(s Shift) bool { return s.holds(at) })
 }
 

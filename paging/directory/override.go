@@ -32,12 +32,11 @@ func (d *Directory) WithoutOverrides() *Directory {
 
 // PagerOf returns a person's own pager, whatever overrides say. A person is a name that always stands for one pager, written out.
 func (d *Directory) PagerOf(name string) (pager paging.Pager, isPerson bool) {
-	rows := d.Names[name]
-	hasOneEntry := len(rows) == 1 && rows[0].When == nil && len(rows[0].To) == 1
-	if !hasOneEntry || d.NameOf(rows[0].To[0]) != "" {
+	row := ownRow(d.Names[name])
+	if row == nil || len(row.To) != 1 || d.NameOf(row.To[0]) != "" {
 		return paging.Pager{}, false
 	}
-	_, t, err := d.parse(rows[0].To[0])
+	_, t, err := d.parse(row.To[0])
 	if err != nil {
 		return paging.Pager{}, false
 	}
@@ -108,11 +107,8 @@ func (e *expansion) pagersOfName(name string, known pagersByName) []*Target {
 		t.CoveringFor = name
 	}
 	// The cover takes over the fallbacks of the rows and their times to acknowledge, but not their mailboxes.
-	rows := e.Names[name]
-	for i := range rows {
-		if rows[i].Holds(e.at) {
-			e.noteFallback(&rows[i], e.through(rows[i], found))
-		}
+	for row := range rowsOnDuty(e.Names[name], e.at) {
+		e.noteFallback(row, e.through(*row, found))
 	}
 	return found
 }

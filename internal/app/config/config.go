@@ -12,6 +12,7 @@ import (
 
 	"github.com/pagergw/pagergw"
 	"github.com/pagergw/pagergw/internal/access"
+	"github.com/pagergw/pagergw/internal/calendar"
 	"github.com/pagergw/pagergw/internal/driver"
 	"github.com/pagergw/pagergw/internal/outmail"
 	"github.com/pagergw/pagergw/internal/rules"
@@ -22,6 +23,8 @@ import (
 	"github.com/pagergw/pagergw/paging/snppd"
 	"github.com/pagergw/pagergw/tpcint/zone"
 )
+
+const day = 24 * time.Hour
 
 // Problems lists mistakes or warnings, each with its file and line.
 type Problems = setting.Problems
@@ -48,6 +51,7 @@ type Config struct {
 	Heartbeats []Heartbeat
 
 	Directory directory.Directory
+	Calendars []*calendar.Feed
 	Routes    map[paging.Carrier][]driver.Route
 	Modems    []driver.Modem
 	Rules     []rules.Rule
@@ -64,6 +68,8 @@ type Config struct {
 
 	// drivers parses the rows of carriers.csv.
 	drivers driver.Table
+	// isCheck is set by [LoadToCheck].
+	isCheck bool
 }
 
 func defaults(dir string) *Config {
@@ -84,6 +90,10 @@ func Load(path string) (*Config, error) { return LoadWithDrivers(path, driver.Bu
 
 // LoadWithDrivers is like [Load], but allows the kinds of route that drivers lists.
 func LoadWithDrivers(path string, drivers driver.Table) (*Config, error) {
+	return load(path, drivers, false)
+}
+
+func load(path string, drivers driver.Table, isCheck bool) (*Config, error) {
 	var r setting.Report
 	root := readTOML(path, &r)
 	if root == nil {
@@ -91,7 +101,7 @@ func LoadWithDrivers(path string, drivers driver.Table) (*Config, error) {
 	}
 	dir := filepath.Dir(path)
 	c := defaults(dir)
-	c.drivers = drivers
+	c.drivers, c.isCheck = drivers, isCheck
 	root.read("", &r, func(s *section) { c.read(s, dir) })
 	c.Warnings = r.Warnings
 	if err := r.Err(); err != nil {

@@ -9,7 +9,9 @@ import (
 	"time"
 
 	"github.com/pagergw/pagergw/internal/ack"
+	"github.com/pagergw/pagergw/internal/calendar"
 	"github.com/pagergw/pagergw/internal/setting"
+	"github.com/pagergw/pagergw/internal/when"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/directory"
 	"github.com/pagergw/pagergw/tpcint"
@@ -23,6 +25,8 @@ type pagerRow struct {
 	directory.Row
 	name string
 	kind pagerType
+	// firstOf is the calendar that this row is the first to name, if any.
+	firstOf *calendar.Feed
 }
 
 // readPagers reads pagers.csv into the directory's names, and returns its rows.
@@ -30,17 +34,18 @@ func (c *Config) readPagers(file, content string, r *setting.Report) []pagerRow 
 	d := &c.Directory
 	d.Names, d.Emails = map[string][]directory.Row{}, map[paging.Pager][]string{}
 	var rows []pagerRow
-	shiftsByCell := map[string][]directory.Shift{} // a large file has few different ones
+	schedules := map[string]*when.Schedule{} // a large file has few different ones
+	calendars := c.newCalendarReader()
 	for _, row := range setting.ReadOpenSheet(file, content, pagerColumns, r) {
 		p := pagerRow{source: row}
 		named := setting.Cell(row, "name", &p.name, pagerName)
-		setting.Cell(row, "to", &p.To, c.entries)
-		p.When = shiftsByCell[row.Cells["when"]]
-		if p.When == nil {
-			setting.Cell(row, "when", &p.When, shifts)
-			shiftsByCell[row.Cells["when"]] = p.When
+		calendars.readTo(&p)
+		p.Schedule = schedules[row.Cells["when"]]
+		if p.Schedule == nil {
+			setting.Cell(row, "when", &p.Schedule, when.Parse)
+			schedules[row.Cells["when"]] = p.Schedule
 		}
-		setting.Cell(row, "fallback", &p.Fallback, c.entries)
+		setting.Cell(row, "fallback", &p.Fallback, calendars.entries)
 		var email mail.Address
 		setting.Cell(row, "email", &email, mailbox)
 		p.Email = email.Address
@@ -69,7 +74,9 @@ func (c *Config) resolvePagers(rows []pagerRow, r *setting.Report) {
 		c.recordEmail(p)
 	}
 	if len(r.Mistakes) == 0 {
-		c.checkCoverage(rows)
+		now := time.Now()
+		c.loadCalendars(rows, now)
+		c.checkCoverage(rows, now)
 		c.checkPeople(rows)
 		c.checkNumericMembers(rows)
 	}
@@ -80,7 +87,7 @@ func (c *Config) resolvePagers(rows []pagerRow, r *setting.Report) {
 func (c *Config) recordEmail(p pagerRow) {
 	d := &c.Directory
 	isOnePager := len(p.To) == 1 && d.NameOf(p.To[0]) == ""
-	if p.Email == "" || !isOnePager || p.When != nil {
+	if p.Email == "" || !isOnePager || p.Schedule != nil {
 		return
 	}
 	targets, err := d.Expand(p.To[0], time.Time{})

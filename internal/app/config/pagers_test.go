@@ -165,9 +165,9 @@ func TestMistakesInPagers(t *testing.T) {
 		"a,555 0100":                 `:2: to: "555 0100" could be one PIN or several`,
 		"a,":                         ":2: to: is empty",
 		"a b,1":                      `:2: name: "a b" is not a name`,
-		"a,1,Mon-Fry":                `:2: when: "mon-fry" is not a day`,
+		"a,1,Mon-Fry":                `:2: when: "fry" is not a day`,
 		"a,1,Mon 08:00-25:00":        ":2: when: ",
-		"a,1,Mon 8am-6pm":            ":2: when: ",
+		"a,1,Mon 9-5":                ":2: when: ",
 		"a,1,,,nobody":               `:2: email: "nobody" is not a mail address`,
 	} {
 		_, err := loadPagers(t, "", "name,to,when,fallback,email\n"+rows)

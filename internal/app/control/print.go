@@ -40,6 +40,7 @@ func PrintStatus(w io.Writer, s ledger.Status) error {
 		t.row()
 		t.gateway(g)
 	}
+	t.calendars(s.Calendars)
 	t.row()
 	t.backlogs(s.Queue)
 	if s.Outbox > 0 {

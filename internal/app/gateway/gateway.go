@@ -39,6 +39,7 @@ type Gateway struct {
 	started     time.Time
 	reloadError atomic.Pointer[string]
 	checks      singleflight.Group
+	calendars   calendarWatch
 
 	queue   *queue.Queue
 	mail    *mailgw.Server
@@ -67,6 +68,7 @@ func Open(ctx context.Context, c *config.Config, log *slog.Logger) (g *Gateway, 
 	if err := g.listen(ctx); err != nil {
 		return nil, errors.Join(err, g.queue.Close())
 	}
+	g.calendars.watch(c, log)
 	return g, nil
 }
 
@@ -111,6 +113,7 @@ func (g *Gateway) doorConfigs(c *config.Config) doorConfigs {
 
 // Reload puts a new config in force. Connections, calls and queued pages carry on.
 func (g *Gateway) Reload(c *config.Config) {
+	g.calendars.watch(c, g.log)
 	c.Access.InheritCounters(g.first.Access)
 	g.useRoutes(c) // first, so that a new carrier has its routes before it has pages
 	g.queue.Reload(c.Queue)
@@ -161,6 +164,7 @@ func (g *Gateway) Run(ctx context.Context) error {
 	}
 	g.heartbeats().Watch(g.running) // it returns when the gateway begins to stop
 	g.log.Info("stopping")
+	g.calendars.stop()
 	for _, closeDoor := range []func(){g.mail.Close, g.snpp.Close, g.console.Close} {
 		group.Go(func() error {
 			closeDoor()

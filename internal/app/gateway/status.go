@@ -30,6 +30,7 @@ func (g *Gateway) Status(ctx context.Context) (ledger.Status, error) {
 		status.Heartbeats, err = g.heartbeats().Status(ctx)
 	}
 	status.Diagnose(g.Carriers(), g.router.Load().config.Overdue)
+	g.addCalendars(&status)
 	if err != nil {
 		status.Problems = append(status.Problems, "cannot read the queue: "+err.Error())
 	}
