@@ -76,6 +76,7 @@ func TestDifferentAlerts(t *testing.T) {
 		{"Plant alarm|Wet well is high", "Plant alarm|Chlorine is high"},
 		{"nas2: Alerts|Pool tank is degraded", "nas2: Alerts|Fan is degraded"},
 		{"Report|" + strings.Repeat("same|", studiedLines) + "one", "Report|" + strings.Repeat("same|", studiedLines) + "two"},
+		{"load " + strings.Repeat("1.5 ", 50_000) + "web1", "load " + strings.Repeat("1.5 ", 50_000) + "web2"},
 		{"|5550100", "|5550101"},
 	} {
 		if guess(pair[0]).Key == guess(pair[1]).Key {

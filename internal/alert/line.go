@@ -23,8 +23,12 @@ var states = words.Set(`up down offline unreachable reachable unavailable unresp
 	triggered raised active inactive flapping flappingstart flappingstop acknowledgement acknowledged
 	connected disconnected open closed exceeded not still again now`)
 
+// studiedChars bounds the work on a long line. The rest of it counts as it stands.
+const studiedChars = 400
+
 func read(text string) line {
-	all := words.Split(withoutPunctuation(text))
+	end := min(len(text), studiedChars)
+	all := words.Split(withoutPunctuation(text[:end]))
 	var l line
 	for i := 0; i < len(all); i++ {
 		w := all[i]
@@ -45,6 +49,9 @@ func read(text string) line {
 			l.hasState = l.hasState || w.Kind == words.Trouble
 			l.lasting = append(l.lasting, w)
 		}
+	}
+	if end < len(text) {
+		l.lasting = append(l.lasting, words.Word{Text: text[end:], Key: text[end:], Kind: words.Code})
 	}
 	return l
 }

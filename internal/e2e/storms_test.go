@@ -264,3 +264,14 @@ func (s *site) alter(statement string) {
 	_, err = db.Exec(statement)
 	must(s.t, err)
 }
+
+func TestAPageThatAsksForAcknowledgementIsNeitherFoldedNorHeld(t *testing.T) {
+	const recovery = "[[rule]]\nsubject = 'is OK'\nalert = '{field:Host}'\nresolves = true\n"
+	s, carrier := tapSite(t, fmt.Sprintf("timezone = 'UTC'\nqueue.alert_limit = 1\n[[rule]]\nwhen = %q\nhold = true\n%s", hoursAround(-2, 1), recovery))
+	for n := range 3 {
+		s.expect("MAIL", "7", "X-Pager-Ack: 5m\n"+nagiosMail(n, "db1", "RAID", "CRITICAL"), "250")
+	}
+	const asked = "7 *db1/RAID is CRITICAL*Ack *"
+	expectMatches(t, simtest.Await(t, carrier, 3), asked, asked, asked)
+	s.expect("MAIL", "7", nagiosMail(3, "db2", "RAID", "OK"), "250", "held for quiet hours")
+}

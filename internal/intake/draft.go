@@ -252,8 +252,8 @@ func (d *drafter) page(t directory.Target) paging.Page {
 	if action.Priority == nil {
 		page.Priority = cmp.Or(asked.priority, page.Priority)
 	}
-	d.markAlert(&page, t, action)
 	d.markRecovery(&page, t, action)
+	d.markAlert(&page, t, action)
 	isSamePager := func(addressed directory.Target) bool { return addressed.Pager == t.Pager }
 	if page.Options.Password != "" && !slices.ContainsFunc(asked.targets, isSamePager) {
 		page.Options.Password = "" // it is the password of the pager that the sender named

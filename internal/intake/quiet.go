@@ -20,10 +20,10 @@ func (in *Intake) now() time.Time {
 // markAlert says which alert a page is news of, if anything needs that, and holds the page if it is quiet hours.
 func (d *drafter) markAlert(page *paging.Page, t directory.Target, action rules.Action) {
 	isQuiet := !action.HoldUntil.IsZero() && canWait(page)
-	if !d.intake.IdentifyAlerts && action.Alert == nil && !isQuiet {
-		return
+	needsAlert := d.intake.IdentifyAlerts || action.Alert != nil || isQuiet
+	if needsAlert && page.Alert == nil { // a recovery has its own already
+		page.Alert = d.composer.Alert(d.asAddressed(t), action)
 	}
-	page.Alert = d.composer.Alert(d.asAddressed(t), action)
 	if isQuiet {
 		page.Release, page.Alert.Quiet = action.HoldUntil, true
 	}

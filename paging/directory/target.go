@@ -100,20 +100,10 @@ func (t Target) Fit(render func(spare int) []string) (parts, late []string) {
 		return parts, nil
 	}
 	late = led(paging.StampLen)
-	if slices.ContainsFunc(parts, func(part string) bool { return !keepsNumbers(part, late) }) {
+	if slices.ContainsFunc(parts, func(part string) bool { return !words.KeepsCallbacks(part, late...) }) {
 		return parts, nil
 	}
 	return parts, late
-}
-
-// keepsNumbers reports whether every callback number in s is somewhere in parts.
-func keepsNumbers(s string, parts []string) bool {
-	start, end := words.Callback(s)
-	if end == 0 {
-		return true
-	}
-	return slices.ContainsFunc(parts, func(part string) bool { return strings.Contains(part, s[start:end]) }) &&
-		keepsNumbers(s[:start], parts) && keepsNumbers(s[end:], parts)
 }
 
 // FitText sets the text of a page to a message as written, or to its digits for a numeric pager.
