@@ -7,6 +7,7 @@ import (
 	"strings"
 	"text/tabwriter"
 
+	"github.com/pagergw/pagergw/internal/app/config"
 	"github.com/pagergw/pagergw/internal/app/gateway"
 	"github.com/spf13/cobra"
 )
@@ -16,7 +17,7 @@ func checkCommand(source *configSource) *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "check", Short: "Report every mistake in the config and the CSV files, and list the routes", Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			c, err := source.load(cmd.Context())
+			c, err := source.loadWith(cmd.Context(), config.LoadToCheck)
 			if err != nil {
 				return err
 			}
@@ -37,6 +38,7 @@ func checkCommand(source *configSource) *cobra.Command {
 					fmt.Fprintf(table, "%s\t%s\t%s\t%d\t%s\n", carrier.Name, ixo, route.Via, route.MaxChars, prefixes)
 				}
 			}
+			printCalendars(table, c)
 			fmt.Fprintf(table, "\n%s: OK\n", cmp.Or(source.path, "no config file, so the defaults"))
 			err = table.Flush()
 			if err != nil || !probe && !trace {

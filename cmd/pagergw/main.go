@@ -99,13 +99,17 @@ func (s *configSource) find() string {
 
 // load reads and checks the whole config. It gives up at once on Ctrl-C, since a file may be slow to come.
 func (s *configSource) load(ctx context.Context) (*config.Config, error) {
+	return s.loadWith(ctx, config.Load)
+}
+
+func (s *configSource) loadWith(ctx context.Context, load func(path string) (*config.Config, error)) (*config.Config, error) {
 	type result struct {
 		config *config.Config
 		err    error
 	}
 	path, loaded := s.find(), make(chan result, 1)
 	go func() {
-		c, err := config.Load(path)
+		c, err := load(path)
 		loaded <- result{c, err}
 	}()
 	select {

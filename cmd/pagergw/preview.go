@@ -66,6 +66,7 @@ func (p *preview) run(ctx context.Context, input io.Reader) error {
 	if err != nil {
 		return err
 	}
+	fetchCalendars(ctx, c)
 	signal.Reset(os.Interrupt, syscall.SIGTERM) // there is nothing to tidy up, and the mail may be slow to come
 	tx, refusal := p.begin(c, followGateway(ctx, c))
 	if refusal != nil {
