@@ -56,6 +56,7 @@ type drafter struct {
 	draft    *Draft
 	message  message.Message
 	rules    rules.Matched
+	silences rules.Silences
 	composer *compose.Composer
 	// These two are for the recipients of one time of release. redirects holds the pagers of each address in a rule's "to".
 	// requests holds what was asked for each address that has been resolved, a recipient's or a rule's.
@@ -91,6 +92,7 @@ func (tx *Tx) Compose(m message.Message) (*Draft, *Refusal) {
 		Tx: tx, draft: &Draft{Reached: make([][]Reach, len(tx.recipients))}, message: m, composer: compose.New(m, tx.sender),
 		rules: rules.Match(tx.intake.Rules, rules.Origin{Door: tx.door, Client: tx.client.IP(), At: tx.intake.now()}, m),
 	}
+	d.silences = tx.silencesOf(m)
 	for _, release := range tx.releases() {
 		refusal := d.addPages(release)
 		if refusal != nil {
@@ -176,15 +178,15 @@ func (d *drafter) makePages(targets []directory.Target, indexes map[paging.Pager
 	})...)
 }
 
-// droppedLast moves the targets that a rule drops to the end. A pager's page is made
+// droppedLast moves the targets that a rule drops or a silence suppresses to the end. A pager's page is made
 // for its first target, and must be sent unless every address that led to it is dropped.
 func (d *drafter) droppedLast(targets []directory.Target) []directory.Target {
-	if d.rules == nil {
+	if d.rules == nil && d.silences == nil {
 		return targets
 	}
 	var kept, dropped []directory.Target
 	for _, t := range targets {
-		if d.actionFor(t).Dropped == "" {
+		if d.actionFor(t).Dropped == "" && d.silenceReason(t) == "" {
 			kept = append(kept, t)
 		} else {
 			dropped = append(dropped, t)
@@ -217,6 +219,9 @@ func (d *drafter) actionFor(t directory.Target) rules.Action {
 	if d.rules == nil {
 		return rules.Action{}
 	}
+	if t.OwnPager() != t.Pager {
+		return d.rules.ForSpare(t.Pager, t.Replaces, d.addressesOf(t))
+	}
 	return d.rules.For(t.Pager, d.addressesOf(t)...)
 }
 
@@ -244,7 +249,9 @@ func (in *Intake) maxChars(t directory.Target) int {
 func (d *drafter) page(t directory.Target) paging.Page {
 	asked, action := d.requests[t.Recipient], d.actionFor(t)
 	page := d.composeInFrame(t, action)
-	page.Door, page.User, page.Person = d.door, d.client.User(), d.intake.Roster.Person(t.Pager)
+	page.Door, page.User, page.Person = d.door, d.client.User(), d.intake.Roster.Person(t.OwnPager())
+	page.CoveringFor, page.Replaces = t.CoveringFor, t.Replaces
+	d.applySilences(&page, t)
 	page.Mode, page.Options = d.mode, compose.Options(asked.Options, action)
 	if !asked.Release.IsZero() {
 		page.Mode, page.Release = paging.Queued, asked.Release
@@ -254,7 +261,9 @@ func (d *drafter) page(t directory.Target) paging.Page {
 	}
 	d.markRecovery(&page, t, action)
 	d.markAlert(&page, t, action)
-	isSamePager := func(addressed directory.Target) bool { return addressed.Pager == t.Pager }
+	isSamePager := func(addressed directory.Target) bool {
+		return addressed.OwnPager() == t.Pager && addressed.CoveringFor == ""
+	}
 	if page.Options.Password != "" && !slices.ContainsFunc(asked.targets, isSamePager) {
 		page.Options.Password = "" // it is the password of the pager that the sender named
 	}

@@ -34,6 +34,8 @@ type Gateway struct {
 	zone   atomic.Pointer[zone.Zone]
 	// intake is the one that the doors use. Until the queue is open, it has none.
 	intake atomic.Pointer[intake.Intake]
+	// standing holds the overrides and silences, which every config shares.
+	standing intake.Standing
 	// running ends when the gateway begins to stop.
 	running     context.Context
 	started     time.Time
@@ -51,11 +53,13 @@ type Gateway struct {
 func Open(ctx context.Context, c *config.Config, log *slog.Logger) (g *Gateway, err error) {
 	g = &Gateway{first: c, log: log, started: time.Now()}
 	counts := metrics.New(g)
+	g.useOverrides(c)
 	g.useRoutes(c)
 	g.intake.Store(c.Intake(log)) // a fallback may fall due as soon as the queue opens
 	g.queue, err = queue.Open(queue.Config{
 		Dir: c.DataDir, Database: c.SharedQueue, Log: log, Limits: c.Queue, Courier: g.courier, Notify: g.notify, Describe: g.describe, Observer: counts, Trace: c.Trace,
 		Unacknowledged: g.unacknowledged,
+		Follower:       follower{g},
 		Routes:         func(carrier paging.Carrier) []paging.Route { return g.router.Load().routes(carrier) },
 		Resume:         func(m step.Message) func(step.Due) []paging.Page { return g.intake.Load().Resume(m) },
 	})
@@ -64,7 +68,9 @@ func Open(ctx context.Context, c *config.Config, log *slog.Logger) (g *Gateway, 
 	}
 	doors := g.doorConfigs(c)
 	g.mail, g.snpp = mailgw.NewServer(doors.mail), snppd.NewServer(doors.snpp)
-	g.console = console.NewServer(console.Backend{Gateway: g, Queue: g.queue, Book: g.queue.Book(), Metrics: counts.Handler(), Log: log}, doors.console)
+	g.console = console.NewServer(console.Backend{
+		Gateway: g, Queue: g.queue, Book: g.queue.Book(), Orders: g.queue.Book(), Metrics: counts.Handler(), Log: log,
+	}, doors.console)
 	if err := g.listen(ctx); err != nil {
 		return nil, errors.Join(err, g.queue.Close())
 	}
@@ -99,6 +105,7 @@ func (g *Gateway) doorConfigs(c *config.Config) doorConfigs {
 	in.Queue, in.Ready, in.TwoWay = g.queue, g.queue.Ready, g.queue
 	in.UsesSteps, in.LearntMaxChars = true, g.queue.LearntMaxChars
 	in.Commands = &intake.Commands{Acknowledge: g.queue.Book().Acknowledge, Heartbeats: c.PagedByHeartbeat(), Beat: g.heartbeats().Beat}
+	in.Standing = &g.standing
 	g.intake.Store(in)
 	doors := doorConfigs{
 		mail:    mailgw.Config{Hostname: g.first.Hostname, Intake: in, RealTimeLMTP: c.LMTP.RealTime},
@@ -113,6 +120,7 @@ func (g *Gateway) doorConfigs(c *config.Config) doorConfigs {
 
 // Reload puts a new config in force. Connections, calls and queued pages carry on.
 func (g *Gateway) Reload(c *config.Config) {
+	g.useOverrides(c)
 	g.calendars.watch(c, g.log)
 	c.Access.InheritCounters(g.first.Access)
 	g.useRoutes(c) // first, so that a new carrier has its routes before it has pages
