@@ -17,7 +17,7 @@ import (
 // For any other, the pager gets the callback number or else the site's default, and the record keeps the text.
 func (c *Composer) fitCallback(target directory.Target, action rules.Action) fitted {
 	asDigits := c.fitDigits(target, action)
-	if asDigits.unfit == "" {
+	if asDigits.unfit == "" && !subjectOverrules(c.message.Subject) {
 		return asDigits
 	}
 	current, whole := c.linesToRead(target, action)
@@ -33,6 +33,12 @@ func (c *Composer) fitCallback(target directory.Target, action rules.Action) fit
 	}
 	notes := func() []message.Note { return []message.Note{{Text: digits, Kept: true, Why: why}} }
 	return fitted{parts: []string{digits}, fullText: whole, notes: notes}
+}
+
+// subjectOverrules reports whether a subject makes a body of digits doubtful: it has the callback number itself,
+// or it is like "Code blue in room".
+func subjectOverrules(subject string) bool {
+	return !text.IsNumeric(subject) && words.Dialables(subject) != nil || words.NamesOtherNumber(subject)
 }
 
 // linesToRead returns the lines that may hold the callback number, and the whole text for the record.
@@ -56,7 +62,11 @@ func (c *Composer) wasWritten(digits string, target directory.Target, action rul
 	if action.Key == "" {
 		return true
 	}
-	for _, line := range currentLines(c.message.Body.Outline(rules.Action{})) {
+	unedited := currentLines(c.message.Body.Outline(rules.Action{}))
+	if callbackIn(unedited, target) == digits {
+		return true
+	}
+	for _, line := range unedited {
 		if slices.ContainsFunc(words.Dialables(line), func(d words.Dialable) bool { return digitsOf(d, target) == digits }) {
 			return true
 		}

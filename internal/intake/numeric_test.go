@@ -98,6 +98,9 @@ func TestOnlyAMailsNewsHoldsItsCallbackNumber(t *testing.T) {
 	for _, c := range []struct{ subject, body, want string }{
 		{"Call 4412", "Bed 9 is in pain", "4412"},
 		{"4412", "", "4412"},
+		{"Call 4412", "4102", "4412"},
+		{"Code blue in room", "4102", operatorsDesk},
+		{"Room 12", "415-555-0163", "4155550163"},
 		{"4412", "Sent from my iPhone", "4412"},
 		{"", "4412" + footer, "4412"},
 		{"Code blue", "4 West" + footer, operatorsDesk},

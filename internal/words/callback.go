@@ -168,6 +168,11 @@ func request(clause []string) (claim Claim, between []string, isDenied bool) {
 	return noClaim, clause, slices.ContainsFunc(clause[max(0, len(clause)-3):], isOtherLabel)
 }
 
+// NamesOtherNumber reports whether a text has a word such as "room" or "MRN", whose number is not one to call.
+func NamesOtherNumber(s string) bool {
+	return slices.ContainsFunc(strings.FieldsFunc(strings.ToLower(s), func(r rune) bool { return r < 'a' || r > 'z' }), isOtherLabel)
+}
+
 func isOtherLabel(word string) bool { return otherLabels[word] }
 
 func extensionClaim(clause []string) Claim {

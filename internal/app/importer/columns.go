@@ -2,6 +2,7 @@ package importer
 
 import (
 	"fmt"
+	"html"
 	"slices"
 	"strings"
 
@@ -83,8 +84,12 @@ type table struct {
 
 // cell returns a record's value for a field, on one line, or "".
 func (t table) cell(r record, field Field) string {
-	return strings.Join(strings.Fields(t.rawCell(r, field)), " ")
+	plain := html.UnescapeString(markup().ReplaceAllString(t.rawCell(r, field), " "))
+	return strings.Join(strings.Fields(plain), " ")
 }
+
+// markup matches what a report leaves around its text: a terminal's colours, HTML's styles, and control characters.
+var markup = pattern(`\x1b\[[\d;]*m|</?(?i:b|i|u|em|strong|span|br) ?/?>|\p{Cc}`)
 
 func (t table) rawCell(r record, field Field) string {
 	column, has := t.columns[field]

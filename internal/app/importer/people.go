@@ -27,6 +27,9 @@ var kindOfWord = words.Index(map[string]string{
 	"numeric": "numeric num n digital digits numericonly",
 })
 
+// totals holds the names of a report's last row, whose sum or count would pass for a PIN.
+var totals = words.Set("total totals subtotal grandtotal count sum totalpagers totalrecords")
+
 // An exportReader reads the rows of one table.
 type exportReader struct {
 	*Site
@@ -92,6 +95,9 @@ func (e exportReader) holderOf(r record) (*holder, error) {
 	h := &holder{at: r.at, pagerRow: pagerRow{name: cmp.Or(plainName(e.cell(r, Username)), name.address()), fullName: name.full()}}
 	if !words.HasLower(h.name) {
 		return nil, errors.New("it has no name") // digits alone would hide a PIN
+	}
+	if totals[headerKey(h.name)] {
+		return nil, errors.New("it is a total, and no person")
 	}
 	carrier := carrierName(cmp.Or(e.options.Carrier, e.cell(r, Carrier)))
 	var err error
