@@ -85,3 +85,22 @@ func TestAFileOverTheLimitIsRefused(t *testing.T) {
 		}
 	}
 }
+
+// BenchmarkLoadPeople reads a file such as "pagergw import" makes.
+func BenchmarkLoadPeople(b *testing.B) {
+	var pagers strings.Builder
+	pagers.WriteString("name,to,full_name,department,type\n")
+	for i := range 20_000 {
+		kind := []string{"numeric", "alpha", "alpha", "alpha"}[i%4]
+		fmt.Fprintf(&pagers, "p%d,415-%d-%04d,Sam García %d,Ward %d,%s\n", i, 550+i/10_000, i%10_000, i, i%40, kind)
+	}
+	path := largeSite(b, 1, func(int) string { return "," })
+	if err := os.WriteFile(filepath.Join(filepath.Dir(path), "pagers.csv"), []byte(pagers.String()), 0o600); err != nil {
+		b.Fatal(err)
+	}
+	for b.Loop() {
+		if _, err := config.Load(path); err != nil {
+			b.Fatal(err)
+		}
+	}
+}
