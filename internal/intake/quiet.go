@@ -19,6 +19,9 @@ func (in *Intake) now() time.Time {
 
 // markAlert says which alert a page is news of, if anything needs that, and holds the page if it is quiet hours.
 func (d *drafter) markAlert(page *paging.Page, t directory.Target, action rules.Action) {
+	if d.door == paging.DoorGateway {
+		return // the gateway's own news is never folded
+	}
 	isQuiet := !action.HoldUntil.IsZero() && canWait(page)
 	needsAlert := d.intake.IdentifyAlerts || action.Alert != nil || isQuiet
 	if needsAlert && page.Alert == nil { // a recovery has its own already

@@ -2,7 +2,6 @@ package store
 
 import (
 	"cmp"
-	"database/sql"
 	"fmt"
 	"slices"
 
@@ -16,12 +15,11 @@ import (
 // A fold is old news by the time that it goes. So it is stamped, and it never goes after a newer page of its alert.
 type fold struct {
 	page paging.PageID
-	key  string
+	identity
 	// pages counts those that it stands for, itself included.
 	pages int
 	// quiet is set if it waits for the end of quiet hours, and not of a window.
 	quiet bool
-	words sql.NullInt64
 	// maxChars is the length of a part, for fitting the count in.
 	maxChars int
 
@@ -32,7 +30,7 @@ type fold struct {
 }
 
 // selectFolds has no join with the pages, which PostgreSQL may plan as a scan of them all.
-const selectFolds = `SELECT page, alert, pages, quiet <> 0, words, max_chars FROM folds `
+const selectFolds = `SELECT page, alert, pages, quiet <> 0, words, by_rule <> 0, max_chars FROM folds `
 
 // loadFolds returns the folds that a query selects and wanted accepts, oldest first. wanted may be nil, and sees only the folds' own rows.
 func (t *tx) loadFolds(query boundQuery, wanted func(fold) bool) []fold {
@@ -42,7 +40,7 @@ func (t *tx) loadFolds(query boundQuery, wanted func(fold) bool) []fold {
 		if wanted == nil || wanted(row) {
 			all = append(all, row)
 		}
-	}, &row.page, &row.key, &row.pages, &row.quiet, &row.words, &row.maxChars)
+	}, &row.page, &row.key, &row.pages, &row.quiet, &row.words, &row.byRule, &row.maxChars)
 	for i := range all {
 		f := &all[i]
 		t.query(`SELECT carrier, pager, sender, state, released FROM pages WHERE id = ?`, f.page).
@@ -67,9 +65,19 @@ func heldAmong(folds []fold) *fold {
 	return nil
 }
 
-// wordsOf returns NULL for an alert that a rule has named, since there is no doubt which pages are of it.
-func wordsOf(a *paging.Alert) sql.NullInt64 {
-	return sql.NullInt64{Int64: int64(a.Words), Valid: !a.ByRule}
+// An identity is what a fold keeps of a [paging.Alert].
+type identity struct {
+	key    string
+	words  int64
+	byRule bool
+}
+
+func identityOf(a *paging.Alert) identity { return identity{a.Key, int64(a.Words), a.ByRule} }
+
+// isRelatedTo reports whether two different alerts may be one after all. There is no such doubt if rules have named both.
+func (a identity) isRelatedTo(b identity) bool {
+	bothNamed := a.byRule && b.byRule
+	return a.key != b.key && !bothNamed && alert.Related(uint64(a.words), uint64(b.words))
 }
 
 // fold stores a page as held until n.released. It takes the place of held, if that is not nil, and goes no later than that would have.
@@ -92,8 +100,8 @@ func (t *tx) fold(n newPage, held *fold) Record {
 	if held != nil {
 		t.suppressFold(t.loadPage(held.page), fmt.Sprintf("folded into page %d, a later one of its alert", r.ID))
 	}
-	t.exec(`INSERT INTO folds (page, for_pager, alert, pages, quiet, words, max_chars) VALUES (?, ?, ?, ?, ?, ?, ?)`,
-		r.ID, n.To.ID, n.Alert.Key, pages, sqlBool(quiet), wordsOf(n.Alert), n.Alert.MaxChars)
+	t.exec(`INSERT INTO folds (page, for_pager, alert, pages, quiet, words, by_rule, max_chars) VALUES (?, ?, ?, ?, ?, ?, ?, ?)`,
+		r.ID, n.To.ID, n.Alert.Key, pages, sqlBool(quiet), int64(n.Alert.Words), sqlBool(n.Alert.ByRule), n.Alert.MaxChars)
 	return r
 }
 
@@ -175,7 +183,7 @@ func (t *tx) release(r Record) {
 	f := folds[0]
 	t.releaseFold(f)
 	if !f.quiet {
-		t.releaseRelatedFolds(r.lane().origin, f.key, f.words)
+		t.releaseRelatedFolds(r.lane().origin, f.identity)
 	}
 }
 
@@ -203,12 +211,12 @@ func (t *tx) releaseFold(f fold) {
 
 // releaseRelatedFolds is for when news of an alert is let through. The guess at which pages are of one alert errs towards
 // parting them, so "mains lost" may be held while "mains back" passes. Such folds go now, in order, and not afterwards.
-func (t *tx) releaseRelatedFolds(o origin, key string, words sql.NullInt64) {
-	if !words.Valid || t.policy.AlertLimit == 0 {
+func (t *tx) releaseRelatedFolds(o origin, passing identity) {
+	if t.policy.AlertLimit == 0 {
 		return
 	}
-	inStorms := t.query(selectFolds+`WHERE for_pager = ? AND quiet = 0 AND words IS NOT NULL`, o.to.ID)
-	isRelated := func(f fold) bool { return f.key != key && alert.Related(uint64(words.Int64), uint64(f.words.Int64)) }
+	inStorms := t.query(selectFolds+`WHERE for_pager = ? AND quiet = 0`, o.to.ID)
+	isRelated := func(f fold) bool { return f.isRelatedTo(passing) }
 	for _, f := range t.loadFolds(inStorms, isRelated) {
 		if f.origin == o && f.state == paging.StateHeld {
 			t.bringForward(f)

@@ -46,7 +46,7 @@ func (t *tx) admitAlertNews(n newPage) Record {
 	if r.State.Pending() {
 		t.saveAlertWindow(n.To, n.Alert.Key, alertWindow{ends: w.ends, passed: w.passed + 1, priority: n.Priority})
 		t.overtake(earlier, r)
-		t.releaseRelatedFolds(r.lane().origin, n.Alert.Key, wordsOf(n.Alert))
+		t.releaseRelatedFolds(r.lane().origin, identityOf(n.Alert))
 	}
 	return r
 }

@@ -53,7 +53,7 @@ func (r rig) sendAllStamped() string { return anyStamp.ReplaceAllString(r.sendAl
 func (r rig) fillStormTables() {
 	must(r.t, r.do(func(t *tx) {
 		t.exec(`INSERT INTO alerts VALUES ('a', '1', 'key', 1, 1, 0)`)
-		t.exec(`INSERT INTO folds VALUES (1, '1', 'key', 2, 0, 80, -1, 2)`)
+		t.exec(`INSERT INTO folds VALUES (1, '1', 'key', 2, 0, 80, -1, 0, 2)`)
 		t.exec(`INSERT INTO fold_successors VALUES (2, 1)`)
 		t.exec(`INSERT INTO held_back VALUES (1, 'key', 'title', 1, 1)`)
 	}))
@@ -188,6 +188,12 @@ func relatedAlertsStayInOrder(r rig) {
 	add("lost", ups, "lost3")
 	r.pass(alertWindowLength)
 	check(r, "sent at the window's end", r.sendAllStamped(), "@back2 @lost3")
+
+	add("lost", ups, "lost4")
+	named := news("named", "back3")
+	named.Alert.Words = ups
+	r.add(named)
+	check(r, "sent with a recovery that a rule has named", r.sendAllStamped(), "@lost4 back3")
 }
 
 func quietHoursFoldByAlert(r rig) {

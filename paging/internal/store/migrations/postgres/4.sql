@@ -110,7 +110,8 @@ CREATE TABLE folds (
 	pages         BIGINT NOT NULL,
 	quiet         BIGINT NOT NULL, -- 1 if it is held for quiet hours
 	max_chars     BIGINT NOT NULL,
-	words         BIGINT, -- a sketch of its subject; NULL if a rule named its alert
+	words         BIGINT NOT NULL, -- a sketch of its subject
+	by_rule       BIGINT NOT NULL, -- 1 if a rule named its alert
 	superseded_by BIGINT -- a newer page that came while it was on the wire
 );
 CREATE INDEX folds_alert ON folds (for_pager, alert);

@@ -110,7 +110,8 @@ CREATE TABLE folds (
 	pages         INTEGER NOT NULL,
 	quiet         INTEGER NOT NULL, -- 1 if it is held for quiet hours
 	max_chars     INTEGER NOT NULL,
-	words         INTEGER, -- a sketch of its subject; NULL if a rule named its alert
+	words         INTEGER NOT NULL, -- a sketch of its subject
+	by_rule       INTEGER NOT NULL, -- 1 if a rule named its alert
 	superseded_by INTEGER -- a newer page that came while it was on the wire
 ) STRICT;
 CREATE INDEX folds_alert ON folds (for_pager, alert);
