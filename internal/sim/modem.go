@@ -1,10 +1,8 @@
 package sim
 
 import (
-	"bytes"
 	"io"
 	"net"
-	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -14,10 +12,12 @@ import (
 // guardTime is the silence that must come before and after "+++".
 const guardTime = time.Second
 
-// A Modem is a Hayes modem on a pseudo-terminal.
+// A Modem is a Hayes modem. It keeps V.250's timing, and takes a modem's time over touch tones, but a data call connects at once.
 type Modem struct {
 	faults
-	pty *PTY
+	port io.ReadWriteCloser
+	// charTime is how long a byte takes to cross port.
+	charTime time.Duration
 	// exchange returns who answers a dial string, or nil.
 	exchange func(dialled string) *Carrier
 	running  sync.WaitGroup
@@ -26,28 +26,41 @@ type Modem struct {
 	dials []string
 
 	// Only the goroutine of run uses the rest.
-	echo    bool
-	typed   []byte
-	ringing bool
-	keyed   string   // touch tones so far
-	call    net.Conn // nil when on hook
-	online  bool     // in data mode, rather than command mode
+	echo  bool
+	typed []byte
+	// deafUntil is when the modem next heeds what is typed.
+	deafUntil time.Time
+	// busy is the command that is being carried out, or nil.
+	busy   *action
+	keyed  string   // touch tones so far
+	call   net.Conn // nil when on hook
+	online bool     // in data mode, rather than command mode
+	// pluses counts the start of an escape, and lastTyped is when the computer last sent anything.
+	pluses    int
+	lastTyped time.Time
 }
 
-// NewModem plugs in a modem whose device is link.
+// NewModem plugs in a modem on a pseudo-terminal, whose device is link.
 func NewModem(link string, exchange func(dialled string) *Carrier) (*Modem, error) {
 	pty, err := OpenPTY(link)
 	if err != nil {
 		return nil, err
 	}
-	m := &Modem{pty: pty, exchange: exchange, echo: true}
+	m := &Modem{port: pty, exchange: exchange, echo: true}
 	m.running.Go(m.run)
 	return m, nil
 }
 
+// PlugInModem puts a modem at the far end of the port's cable.
+func (u *UART) PlugInModem(exchange func(dialled string) *Carrier) *Modem {
+	m := &Modem{port: u.FarEnd(), charTime: u.charTime, exchange: exchange, echo: true}
+	m.running.Go(m.run)
+	return m
+}
+
 // Close unplugs the modem.
 func (m *Modem) Close() {
-	_ = m.pty.Close()
+	_ = m.port.Close()
 	m.running.Wait()
 }
 
@@ -78,28 +91,24 @@ func (m *Modem) chunks(r io.Reader) <-chan []byte {
 // run passes data between the computer (local) and the carrier (remote), and obeys
 // commands while the modem is not on line. It returns once both ends have closed.
 func (m *Modem) run() {
-	local := m.chunks(m.pty)
+	local := m.chunks(m.port)
 	var remote <-chan []byte
 	var remoteCall net.Conn     // the call that remote reads
 	var escape <-chan time.Time // fires once the silence after "+++" is complete
-	var lastTyped time.Time
 	for local != nil || remote != nil {
 		select {
 		case data, ok := <-local:
 			escape = nil
 			switch {
 			case !ok:
-				local = nil
+				local, m.busy = nil, nil
 				m.hangUp()
 			case !m.online:
 				m.typeIn(data)
-			case string(data) == "+++" && time.Since(lastTyped) >= guardTime*9/10:
-				escape = time.After(guardTime)
 			default:
-				_ = m.call.SetWriteDeadline(time.Now().Add(guardTime / 4)) // if the carrier is not reading, the data is lost, as on a real line
-				_, _ = m.call.Write(data)
+				escape = m.passOn(data)
 			}
-			lastTyped = time.Now()
+			m.lastTyped = time.Now()
 		case data, ok := <-remote:
 			switch {
 			case !ok:
@@ -109,11 +118,13 @@ func (m *Modem) run() {
 				}
 				remote, escape = nil, nil
 			case m.online && m.call == remoteCall:
-				_, _ = m.pty.Write(data)
+				_, _ = m.port.Write(data)
 			}
 		case <-escape:
 			m.online = false
 			m.say("OK")
+		case <-m.busy.done():
+			m.finish()
 		}
 		if remote == nil && m.call != nil {
 			remote, remoteCall = m.chunks(m.call), m.call
@@ -121,104 +132,28 @@ func (m *Modem) run() {
 	}
 }
 
-func (m *Modem) say(result string) { _, _ = io.WriteString(m.pty, "\r\n"+result+"\r\n") }
-
-// typeIn takes input in command mode. Any input aborts a dial that is still ringing.
-func (m *Modem) typeIn(data []byte) {
-	if m.ringing {
-		m.ringing = false
-		m.say("NO CARRIER")
-		return
-	}
-	m.typed = append(m.typed, data...)
-	for {
-		line, rest, complete := bytes.Cut(m.typed, []byte("\r"))
-		if !complete {
-			return
+// passOn sends data to the carrier, unless it is part of an escape. After the
+// third plus, it returns a channel that fires at the end of the guard time.
+func (m *Modem) passOn(data []byte) <-chan time.Time {
+	const escape = "+++"
+	afterGuard := m.pluses > 0 || time.Since(m.lastTyped) >= guardTime*9/10
+	if afterGuard && strings.HasPrefix(escape[m.pluses:], string(data)) {
+		m.pluses = (m.pluses + len(data)) % len(escape)
+		if m.pluses == 0 {
+			return time.After(guardTime)
 		}
-		m.typed = rest
-		_, command, ok := strings.Cut(strings.ToUpper(string(line)), "AT")
-		if !ok || m.injects(Wedged) {
-			continue
-		}
-		if m.echo {
-			_, _ = io.WriteString(m.pty, string(line)+"\r")
-		}
-		if result := m.obey(command); result != "" {
-			m.say(result)
-		}
+		return nil
 	}
-}
-
-// settings matches a well-formed string of set-up commands, such as "E0 &C1 S7=60".
-var settings = regexp.MustCompile(`^( ?([&%\\]?[A-Z]\d*(=\d+)?|\+[A-Z]+=[\w,]+))*$`)
-
-// obey carries out what followed AT, and returns the result code, or "" for none yet.
-func (m *Modem) obey(command string) string {
-	const maxCommand = 40 - len("AT")
-	dialled, isDial := strings.CutPrefix(command, "DT")
-	switch {
-	case isDial && len(command) <= maxCommand && m.call == nil:
-		return m.dial(dialled)
-	case isDial || !settings.MatchString(command):
-		return "ERROR"
-	case command == "Z":
-		m.echo = true
-		m.hangUp()
-	case command == "H0":
-		m.hangUp()
-	case strings.Contains(command, "E0"):
-		m.echo = false
-	}
-	return "OK"
-}
-
-func (m *Modem) dial(dialled string) string {
-	m.mu.Lock()
-	m.dials = append(m.dials, dialled)
-	m.mu.Unlock()
-	switch {
-	case m.injects(NoDialTone):
-		return "NO DIALTONE"
-	case m.injects(Busy):
-		return "BUSY"
-	case m.injects(RingOut):
-		m.ringing = true
-		return ""
-	}
-	if tones, staysOffHook := strings.CutSuffix(dialled, ";"); staysOffHook {
-		m.keyed += tones
-		m.deliverTones()
-		return "OK"
-	}
-	carrier := m.exchange(dialled)
-	if carrier == nil || m.injects(NoCarrier) {
-		return "NO CARRIER"
-	}
-	near, far := net.Pipe()
-	m.call, m.online = near, true
-	m.running.Go(func() {
-		carrier.TAP(far)
-		_ = far.Close()
-	})
-	return "CONNECT 1200"
-}
-
-var tonePage = regexp.MustCompile(`^(?:\d,)?(\d+)[,@W]+([\d*]+)#`)
-
-// deliverTones makes a numeric page of the tones so far, once they hold a number, a wait, the message and "#".
-func (m *Modem) deliverTones() {
-	if match := tonePage.FindStringSubmatch(m.keyed); match != nil {
-		m.keyed = ""
-		if carrier := m.exchange(match[1]); carrier != nil {
-			carrier.take(Page{ID: match[1], Text: match[2]})
-		}
-	}
+	data = append([]byte(escape[:m.pluses]), data...)
+	m.pluses = 0
+	_ = m.call.SetWriteDeadline(time.Now().Add(guardTime / 4)) // if the carrier is not reading, the data is lost, as on a real line
+	_, _ = m.call.Write(data)
+	return nil
 }
 
 func (m *Modem) hangUp() {
 	if m.call != nil {
 		_ = m.call.Close()
 	}
-	m.call, m.online, m.keyed = nil, false, ""
+	m.call, m.online, m.keyed, m.pluses = nil, false, "", 0
 }

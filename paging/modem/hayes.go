@@ -1,7 +1,6 @@
 package modem
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -12,37 +11,9 @@ import (
 	"github.com/pagergw/pagergw/internal/wire"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/internal/feed"
-	"github.com/pagergw/pagergw/paging/text"
 )
 
-// A result is a modem's answer to a command.
-type result string
-
 const (
-	resultOK        result = "OK"
-	resultConnect   result = "CONNECT"
-	resultBusy      result = "BUSY"
-	resultNoCarrier result = "NO CARRIER"
-	resultNoAnswer  result = "NO ANSWER"
-	resultNoDial    result = "NO DIAL" // the start of both NO DIALTONE and NO DIAL TONE
-	resultError     result = "ERROR"
-)
-
-// parseResult returns the result that a line holds. OK must stand alone, but any other may have more after it, as in "CONNECT 1200".
-func parseResult(line string) (result, bool) {
-	if line == string(resultOK) {
-		return resultOK, true
-	}
-	for _, r := range []result{resultConnect, resultBusy, resultNoCarrier, resultNoAnswer, resultNoDial, resultError, "VOICE", "DELAYED", "BLACKLISTED"} {
-		if strings.HasPrefix(line, string(r)) {
-			return r, true
-		}
-	}
-	return "", false
-}
-
-const (
-	commandTimeout = 2 * time.Second
 	// guardTime is the silence that a modem needs around "+++", with a margin.
 	guardTime = 1100 * time.Millisecond
 	// setup asks for no echo, results in words, busy and dial-tone detection,
@@ -50,14 +21,19 @@ const (
 	setup = "ATE0Q0V1X4&C1&D2"
 )
 
-var errSilence = errors.New("no answer from the modem")
-
 // A hayes is a modem on an open port.
 type hayes struct {
 	port *openPort
 	// link is the port, with all that passes over it added to the call's trace.
 	link io.ReadWriter
 	in   *feed.Feed
+	// patience is how long a command may take.
+	patience time.Duration
+	// unanswered counts the commands whose results may still come, and unansweredSince is when the first was sent.
+	unanswered      int
+	unansweredSince time.Time
+	// dialling is set while a dial command has had no result, and so must be aborted.
+	dialling bool
 }
 
 // open returns the modem, reset and ready to dial.
@@ -66,33 +42,37 @@ func (m Modem) open(ctx context.Context, line Line) (*hayes, error) {
 	if err != nil {
 		return nil, err
 	}
+	return startModem(ctx, port, m.Init, line.Init)
+}
+
+// startModem resets the modem on port. If that fails, it frees the port.
+func startModem(ctx context.Context, port *openPort, inits ...string) (*hayes, error) {
 	link := wire.From(ctx).Link(port)
-	h := &hayes{port: port, link: link, in: feed.New(link)}
-	err = h.reset(ctx, m.Init, line.Init)
+	h := &hayes{port: port, link: link, in: feed.New(link), patience: commandTimeout}
+	err := h.reset(ctx, inits)
 	if errors.Is(err, errSilence) {
 		// The modem may still be in data mode, from a call that was never ended.
 		h.escapeAndHangUp()
-		err = h.reset(ctx, m.Init, line.Init)
+		err = h.reset(ctx, inits)
 	}
-	if err != nil {
-		h.close()
-		if ctx.Err() == nil && !errors.Is(err, paging.ErrLine) {
-			err = lineFault(err)
-		}
-		return nil, err
+	if err == nil {
+		return h, nil
 	}
-	return h, nil
+	h.close()
+	switch {
+	case errors.Is(err, errSilence) && port.framingFault != nil:
+		return nil, fmt.Errorf("%w: %w", err, port.framingFault)
+	case ctx.Err() == nil && !errors.Is(err, paging.ErrLine):
+		return nil, lineFault(err)
+	}
+	return nil, err
 }
 
 // reset puts the modem in a known state, and then sends each of inits that is not empty.
-func (h *hayes) reset(ctx context.Context, inits ...string) error {
+func (h *hayes) reset(ctx context.Context, inits []string) error {
 	// A stored profile may turn results off, so the answer to ATZ is ignored. The setup command turns them on.
-	_, _ = h.command(ctx, "ATZ", commandTimeout)
-	err := h.expectOK(ctx, setup)
-	if errors.Is(err, errSilence) {
-		err = h.expectOK(ctx, setup) // some modems say OK to ATZ before they can listen
-	}
-	if err != nil {
+	_, _ = h.command(ctx, "ATZ")
+	if err := h.expectOK(ctx, setup); err != nil {
 		return err
 	}
 	for _, init := range inits {
@@ -109,86 +89,34 @@ func (h *hayes) reset(ctx context.Context, inits ...string) error {
 	return nil
 }
 
-func (h *hayes) expectOK(ctx context.Context, command string) error {
-	got, err := h.command(ctx, command, commandTimeout)
-	if err == nil && got != resultOK {
-		return fmt.Errorf("the modem answered %s with %s", command, got)
-	}
-	return err
-}
-
-// command drops any stale input, sends a command, and waits up to limit for its result.
-func (h *hayes) command(ctx context.Context, command string, limit time.Duration) (result, error) {
-	if ctx.Err() != nil {
-		return "", context.Cause(ctx)
-	}
-	if err := h.in.Poll(); err != nil {
-		return "", err
-	}
-	h.in.Discard(len(h.in.Bytes()))
-	if _, err := io.WriteString(h.link, command+"\r"); err != nil {
-		return "", err
-	}
-	return h.await(ctx, limit)
-}
-
-// await returns the next result, passing over echoes and progress reports.
-func (h *hayes) await(ctx context.Context, limit time.Duration) (result, error) {
-	const maxLine = 256
-	timed, cancel := context.WithTimeout(ctx, limit)
-	defer cancel()
-	for {
-		pending := h.in.Bytes()
-		if end := bytes.IndexAny(pending, "\r\n"); end >= 0 {
-			h.in.Discard(end + 1)
-			if got, ok := parseResult(text.Fold(string(pending[:end]))); ok {
-				return got, nil
-			}
-			continue
-		}
-		h.in.Discard(max(0, len(pending)-maxLine))
-		err := h.in.Wait(timed)
-		switch {
-		case err == nil:
-		case ctx.Err() != nil:
-			return "", context.Cause(ctx)
-		case timed.Err() != nil:
-			return "", errSilence
-		default:
-			return "", err
-		}
-	}
-}
-
-// abortDial stops a dial in progress, which any character does. If the call connected just then, it is ended.
-func (h *hayes) abortDial() {
-	got, err := h.command(context.Background(), "", commandTimeout)
-	if err == nil && got != resultConnect {
-		h.hangUp()
-	} else {
-		h.escapeAndHangUp()
-	}
-}
-
 // escapeAndHangUp leaves data mode with "+++", and hangs up. Dropping DTR is not
 // enough: a cable may lack that wire, and a pseudo-terminal always does.
 func (h *hayes) escapeAndHangUp() {
-	ctx := context.Background()
-	h.port.tty.disableFlowControl()
+	h.port.device.setFlowControl(false)
 	// If the far end hangs up during the guard time, no escape is needed.
-	got, _ := h.await(ctx, guardTime)
-	if got != resultNoCarrier {
+	if !h.carrierDropsWithin(guardTime) {
 		if _, err := io.WriteString(h.link, "+++"); err == nil {
-			_, _ = h.await(ctx, guardTime+guardTime/2)
+			_, _ = h.await(context.Background(), guardTime+guardTime/2)
 		}
 	}
 	h.hangUp()
 }
 
+// carrierDropsWithin waits up to limit for NO CARRIER. Any other result is the far end's text, or a late one.
+func (h *hayes) carrierDropsWithin(limit time.Duration) bool {
+	deadline := time.Now().Add(limit)
+	for {
+		got, err := h.await(context.Background(), time.Until(deadline))
+		if err != nil || got == resultNoCarrier {
+			return err == nil
+		}
+	}
+}
+
 // hangUp ends a call from command mode. If the modem does not obey, it drops DTR.
 func (h *hayes) hangUp() {
 	if err := h.expectOK(context.Background(), "ATH0"); err != nil {
-		h.port.tty.pulseDTR()
+		h.port.device.pulseDTR()
 	}
 }
 

@@ -8,15 +8,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"sync"
-	"time"
 
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/tpcint"
 )
-
-// dialTimeout is above the 50 s after which most modems give up by themselves.
-const dialTimeout = 65 * time.Second
 
 // A Modem is a Hayes modem on a telephone line.
 type Modem struct {
@@ -46,20 +41,31 @@ func (m Modem) Dial(ctx context.Context, number tpcint.Number, line Line) (io.Re
 	if err != nil {
 		return nil, err
 	}
-	got, err := h.command(ctx, "ATDT"+digits, dialTimeout)
+	call, err := h.connect(ctx, digits)
+	if err != nil {
+		return nil, fmt.Errorf("dialling %s: %w", number, err)
+	}
+	return call, nil
+}
+
+// connect dials a data call. If that fails, it frees the port.
+func (h *hayes) connect(ctx context.Context, digits string) (*dataCall, error) {
+	got, err := h.dial(ctx, digits)
 	if err == nil && got == resultConnect {
-		h.port.tty.enableFlowControl()
-		c := &dataCall{hayes: h}
+		h.port.device.setFlowControl(true)
+		c := &dataCall{hayes: h, reading: make(turn, 1)}
 		c.lifetime, c.cancel = context.WithCancel(context.WithoutCancel(ctx))
 		return c, nil
 	}
-	if err != nil {
+	// OK is no answer to a data call, so the modem may still be dialling.
+	if h.dialling || got == resultOK {
 		h.abortDial()
-	} else {
-		err = got.dialError()
 	}
 	h.close()
-	return nil, fmt.Errorf("dialling %s: %w", number, err)
+	if err != nil {
+		return nil, err
+	}
+	return nil, got.dialError()
 }
 
 // dialError returns the error for a dial that got a result other than success.
@@ -83,14 +89,13 @@ type dataCall struct {
 	lifetime context.Context
 	cancel   context.CancelFunc
 	// reading is held during Read, so that Close can wait to have the input to itself.
-	reading sync.Mutex
+	reading turn
 	// tail is the last bytes that Read returned. NO CARRIER there means that the far end has hung up.
 	tail []byte
 }
 
 func (c *dataCall) Read(b []byte) (int, error) {
-	c.reading.Lock()
-	defer c.reading.Unlock()
+	defer c.reading.take()()
 	if c.lifetime.Err() != nil {
 		return 0, io.EOF
 	}
@@ -108,13 +113,15 @@ func (c *dataCall) Read(b []byte) (int, error) {
 
 func (c *dataCall) Write(b []byte) (int, error) { return c.link.Write(b) }
 
+// FramingFault returns the fault of the modem's port.
+func (c *dataCall) FramingFault() error { return c.port.FramingFault() }
+
 // Close hangs up and frees the port. After NO CARRIER the modem is in command mode, and needs no escape.
 func (c *dataCall) Close() error {
 	c.cancel()
-	c.reading.Lock()
-	defer c.reading.Unlock()
+	defer c.reading.take()()
 	if bytes.HasSuffix(bytes.TrimSpace(c.tail), []byte(resultNoCarrier)) {
-		c.port.tty.disableFlowControl()
+		c.port.device.setFlowControl(false)
 		c.hangUp()
 	} else {
 		c.escapeAndHangUp()

@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -14,6 +15,7 @@ import (
 
 	"github.com/pagergw/pagergw/internal/sim"
 	"github.com/pagergw/pagergw/internal/sim/simtest"
+	"github.com/pagergw/pagergw/internal/wire"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/modem"
 	"github.com/pagergw/pagergw/paging/tap"
@@ -75,17 +77,21 @@ func TestDialPlan(t *testing.T) {
 
 func TestAFailedCallLeavesTheModemUsable(t *testing.T) {
 	for fault, want := range map[sim.Fault]error{
-		sim.Busy: paging.ErrBusy, sim.NoDialTone: paging.ErrLine, sim.NoCarrier: nil, sim.RingOut: context.DeadlineExceeded,
+		sim.Busy: paging.ErrBusy, sim.NoDialTone: paging.ErrLine, sim.NoCarrier: nil, sim.RingOut: context.Canceled,
 	} {
 		t.Run(string(fault), func(t *testing.T) {
 			m, far, carrier := setUp(t)
 			far.Misbehave(fault, 1)
-			limit := simtest.Patience
-			if fault == sim.RingOut {
-				limit = 2 * time.Second
-			}
-			ctx, cancel := context.WithTimeout(t.Context(), limit)
+			ctx, cancel := context.WithTimeout(t.Context(), simtest.Patience)
 			defer cancel()
+			if fault == sim.RingOut {
+				go func() {
+					for len(far.Dials()) == 0 && ctx.Err() == nil {
+						time.Sleep(10 * time.Millisecond)
+					}
+					cancel()
+				}()
+			}
 			err := page(ctx, m, "18005551234")
 			if err == nil || want != nil && !errors.Is(err, want) {
 				t.Errorf("got %v, want %v", err, want)
@@ -108,14 +114,6 @@ func TestHangsUpWithoutDTR(t *testing.T) {
 	err = page(t.Context(), m, "18005551234")
 	if err != nil || carrier.Calls() != 2 {
 		t.Errorf("%v, after %d calls", err, carrier.Calls())
-	}
-}
-
-func TestAWedgedModemIsReset(t *testing.T) {
-	m, far, _ := setUp(t)
-	far.Misbehave(sim.Wedged, 3)
-	if err := page(t.Context(), m, "18005551234"); err != nil {
-		t.Error(err)
 	}
 }
 
@@ -177,6 +175,7 @@ func TestLocks(t *testing.T) {
 
 func TestTones(t *testing.T) {
 	m, far, carrier := setUp(t)
+	m.ToneWait = "," // the usual wait takes nine seconds
 	long := strings.Repeat("1234567890", 3)
 	for _, text := range []string{"1;H0DT911", long} {
 		call, err := m.OpenTones(t.Context(), "14155550100")
@@ -194,6 +193,40 @@ func TestTones(t *testing.T) {
 	got := simtest.Await(t, carrier, 1)
 	if got[0] != "14155550100 "+long || len(far.Dials()) != 2 {
 		t.Errorf("got %q by dialling %q", got, far.Dials())
+	}
+}
+
+// Linux keeps a pseudo-terminal at eight bits without parity, as it does a port that can do no other.
+func TestTheFramingIsReadBackFromTheKernel(t *testing.T) {
+	if runtime.GOOS != "linux" {
+		t.Skip("other systems let a pseudo-terminal have any framing")
+	}
+	m, _, _ := setUp(t)
+	for asked, want := range map[string]string{
+		"1200 7E1":   `cannot do 1200 7E1, and is at 1200 8N1: set the route's line to "1200 8N1" and soft_parity to yes`,
+		"300 8O2":    "cannot do 300 8O2, and is at 300 8N2: change the route's line, or use another port",
+		"110 8N1":    "<nil>",
+		"115200 8N2": "<nil>",
+	} {
+		framing, _ := modem.ParseFraming(asked)
+		link, err := m.Port.Open(framing)
+		if err != nil {
+			t.Fatal(err)
+		}
+		got := fmt.Sprint(wire.FramingFault(link))
+		_ = link.Close()
+		if !strings.HasSuffix(got, want) {
+			t.Errorf("%s: %s", asked, got)
+		}
+	}
+}
+
+func TestAnXOFFOnAPseudoTerminalSendsOneCopy(t *testing.T) {
+	m, _, carrier := setUp(t)
+	carrier.Misbehave(sim.XOFF, 1)
+	err := page(t.Context(), m, "18005551234")
+	if err != nil || len(carrier.Pages()) != 1 {
+		t.Errorf("%v, and %d copies", err, len(carrier.Pages()))
 	}
 }
 

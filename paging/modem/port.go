@@ -5,20 +5,14 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
-	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/pagergw/pagergw/paging"
 )
 
-const (
-	// readTimeout is how soon a blocked read notices that the port is closing.
-	readTimeout = 100 * time.Millisecond
-	// maxXOFF is how long a write may be held up. Noise can fake an XOFF, and no XON follows.
-	maxXOFF = 5 * time.Second
-)
+// readTimeout is how soon a blocked read notices that the port is closing.
+const readTimeout = 100 * time.Millisecond
 
 // A Port names a serial device.
 type Port struct {
@@ -33,45 +27,42 @@ func (p Port) Open(f Framing) (io.ReadWriteCloser, error) {
 	if err != nil {
 		return nil, err
 	}
-	open.tty.enableFlowControl()
+	open.device.setFlowControl(true)
 	return open, nil
 }
 
 // An openPort is a serial port that is locked and open.
 type openPort struct {
-	serial  io.ReadWriteCloser
-	tty     tty
-	unlock  func()
-	closing atomic.Bool
-	// reading is held during Read, so that Close can wait for a reader to leave.
-	reading sync.Mutex
+	device device
+	// framing is what the port was asked for, and framingFault is set if it has another.
+	framing      Framing
+	framingFault error
+	closing      atomic.Bool
+	// reading is held during Read and writing during Write, so that Close can wait for them to leave.
+	reading, writing turn
 }
 
 func (p Port) open(f Framing) (*openPort, error) {
-	// Two names for one device must share one lock.
-	device, err := filepath.EvalSymlinks(p.Device)
+	d, err := openDevice(p, f)
 	if err != nil {
 		return nil, lineFault(err)
 	}
-	t, err := openTTY(device)
-	if err != nil {
-		return nil, lineFault(err)
-	}
-	unlock, err := lockUUCP(p.LockDir, device)
-	if err != nil {
-		t.close()
-		return nil, lineFault(err)
-	}
-	serial, err := openSerial(device, f)
-	if err != nil {
-		unlock()
-		t.close()
-		return nil, lineFault(fmt.Errorf("open %s: %w", device, err))
-	}
-	t.disableFlowControl()
-	t.flush()
-	return &openPort{serial: serial, tty: t, unlock: unlock}, nil
+	return newOpenPort(d, p.Device, f), nil
 }
+
+// newOpenPort takes over a device that has been asked for framing f.
+func newOpenPort(d device, name string, f Framing) *openPort {
+	p := &openPort{device: d, framing: f.withDefaults(), reading: make(turn, 1), writing: make(turn, 1)}
+	d.flush()
+	d.setFlowControl(false)
+	if has, err := d.framing(); err == nil {
+		p.framingFault = framingFault(name, p.framing, has)
+	}
+	return p
+}
+
+// FramingFault returns an error if the port did not take the speed and format that were asked of it.
+func (p *openPort) FramingFault() error { return p.framingFault }
 
 func lineFault(err error) error { return fmt.Errorf("%w: %w", paging.ErrLine, err) }
 
@@ -80,15 +71,14 @@ var errUnplugged = lineFault(errors.New("the serial device went away"))
 // Read blocks until there is input. The serial library reports both an idle line
 // and a lost device as EOF. An idle line takes readTimeout to say so, and a lost device no time.
 func (p *openPort) Read(b []byte) (int, error) {
-	p.reading.Lock()
-	defer p.reading.Unlock()
+	defer p.reading.take()()
 	const maxInstantEOFs = 3
 	for instantEOFs := 0; instantEOFs < maxInstantEOFs; {
 		if p.closing.Load() {
 			return 0, os.ErrClosed
 		}
 		start := time.Now()
-		n, err := p.serial.Read(b)
+		n, err := p.device.Read(b)
 		switch {
 		case n > 0:
 			return n, nil
@@ -103,33 +93,24 @@ func (p *openPort) Read(b []byte) (int, error) {
 	return 0, errUnplugged
 }
 
-// Write sends b. If an XOFF holds the write for maxXOFF, flow control is turned off and the output is dropped.
-func (p *openPort) Write(b []byte) (int, error) {
-	unblock := time.AfterFunc(maxXOFF, func() {
-		p.tty.disableFlowControl()
-		p.tty.flush()
-	})
-	defer unblock.Stop()
-	n, err := p.serial.Write(b)
-	if err != nil {
-		return n, errUnplugged
-	}
-	return n, nil
-}
-
 // Close frees the port. It waits for a blocked Read to return, so that the reader takes no bytes from the next call.
 func (p *openPort) Close() error {
 	alreadyClosed := p.closing.Swap(true)
 	if alreadyClosed {
 		return nil
 	}
-	p.reading.Lock()
-	defer p.reading.Unlock()
-	// Output held up by an XOFF would block the close.
-	p.tty.disableFlowControl()
-	p.tty.flush()
-	err := p.serial.Close()
-	p.unlock()
-	p.tty.close()
-	return err
+	// Output that an XOFF holds would block the close. It is dropped first, or the restart would send it.
+	p.device.flush()
+	p.device.setFlowControl(false)
+	defer p.writing.take()()
+	defer p.reading.take()()
+	return p.device.Close()
+}
+
+// A turn lets one goroutine at a time use one direction of a port. Unlike a mutex, it lets a fake clock run while another waits.
+type turn chan struct{}
+
+func (t turn) take() (release func()) {
+	t <- struct{}{}
+	return func() { <-t }
 }

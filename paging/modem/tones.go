@@ -32,8 +32,6 @@ type toneCall struct {
 	// prefix is dialled before the text, and suffix after it.
 	prefix, suffix string
 	used           bool
-	// dialling is set if the last dial command got no result, so that Close must abort it.
-	dialling bool
 }
 
 // Send dials the pager and keys in the text, which must be digits: anything
@@ -52,8 +50,7 @@ func (c *toneCall) Send(ctx context.Context, t paging.Transmission) (paging.Resu
 	for rest := c.prefix + t.Text + c.suffix; rest != ""; {
 		n := min(len(rest), maxCommand-len("ATDT;"))
 		// The semicolon keeps the line open, and has the modem say when it is done.
-		got, err := c.command(ctx, "ATDT"+rest[:n]+";", dialTimeout)
-		c.dialling = err != nil
+		got, err := c.dial(ctx, rest[:n]+";")
 		if err == nil && got != resultOK {
 			err = got.dialError()
 		}

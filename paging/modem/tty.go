@@ -31,17 +31,51 @@ func openTTY(device string) (tty, error) {
 	return tty(fd), nil
 }
 
-// enableFlowControl turns XON/XOFF on.
-func (t tty) enableFlowControl() {
+// setFlowControl turns XON/XOFF on or off. Turning it off also restarts output that an XOFF has stopped.
+func (t tty) setFlowControl(on bool) {
 	t.changeSettings(func(settings *unix.Termios) {
-		settings.Iflag |= unix.IXON | unix.IXOFF
-		settings.Cc[unix.VSTART], settings.Cc[unix.VSTOP] = 0x11, 0x13
+		settings.Iflag &^= unix.IXON | unix.IXOFF
+		if on {
+			settings.Iflag |= unix.IXON | unix.IXOFF
+			settings.Cc[unix.VSTART], settings.Cc[unix.VSTOP] = 0x11, 0x13
+		}
 	})
 }
 
-// disableFlowControl turns XON/XOFF off, which also restarts output that an XOFF has stopped.
-func (t tty) disableFlowControl() {
-	t.changeSettings(func(settings *unix.Termios) { settings.Iflag &^= unix.IXON | unix.IXOFF })
+// unsent returns how many written bytes are still in the kernel's output queue.
+func (t tty) unsent() int {
+	n, err := unix.IoctlGetInt(int(t), unix.TIOCOUTQ)
+	if err != nil {
+		return 0
+	}
+	return n
+}
+
+// framing reads back the port's speed and format. A driver leaves out what its hardware cannot do, and reports no error.
+func (t tty) framing() (Framing, error) {
+	settings, err := unix.IoctlGetTermios(int(t), getTermios)
+	if err != nil {
+		return Framing{}, err
+	}
+	f := Framing{BitRate: bitRate(settings), DataBits: 8, Parity: 'N', StopBits: 1}
+	switch settings.Cflag & unix.CSIZE {
+	case unix.CS5:
+		f.DataBits = 5
+	case unix.CS6:
+		f.DataBits = 6
+	case unix.CS7:
+		f.DataBits = 7
+	}
+	switch settings.Cflag & (unix.PARENB | unix.PARODD) {
+	case unix.PARENB:
+		f.Parity = 'E'
+	case unix.PARENB | unix.PARODD:
+		f.Parity = 'O'
+	}
+	if settings.Cflag&unix.CSTOPB != 0 {
+		f.StopBits = 2
+	}
+	return f, nil
 }
 
 // changeSettings applies change to the port's settings. It also sets HUPCL, so

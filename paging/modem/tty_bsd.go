@@ -8,3 +8,5 @@ const getTermios, setTermios = unix.TIOCGETA, unix.TIOCSETA
 
 // flush discards the port's unread input and unsent output.
 func (t tty) flush() { _ = unix.IoctlSetPointerInt(int(t), unix.TIOCFLUSH, 0) }
+
+func bitRate(settings *unix.Termios) int { return int(settings.Ospeed) }
