@@ -42,7 +42,7 @@ func watchTerminal(carrier *sim.Carrier) *output {
 // startSer2net serves device on a loopback port, as docs/modems.md has it, and returns the address.
 func startSer2net(t *testing.T, device string) string {
 	t.Helper()
-	simtest.Need(t, "ser2net", "/usr/sbin/ser2net", "-v")
+	simtest.Need(t, "ser2net", sbin("ser2net"), "-v")
 	address := freeAddress(t)
 	host, port, _ := net.SplitHostPort(address)
 	config := writeFile(t, t.TempDir(), "ser2net.yaml", fmt.Sprintf(`connection: &pager
@@ -51,7 +51,7 @@ func startSer2net(t *testing.T, device string) string {
   options:
     kickolduser: true
 `, host, port, device))
-	background(t, exec.Command("/usr/sbin/ser2net", "-d", "-u", "-c", config))
+	background(t, exec.Command(sbin("ser2net"), "-d", "-u", "-c", config))
 	eventually(t, "ser2net to listen", func() bool {
 		conn, err := net.Dial("tcp", address)
 		return err == nil && conn.Close() == nil
