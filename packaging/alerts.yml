@@ -25,6 +25,11 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "A page for {{ $labels.carrier }} has waited over five minutes."
+      - alert: PagergwNotAcknowledged
+        expr: max by (job) (pagergw_unacknowledged) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "Nobody has acknowledged a page, and nobody more is being paged for it. See pagergw status."
       - alert: PagergwPagesNotSent
         expr: sum by (job, carrier) (increase(pagergw_pages_total{outcome=~"failed|expired"}[10m])) > 0
         labels: {severity: warning}

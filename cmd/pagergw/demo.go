@@ -6,11 +6,12 @@ import (
 )
 
 func demoCommand() *cobra.Command {
-	var once bool
+	var o demo.Options
 	cmd := &cobra.Command{
 		Use: "demo", Short: "Mail a sample alert through a gateway to a simulated pager, all on this machine", Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error { return demo.Run(cmd.Context(), cmd.OutOrStdout(), once) },
+		RunE: func(cmd *cobra.Command, _ []string) error { return demo.Run(cmd.Context(), cmd.OutOrStdout(), o) },
 	}
-	cmd.Flags().BoolVar(&once, "once", false, "exit after the sample")
+	cmd.Flags().BoolVar(&o.Escalation, "escalation", false, "show a page that nobody answers going to its fallback, who acknowledges it")
+	cmd.Flags().BoolVar(&o.Once, "once", false, "exit after the sample")
 	return cmd
 }

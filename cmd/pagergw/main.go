@@ -50,7 +50,7 @@ func run(ctx context.Context) int {
 	var source configSource
 	root.PersistentFlags().StringVarP(&source.path, "config", "c", "", "the config `FILE` (default: $PAGERGW_CONFIG, ./pagergw.toml, then /etc/pagergw/pagergw.toml)")
 	root.AddCommand(demoCommand(), initCommand(), serveCommand(&source), checkCommand(&source), previewCommand(&source),
-		sendCommand(&source), sendmailCommand(&source), statusCommand(&source), queueCommand(&source), passwdCommand(),
+		sendCommand(&source), sendmailCommand(&source), statusCommand(&source), queueCommand(&source), ackCommand(&source), passwdCommand(),
 		overrideCommand(&source), silenceCommand(&source), importCommand(), zoneCommand(&source), simulateCommand())
 
 	args := protectNegativeNumbers(os.Args[1:])

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pagergw/pagergw/internal/ack"
 	"github.com/pagergw/pagergw/internal/send"
 	"github.com/pagergw/pagergw/internal/setting"
 	"github.com/spf13/cobra"
@@ -56,6 +57,7 @@ func sendCommand(source *configSource) *cobra.Command {
 	flags.BoolVar(&r.Queue, "queue", false, "use MAIL: the gateway queues the page, and does not wait for the carrier")
 	flags.StringVar(&r.From, "from", "", "the sender's `ADDRESS` (default: none)")
 	flags.StringVar(&r.Subject, "subject", "", "the mail's subject")
+	flags.StringVar(&r.Ack, "ack", "", "page the fallback unless somebody acknowledges within this `TIME`, like 5m")
 	flags.StringVar(&r.User, "user", "", "log in as `NAME`, with the password in $"+passwordVariable)
 	flags.StringVar(&authorities, "tls-ca", "", "trust the authorities in this PEM `FILE`, in place of the system's")
 	flags.BoolVar(&r.RequireTLS, "require-tls", false, "fail unless the gateway offers STARTTLS")
@@ -81,6 +83,13 @@ func completeRequest(r *send.Request, args []string, authorities string) (err er
 	r.Password = os.Getenv(passwordVariable)
 	r.Server = withPort(r.Server, fmt.Sprint(r.Port))
 	r.NameServer = withPort(r.NameServer, "53")
+	if r.Ack != "" {
+		_, err = ack.ParseWithin(r.Ack)
+		if err != nil {
+			return fmt.Errorf("--ack: %w", err)
+		}
+		r.Ack = strings.Join(strings.Fields(r.Ack), "")
+	}
 	if len(args) == 1 {
 		text, err := io.ReadAll(os.Stdin)
 		if err != nil {

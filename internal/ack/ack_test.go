@@ -75,7 +75,7 @@ func TestThrottle(t *testing.T) {
 	now := time.Now()
 	try := func(name, client string, result, want error) {
 		t.Helper()
-		got := throttle.Try(Caller{name, client}, now, func() error { return result })
+		got := throttle.Try(Caller{Name: name, Client: client, For: fmt.Sprint(NewCode(MinDigits))}, now, func() error { return result })
 		if !errors.Is(got, want) {
 			t.Fatalf("%s at %s: got %v, want %v", name, client, got, want)
 		}

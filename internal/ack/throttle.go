@@ -28,6 +28,16 @@ var (
 type Caller struct {
 	// Name goes on record. Client is where the code came from, which a guesser cannot choose freely, such as "smtp 192.0.2.1".
 	Name, Client string
+	// For is the person who takes the message, if the caller only passes the code on.
+	For string
+}
+
+// String returns who acknowledged, for the record.
+func (c Caller) String() string {
+	if c.For == "" {
+		return c.Name
+	}
+	return c.For + ", through " + c.Name
 }
 
 // A Throttle limits the wrong codes that a caller can try. Its zero value is ready, and is safe for concurrent use.
@@ -42,6 +52,7 @@ type Throttle struct {
 func (t *Throttle) Try(c Caller, now time.Time, lookUp func() error) error {
 	t.mu.Lock()
 	defer t.mu.Unlock()
+	c.For = ""
 	allowances := map[Caller]int{{Client: c.Client}: triesPerClient}
 	allowances[c] = triesPerName
 	for caller := range allowances {

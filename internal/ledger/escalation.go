@@ -119,7 +119,7 @@ const (
 func (s WaitState) Words() string {
 	return map[WaitState]string{
 		Awaited: "has yet to answer", Unanswered: "did not answer", Declined: "said no", Unreached: "was not reached",
-		Withdrawn: "was not paged", Accepted: "answered", Ended: "was waited for until the end",
+		Withdrawn: "was not paged", Accepted: "answered", Ended: "was the last to be paged",
 	}[s]
 }
 
@@ -133,3 +133,9 @@ type Escalations struct {
 
 // Unlisted returns how many open escalations are counted but not listed.
 func (e Escalations) Unlisted() int { return e.Waiting + e.Unacknowledged - len(e.Open) }
+
+// An AckRequest is what may come with a code.
+type AckRequest struct {
+	// By is the person who takes the message, if that is not whoever makes the request.
+	By string `json:"by,omitempty"`
+}

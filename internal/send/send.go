@@ -45,6 +45,8 @@ func (e *Error) Error() string { return e.Text }
 // A Request is one page, and how to get it to a gateway.
 type Request struct {
 	From, To, Subject, Text string
+	// Ack, if set, is the value of X-Pager-Ack.
+	Ack string
 	// Queue asks for MAIL rather than SEND.
 	Queue bool
 
@@ -139,6 +141,9 @@ func (r *Request) writeMessage(w io.Writer, hostname string) error {
 	}
 	if r.Subject != "" {
 		header += "Subject: " + mime.QEncoding.Encode("utf-8", r.Subject) + "\n"
+	}
+	if r.Ack != "" {
+		header += "X-Pager-Ack: " + r.Ack + "\n"
 	}
 	header += "MIME-Version: 1.0\nContent-Type: text/plain; charset=utf-8\nContent-Transfer-Encoding: quoted-printable\n\n"
 	body := quotedprintable.NewWriter(w)

@@ -8,6 +8,7 @@ import (
 	"github.com/pagergw/pagergw/internal/ack"
 	"github.com/pagergw/pagergw/internal/ledger"
 	"github.com/pagergw/pagergw/paging/internal/store"
+	"github.com/pagergw/pagergw/paging/text"
 )
 
 // runEscalations takes each step of an escalation when it falls due, until the queue stops.
@@ -41,8 +42,10 @@ func (b *Book) Acknowledge(typed string, caller ack.Caller) (e ledger.Escalation
 	if !ok {
 		return e, ack.ErrNoCode
 	}
+	const longestName = 60
+	caller.For = text.Cut(text.Fold(caller.For), longestName)
 	err = b.guesses.Try(caller, time.Now(), func() (err error) {
-		e, err = b.store.Acknowledge(code, caller.Name)
+		e, err = b.store.Acknowledge(code, caller.String())
 		return err
 	})
 	return e, err

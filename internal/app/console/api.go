@@ -42,6 +42,7 @@ type submission struct {
 	Wait     bool       `json:"wait"`
 	Priority string     `json:"priority"`
 	Reply    stringList `json:"reply"`
+	Ack      string     `json:"ack"`
 }
 
 type result struct {
@@ -51,6 +52,8 @@ type result struct {
 	State     paging.State   `json:"state"`
 	Outcome   ledger.Outcome `json:"outcome"`
 	Reason    string         `json:"reason"`
+	// AckCode is set if the page asks for acknowledgement.
+	AckCode string `json:"ack_code,omitempty"`
 }
 
 func (v *visit) readOrder() (order, error) {
@@ -80,7 +83,8 @@ func (v *visit) readOrder() (order, error) {
 		return o, badRequest(`priority must be "normal" or "high"`)
 	}
 	o.priority = priority
-	return o, nil
+	err = o.setAck(s.Ack)
+	return o, err
 }
 
 var priorities = map[string]paging.Priority{"": paging.Normal, "normal": paging.Normal, "high": paging.High}
@@ -94,10 +98,11 @@ func (v *visit) apiSubmit() error {
 	if err != nil {
 		return err
 	}
+	codes := v.ackCodes(results)
 	status, pages := 0, make([]result, len(results))
 	for i, r := range results {
 		status = max(status, fates[r.Fate])
-		pages[i] = result{r.ID, r.Page.To.String(), r.Address, r.State, ledger.OutcomeOf(r.State, r.Outcome), r.Reason}
+		pages[i] = result{r.ID, r.Page.To.String(), r.Address, r.State, ledger.OutcomeOf(r.State, r.Outcome), r.Reason, codes[i]}
 	}
 	return writeJSON(v, status, struct {
 		Pages []result `json:"pages"`

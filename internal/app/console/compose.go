@@ -21,8 +21,10 @@ import (
 
 // A form is what the visitor has entered, with what a pager would make of it.
 type form struct {
-	To, Text  string
-	Keep      bool
+	To, Text string
+	Keep     bool
+	// Ack is the time within which the page must be acknowledged, or "".
+	Ack       string
 	Names     []roster.Listing
 	Complaint string
 	// addresses holds the recipients in To.
@@ -47,7 +49,7 @@ func (v *visit) readForm() (form, error) {
 		return form{}, badRequest("the form cannot be read")
 	}
 	entered := v.r.Form
-	f := form{To: entered.Get("to"), Text: entered.Get("text"), Keep: entered.Has("keep"), Names: v.Intake.Roster.Search("")}
+	f := form{To: entered.Get("to"), Text: entered.Get("text"), Keep: entered.Has("keep"), Ack: entered.Get("ack"), Names: v.Intake.Roster.Search("")}
 	f.addresses = roster.SplitEntries(v.Intake.Roster.Directory, f.To)
 	return f, nil
 }
@@ -122,7 +124,9 @@ func (v *visit) compose() error {
 }
 
 func (v *visit) previewText(f *form) {
-	page, _ := f.preview(v.Intake.Preview(v.client, paging.DoorHTTP, v.sender()), v.message(order{text: f.Text}))
+	o := order{text: f.Text}
+	_ = o.setAck(f.Ack) // sending reports a bad time
+	page, _ := f.preview(v.Intake.Preview(v.client, paging.DoorHTTP, v.sender()), v.message(o))
 	f.Cut = f.Parts != nil && page.FullText != "" && !f.IsCallback
 }
 
@@ -134,6 +138,10 @@ func (v *visit) send() error {
 	o := order{to: f.addresses, text: f.Text, mode: paging.RealTime}
 	if f.Keep {
 		o.mode = paging.RealTimeOrQueued
+	}
+	err = o.setAck(f.Ack)
+	if err != nil {
+		return err
 	}
 	results, err := v.submit(o)
 	refused, isRefused := errors.AsType[problem](err)

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/pagergw/pagergw/internal/access"
+	"github.com/pagergw/pagergw/internal/ack"
 	"github.com/pagergw/pagergw/internal/door"
 	"github.com/pagergw/pagergw/internal/intake"
 	"github.com/pagergw/pagergw/internal/ledger"
@@ -39,6 +40,7 @@ type Backend struct {
 		History(ctx context.Context, f ledger.Filter) (ledger.List, error)
 		Page(ctx context.Context, id paging.PageID) (ledger.Page, error)
 		Cancel(id paging.PageID, by string) error
+		Acknowledge(code string, caller ack.Caller) (ledger.Escalation, error)
 		Day(ctx context.Context) ([]ledger.Hour, error)
 	}
 	Orders  Orders
@@ -88,6 +90,7 @@ func (s *Server) routes() http.Handler {
 		"GET /pages/{id}":         (*visit).page,
 		"POST /pages/{id}/retry":  (*visit).retry,
 		"POST /pages/{id}/cancel": (*visit).cancel,
+		"POST /acks":              (*visit).acknowledgeOnScreen,
 		"GET /send":               (*visit).compose,
 		"POST /send":              (*visit).send,
 		"POST /send/preview":      (*visit).compose,
@@ -119,6 +122,7 @@ func (s *Server) routes() http.Handler {
 		"POST /api/v1/pages/{id}/retry":  (*visit).apiRetry,
 		"POST /api/v1/pages/{id}/cancel": (*visit).apiCancel,
 		"POST /api/v1/heartbeats/{name}": (*visit).apiBeat,
+		"POST /api/v1/acks/{code}":       (*visit).apiAcknowledge,
 		"GET /api/v1/status":             (*visit).apiStatus,
 	} {
 		mux.Handle(pattern, s.guard(handler))

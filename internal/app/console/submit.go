@@ -3,6 +3,7 @@ package console
 import (
 	"cmp"
 	"net/http"
+	"time"
 
 	"github.com/pagergw/pagergw/internal/intake"
 	"github.com/pagergw/pagergw/internal/message"
@@ -71,11 +72,12 @@ func refusalProblem(r *intake.Refusal) problem {
 
 // An order is a page that a visitor asks for.
 type order struct {
-	to       []string
-	text     string
-	mode     paging.Mode
-	priority paging.Priority
-	ask      paging.Ask
+	to        []string
+	text      string
+	mode      paging.Mode
+	priority  paging.Priority
+	ask       paging.Ask
+	ackWithin time.Duration
 }
 
 // sender is the name under which the visitor's pages go on record.
@@ -87,6 +89,7 @@ func (v *visit) message(o order) message.Message {
 	}
 	m := outline.Plain(v.sender(), "", o.text)
 	m.Priority, m.Ask = o.priority, o.ask
+	m.Ack.Within = o.ackWithin
 	return m
 }
 

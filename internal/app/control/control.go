@@ -40,6 +40,8 @@ type Queue interface {
 	// Retry and Cancel return the page as it then stands.
 	Retry(ctx context.Context, id paging.PageID) (ledger.Page, error)
 	Cancel(ctx context.Context, id paging.PageID) (ledger.Page, error)
+	// Acknowledge takes a code. person is who goes on record, if not the command line alone.
+	Acknowledge(ctx context.Context, code, person string) (ledger.Escalation, error)
 	Orders
 	Close() error
 }
@@ -86,7 +88,7 @@ type runningGateway struct{ *http.Client }
 
 // An Answer is what the API answers a command with.
 type Answer interface {
-	ledger.Status | ledger.List | ledger.Page |
+	ledger.Status | ledger.List | ledger.Page | ledger.Escalation |
 		ledger.Override | ledger.OverrideList | ledger.Silence | ledger.SilenceList
 }
 
@@ -96,7 +98,7 @@ func call[T Answer](ctx context.Context, r runningGateway, method, path string) 
 }
 
 // post sends a request to the API as JSON.
-func post[T Answer, R ledger.OverrideRequest | ledger.SilenceRequest](ctx context.Context, r runningGateway, path string, request R) (T, error) {
+func post[T Answer, R ledger.AckRequest | ledger.OverrideRequest | ledger.SilenceRequest](ctx context.Context, r runningGateway, path string, request R) (T, error) {
 	body, _ := json.Marshal(request) // it has only strings
 	return exchange[T](ctx, r, http.MethodPost, path, body)
 }

@@ -36,6 +36,10 @@ func PrintStatus(w io.Writer, s ledger.Status) error {
 	for _, problem := range s.Problems {
 		t.row("NOT READY: " + problem)
 	}
+	if s.Acks.Unacknowledged > 0 {
+		t.row(fmt.Sprintf("NOT ACKNOWLEDGED: %d; find somebody, and then run: pagergw ack CODE", s.Acks.Unacknowledged))
+	}
+	t.escalations(s.Acks)
 	for _, g := range s.Gateways {
 		t.row()
 		t.gateway(g)
@@ -124,11 +128,13 @@ func PrintList(w io.Writer, list ledger.List) error {
 // cell fits s to a column, with a dash for nothing.
 func cell(s string, width int) string { return text.Cut(text.Fold(cmp.Or(s, "-")), width) }
 
-// remark returns what a list says of a page besides its state: why it was not sent, or else any reply to it.
+// remark returns what a list says of a page besides its state: why it was not sent, or else any acknowledgement or reply.
 func remark(p ledger.Page) string {
 	switch {
 	case p.State != paging.StateSent:
 		return p.Reason
+	case p.Ack != nil:
+		return p.Ack.String()
 	case p.Reply != nil:
 		return p.Reply.String()
 	}
@@ -146,6 +152,7 @@ func PrintPage(w io.Writer, p ledger.Page) error {
 	field("Page", fmt.Sprint(p.ID))
 	field("State", string(p.State))
 	field("Reason", p.Reason)
+	t.escalation(p.Ack)
 	if r := p.Reply; r != nil {
 		field("Reply", r.String())
 		field("Choices", strings.Join(r.Choices, " | "))

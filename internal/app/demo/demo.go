@@ -42,11 +42,21 @@ plant,pigeon-98766,,
 oncall,lab,Mon-Fri 08:00-18:00,plant
 oncall,plant,Mon-Sun 18:00-08:00; Sat-Sun 08:00-18:00,
 retired,pigeon-404,,
+resident,pigeon-98767,,attending
+attending,pigeon-98768,,
 `
 )
 
-// Run shows one mail becoming a page. Unless once is set, it then takes the user's mail until ctx ends.
-func Run(ctx context.Context, out io.Writer, once bool) error {
+// Options say what the demo does.
+type Options struct {
+	// Escalation has it show a page that goes unanswered, and its fallback's acknowledgement.
+	Escalation bool
+	// Once has it end after that. Otherwise it takes the user's mail.
+	Once bool
+}
+
+// Run shows one mail becoming a page, and then goes on until ctx ends.
+func Run(ctx context.Context, out io.Writer, o Options) error {
 	dir, err := os.MkdirTemp("", "pagergw-demo")
 	if err != nil {
 		return err
@@ -74,8 +84,12 @@ func Run(ctx context.Context, out io.Writer, once bool) error {
 	stopped := make(chan error, 1)
 	go func() { stopped <- g.Run(running) }()
 
-	err = mailSample(ctx, screen, g.Address("smtp"))
-	if err == nil && !once {
+	if o.Escalation {
+		err = showEscalation(ctx, screen, g)
+	} else {
+		err = mailSample(ctx, screen, g.Address("smtp"))
+	}
+	if err == nil && !o.Once {
 		screen.printf("\nThe console is at http://%s/\n", g.Address("http"))
 		screen.printf("\nSend your own from another terminal (Ctrl-C ends the demo):\n\n"+
 			"  echo 'Pump 3 tripped, call 555-0142' | curl -sS smtp://%s --mail-from me@example.com --mail-rcpt %s -T -\n", g.Address("smtp"), recipient)
@@ -128,5 +142,5 @@ func mailSample(ctx context.Context, screen *printer, server string) error {
 	if err := smtp.SendMail(server, nil, sender, []string{recipient}, []byte(sample)); err != nil {
 		return fmt.Errorf("mailing the sample: %w", err)
 	}
-	return screen.awaitCall(ctx)
+	return screen.awaitPages(ctx, 1)
 }

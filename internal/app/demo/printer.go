@@ -8,6 +8,7 @@ import (
 	"io"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/pagergw/pagergw/internal/sim"
@@ -24,6 +25,7 @@ type printer struct {
 	out io.Writer
 	// callEnded receives when a call's pages have been printed.
 	callEnded chan struct{}
+	printed   atomic.Int64
 
 	mu     sync.Mutex
 	inCall bool
@@ -61,6 +63,7 @@ func (p *printer) printExchange(fromGateway bool, data []byte) {
 	for _, page := range p.pages {
 		fmt.Fprintf(p.out, "\nPager %s shows:\n\n%s", page.ID, drawPager(page.Text))
 	}
+	p.printed.Add(int64(len(p.pages)))
 	p.pages = nil
 	select {
 	case p.callEnded <- struct{}{}:
@@ -68,13 +71,16 @@ func (p *printer) printExchange(fromGateway bool, data []byte) {
 	}
 }
 
-// awaitCall waits until a call has been printed, or ctx ends.
-func (p *printer) awaitCall(ctx context.Context) error {
-	select {
-	case <-p.callEnded:
-	case <-ctx.Done():
-	case <-time.After(pageTimeout):
-		return errors.New("the sample page did not arrive")
+// awaitPages waits until so many pages have been printed in all, or ctx ends.
+func (p *printer) awaitPages(ctx context.Context, count int) error {
+	for p.printed.Load() < int64(count) {
+		select {
+		case <-p.callEnded:
+		case <-ctx.Done():
+			return nil
+		case <-time.After(pageTimeout):
+			return errors.New("the sample page did not arrive")
+		}
 	}
 	return nil
 }

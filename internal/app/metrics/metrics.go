@@ -162,6 +162,8 @@ func (g *gauges) queue(s scrape, status ledger.Status) {
 	running := slices.DeleteFunc(slices.Clone(status.Gateways), func(g ledger.Gateway) bool { return !g.Gone.IsZero() })
 	s.gauge("gateways", "Gateways that are running on this queue.", float64(len(running)))
 	s.gauge("outbox_mails", "Notices and copies that wait for the relay.", float64(status.Outbox))
+	s.gauge("escalations_waiting", "Messages for which people are still being paged.", float64(status.Acks.Waiting))
+	s.gauge("unacknowledged", "Messages that nobody acknowledged in any round, and that nobody has taken since.", float64(status.Acks.Unacknowledged))
 	byLabel := map[string][]ledger.Backlog{}
 	for _, carrier := range g.gateway.Carriers() {
 		byLabel[string(carrier)] = nil

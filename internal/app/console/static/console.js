@@ -10,16 +10,18 @@ async function load(url, options) {
   return new DOMParser().parseFromString(await response.text(), "text/html");
 }
 
-// swap replaces a region with its new version, and leaves the keyboard's focus where it was.
+// swap replaces a region with its new version, and leaves the keyboard's focus and what has been typed as they were.
 function swap(id, fresh) {
   const old = document.getElementById(id);
   const next = fresh.getElementById(id);
   if (!next || old.isEqualNode(next)) return;
   const focused = old.contains(document.activeElement) ? document.activeElement : null;
+  // The old fields are kept, since a new one would lose the caret as well as the text.
+  for (const field of old.querySelectorAll("input[id]")) fresh.getElementById(field.id)?.replaceWith(field);
   old.replaceWith(next);
   if (!focused) return;
   const key = (element) => element.id || element.getAttribute("href");
-  [...next.querySelectorAll("a, button")].find((element) => key(element) === key(focused))?.focus({ preventScroll: true });
+  [...next.querySelectorAll("a, button, input[id]")].find((element) => key(element) === key(focused))?.focus({ preventScroll: true });
 }
 
 async function refresh() {
