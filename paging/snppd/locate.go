@@ -14,7 +14,7 @@ import (
 // checkOneUnit reports whether the targets are a single two-way pager, and returns the reply if they are not.
 func checkOneUnit(targets []directory.Target) (reply, bool) {
 	switch {
-	case len(targets) > 1:
+	case len(targets) != 1:
 		return refusal(550, fmt.Sprintf("Error, Not 2WAY Capable: that stands for %d pagers", len(targets))), false
 	case !targets[0].TwoWay:
 		return refusal(550, "Error, Pager Not 2WAY Capable"), false

@@ -131,6 +131,9 @@ func (g *gauges) Collect(into chan<- prometheus.Metric) {
 	for reason, count := range g.gateway.Refusals() {
 		s.put(prometheus.CounterValue, "refusals_total", "Clients, recipients and messages refused.", float64(count), "reason", string(reason))
 	}
+	for _, h := range status.Heartbeats {
+		s.flag("heartbeat_missing", "Whether a heartbeat's beats have stopped.", h.Missing(), "heartbeat", h.Name)
+	}
 	carriers := g.gateway.Carriers()
 	for _, gateway := range status.Gateways {
 		if gateway.Self {

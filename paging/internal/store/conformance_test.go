@@ -38,6 +38,10 @@ var conformanceTests = map[string]func(rig){
 
 	// add_test.go
 	"repeats":                         repeatsAreSuppressed,
+	"a heartbeat pages once each way": aHeartbeatPagesOnceEachWay,
+	"a heartbeat that never comes":    aHeartbeatThatNeverComesIsMissed,
+	"downtime raises no alarm":        downtimeRaisesNoAlarm,
+	"a heartbeat with nobody on duty": aMissingHeartbeatWaitsForSomebodyOnDuty,
 	"a storm is folded":               aStormIsFolded,
 	"what always passes":              somePagesAlwaysPass,
 	"a fold yields to newer pages":    aFoldNeverGoesAfterANewerPage,
