@@ -58,6 +58,9 @@ func (c *call) sendLogon(ctx context.Context) (reply, error) {
 		return reply{}, err
 	}
 	got, err := c.await(ctx, c.T3, accepted, damaged, goAhead, prompt)
+	if err == nil && c.strayLogoff && got.signal != accepted && got.signal != goAhead {
+		return c.awaitSecondAnswer(ctx, got)
+	}
 	if got.signal != prompt || err != nil {
 		return got, err
 	}

@@ -191,3 +191,22 @@ func TestAFailedCallLeavesNoTerminalLoggedOn(t *testing.T) {
 		})
 	}
 }
+
+// A terminal that was busy answers all that it was sent meanwhile. None of those answers may pass for a page's.
+func TestATerminalThatWakesLateWithABacklog(t *testing.T) {
+	for _, loggedOn := range []int{0, 1} {
+		for busy := time.Duration(0); busy < 32*time.Second; busy += 250 * time.Millisecond {
+			synctest.Test(t, func(t *testing.T) {
+				carrier := &sim.Carrier{BitRate: 1200, Unknown: []string{"7"}}
+				carrier.Misbehave(sim.LoggedOn, loggedOn)
+				got := converse(t, func(line io.ReadWriter) {
+					time.Sleep(busy)
+					carrier.Cable(line)
+				}, tap.Config{}, "a")
+				if got != "refused" {
+					t.Errorf("busy for %v, logged on %d: %q", busy, loggedOn, got)
+				}
+			})
+		}
+	}
+}

@@ -62,6 +62,8 @@ type call struct {
 	replies replyReader
 	// inFlight is how long our last write takes to leave.
 	inFlight time.Duration
+	// strayLogoff is set once wake has sent a logoff, whose answer may come at any time.
+	strayLogoff bool
 	// over is set once the terminal cannot be asked anything more.
 	over bool
 	// lateRejected is set if the terminal sent RS when no block was waiting for a reply.

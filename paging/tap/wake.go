@@ -60,6 +60,7 @@ func (c *call) sendWakeUps(ctx context.Context, n int) (heard reply, err error) 
 // logOffAndWake ends a session that an earlier call may have left open, and wakes the terminal again.
 // It returns the last thing that the terminal said, which is heard if it says no more.
 func (c *call) logOffAndWake(ctx context.Context, heard reply) (reply, error) {
+	c.strayLogoff = true
 	if err := c.writeLogoff(); err != nil {
 		return heard, err
 	}
@@ -81,6 +82,26 @@ func (c *call) logOffAndWake(ctx context.Context, heard reply) (reply, error) {
 		return reply{}, fmt.Errorf("no prompt came, and after a logoff %w", err)
 	}
 	return heard, err
+}
+
+// awaitSecondAnswer follows a reply that turns the logon down, but may be the answer to wake's logoff.
+// It returns the acceptance if one comes before the terminal falls silent, and otherwise the last reply.
+func (c *call) awaitSecondAnswer(ctx context.Context, last reply) (reply, error) {
+	// Each wake-up CR, and the logoff, may still have an answer to come.
+	for range c.N1 + wakesAfterLogoff + 1 {
+		got, err := c.await(ctx, c.T1, accepted, damaged, goAhead, prompt)
+		switch {
+		case err != nil && ctx.Err() != nil:
+			return got, err
+		case err != nil:
+			return last, nil // if the line has dropped, the next write or wait says so
+		case got.signal == accepted || got.signal == goAhead:
+			c.replies.loggedOn = true
+			return got, nil
+		}
+		last = got
+	}
+	return last, nil
 }
 
 // noPrompt returns the error for a terminal that never prompted. Only one that said nothing readable casts doubt on the line.
