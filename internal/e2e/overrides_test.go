@@ -266,15 +266,33 @@ func TestAHeldPageGoesByTheOverridesAtItsRelease(t *testing.T) {
 	}
 }
 
+func TestACoverTakesOverAnEscalation(t *testing.T) {
+	s, ward := spareSite(t, "", "")
+	s.signal(syscall.SIGKILL)
+	writeFile(t, s.dir, "pagers.csv", "name,to,fallback,ack\ndana,ward-1,sam,1s\nalice,ward-2,,\nlee,ward-2,,\nsam,ward-3,,1h\n")
+	v := s.start().visitor()
+	s.command("silence add --subject quiet --for 1h --reason x", 0)
+	s.expect("MAIL", "dana", "Subject: quiet", "250", "silenced")
+	s.command("override add dana --to lee --for 1h", 0)
+	s.expect("MAIL", "dana", "Subject: bay 7", "250")
+	got := simtest.Await(t, ward, 2)
+	if !pattern("2 monitor: bay 7 Ack *").matches(got[0]) || !pattern("3 *lee*bay 7 Ack *").matches(got[1]) {
+		t.Errorf("got %q, want a page for lee and then one for dana's fallback", got)
+	}
+	v.expect("GET /api/v1/pages/2", 200, `"person": "lee"`) // and not alice, who shares his pager
+}
+
 func TestACoverWhoHasLeftIsWarnedOf(t *testing.T) {
 	s, carrier, v := consoleSite(t, "")
 	s.command("override add dana --to lee --for 1h", 0, "!WARNING")
-	writeFile(t, s.dir, "pagers.csv", "name,to\ndana,pigeon-1\n")
+	writeFile(t, s.dir, "pagers.csv", "name,to\ndana,pigeon-1\nalias,dana\n")
 	_ = s.cmd.Process.Signal(syscall.SIGHUP)
 	v.await("GET /", 200, "lee is no longer known")
 	s.command("status", 0, "WARNING, override 1: lee is no longer known")
 	s.expect("SEND", "dana", "Subject: x", "250")
 	expectPages(t, carrier, "1 monitor: x")
+	s.command("override add dana --to alias --for 1h", 0, "alias leads only back to dana")
+	s.command("override list", 0, "override 2 is newer")
 }
 
 func TestACoverInThreeClicksWithoutJavaScript(t *testing.T) {
@@ -301,7 +319,7 @@ func TestACoverInThreeClicksWithoutJavaScript(t *testing.T) {
 
 	b.until(`(document.querySelector("[name=lost]").focus(), true)`)
 	b.do(chromedp.KeyEvent("dana" + kb.Tab + "pigeon-9" + kb.Enter))
-	b.sees("#live", "pigeon-9 is the spare for pigeon-1")
+	b.sees("#live", "pigeon-9 is the spare for dana")
 
 	b.press(`nav a[href="/silences"]`)
 	b.until(`(e => (e?.focus(), e))(document.querySelector("#silence [name=subject]"))`)

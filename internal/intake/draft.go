@@ -249,7 +249,7 @@ func (in *Intake) maxChars(t directory.Target) int {
 func (d *drafter) page(t directory.Target) paging.Page {
 	asked, action := d.requests[t.Recipient], d.actionFor(t)
 	page := d.composeInFrame(t, action)
-	page.Door, page.User, page.Person = d.door, d.client.User(), d.intake.Roster.Person(t.OwnPager())
+	page.Door, page.User, page.Person = d.door, d.client.User(), d.intake.Roster.Person(t)
 	page.CoveringFor, page.Replaces = t.CoveringFor, t.Replaces
 	d.applySilences(&page, t)
 	page.Mode, page.Options = d.mode, compose.Options(asked.Options, action)

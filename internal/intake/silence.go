@@ -26,7 +26,7 @@ func (d *drafter) silenceReason(t directory.Target) string {
 		return ""
 	}
 	names := append(d.addressesOf(t), t.Pager.String())
-	person := d.intake.Roster.Person(t.OwnPager())
+	person := d.intake.Roster.Person(t)
 	if person != "" {
 		names = append(names, person)
 	}

@@ -60,7 +60,7 @@ func (r *Roster) label(t directory.Target, name string) string {
 	if t.OwnPager() != t.Pager {
 		label = "spare " + label
 	}
-	person := r.Person(t.OwnPager())
+	person := r.Person(t)
 	if person != "" && person != name {
 		label = person + " (" + label + ")"
 	}

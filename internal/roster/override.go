@@ -31,6 +31,15 @@ func (s overrideSide) String() string {
 // NewOverride checks an operator's wish that the pages for one name or pager go to another.
 // It is a swap if the first is a pager, or is a person who is given a pager with no end. Otherwise it is a cover.
 func (r *Roster) NewOverride(name, to string, term ledger.Term) (ledger.Override, error) {
+	return r.newOverride(name, to, term, false)
+}
+
+// NewSwap is like [Roster.NewOverride], but takes a person's name on either side for their pager.
+func (r *Roster) NewSwap(lost, spare string, term ledger.Term) (ledger.Override, error) {
+	return r.newOverride(lost, spare, term, true)
+}
+
+func (r *Roster) newOverride(name, to string, term ledger.Term, mustSwap bool) (ledger.Override, error) {
 	if name == "" || to == "" {
 		return ledger.Override{}, errors.New("say whose pages are to go elsewhere, and to whom")
 	}
@@ -43,12 +52,14 @@ func (r *Roster) NewOverride(name, to string, term ledger.Term) (ledger.Override
 		return ledger.Override{}, err
 	}
 	o := ledger.Override{Term: term, Kind: ledger.Cover, Name: own.String(), To: other.String()}
-	isSwap := own.name == "" || own.isOnePager() && other.name == "" && term.Until.IsZero()
+	isSwap := mustSwap || own.name == "" || own.isOnePager() && other.name == "" && term.Until.IsZero()
 	switch {
 	case own == other, own.isOnePager() && own.pager == other.pager:
 		return o, fmt.Errorf("%s and %s are the same; to undo an override, end it", own, other)
+	case isSwap && !own.isOnePager():
+		return o, fmt.Errorf("%s is a group or a roster; give the lost pager, or its owner's name", own)
 	case isSwap && !other.isOnePager():
-		return o, fmt.Errorf("%s is a pager, so it needs one spare, and %s is a group or a roster", own, other)
+		return o, fmt.Errorf("a pager needs one spare, and %s is a group or a roster", other)
 	case isSwap:
 		o.Kind, o.Lost, o.Spare = ledger.Swap, own.pager, other.pager
 	case other.name == "":
@@ -112,6 +123,10 @@ func (r *Roster) warning(o ledger.Override, newer ledger.Overrides, at time.Time
 	}
 	if err != nil {
 		return fmt.Sprintf("%s is no longer known, so pages still go to %s", o.To, o.Name)
+	}
+	reached, _ := r.Expand(o.Name, at) // it has the cover's pagers, or else its own
+	if !slices.ContainsFunc(reached, func(t directory.Target) bool { return t.CoveringFor != "" }) {
+		return fmt.Sprintf("%s leads only back to %s, who still gets the pages", o.To, o.Name)
 	}
 	return ""
 }

@@ -27,9 +27,14 @@ func New(d *directory.Directory) *Roster {
 // SortedNames returns every name that has a row.
 func (r *Roster) SortedNames() []string { return slices.Sorted(maps.Keys(r.Names)) }
 
-// Person returns the name that stands for this pager alone, at all times, or "".
-// Of several such names it returns the first in the alphabet.
-func (r *Roster) Person(pager paging.Pager) string { return r.people()[pager] }
+// Person returns whom a target's page is for: a name that stands for its own pager alone, at all times, or "".
+// Of several such names it returns the one that led to the target, or else the first in the alphabet.
+func (r *Roster) Person(t directory.Target) string {
+	if t.Owner != "" {
+		return t.Owner
+	}
+	return r.people()[t.OwnPager()]
+}
 
 func (r *Roster) findPeople() map[paging.Pager]string {
 	people := map[paging.Pager]string{}

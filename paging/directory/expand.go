@@ -94,10 +94,22 @@ func (e *expansion) pagersOf(entries []string, known pagersByName) []*Target {
 		if _, met := known[name]; !met {
 			known[name] = nil
 			known[name] = e.pagersOfName(name, known)
+			e.noteOwner(name, known[name])
 		}
 		targets.add(known[name])
 	}
 	return targets.items
+}
+
+// noteOwner marks a name's pager as that person's, if the name's only row writes it out.
+func (e *expansion) noteOwner(name string, found []*Target) {
+	if len(found) != 1 || found[0].Owner != "" || found[0].CoveringFor == name {
+		return
+	}
+	rows := e.Names[name]
+	if len(rows) == 1 && ownRow(rows) != nil && len(rows[0].To) == 1 && e.NameOf(rows[0].To[0]) == "" {
+		found[0].Owner = name
+	}
 }
 
 func (e *expansion) pager(entry string) []*Target {

@@ -1,6 +1,7 @@
 package directory
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 	"time"
@@ -127,5 +128,22 @@ func TestASpareHasItsOwnLimitsAndIsNumericIfEitherIs(t *testing.T) {
 		if err != nil || targets[0].Kind != c.kind || targets[0].MaxChars != c.maxChars {
 			t.Errorf("%s, %s: got %+v, %v", c.overrides, c.address, targets, err)
 		}
+	}
+}
+
+// BenchmarkOverrides resolves a person whom no override concerns, among none and among a hundred.
+func BenchmarkOverrides(b *testing.B) {
+	var many strings.Builder
+	for i := range 50 {
+		fmt.Fprintf(&many, "name%d>lee a-1%02d>b-%02d ", i, i, i)
+	}
+	for name, written := range map[string]string{"none": "", "100": many.String()} {
+		b.Run(name, func(b *testing.B) {
+			d := overridden(written)
+			b.ReportAllocs()
+			for b.Loop() {
+				_, _ = d.Resolve("sam", sickCall)
+			}
+		})
 	}
 }

@@ -46,6 +46,8 @@ type Target struct {
 	Emails []string
 	// MeantFor is the name that the pager stands in for, as the catch-all. Its page starts with "For NAME:".
 	MeantFor string
+	// Owner is the person whose name led to the pager, if one did. It tells apart people who share a pager.
+	Owner string
 	// CoveringFor is the name that an operator has had the pager's owner cover for, if that is how the pager was reached.
 	CoveringFor string
 	// Replaces is set if the pager is a spare. It is the pager that would otherwise have been reached.

@@ -110,12 +110,15 @@ func readEnd(r ledger.TermRequest, from, now time.Time) (time.Time, error) {
 	return time.Time{}, nil
 }
 
-func (v *visit) addOverride(r ledger.OverrideRequest) (ledger.OrderID, error) {
+// An overrideMaker is the roster's NewOverride or NewSwap.
+type overrideMaker func(name, to string, term ledger.Term) (ledger.Override, error)
+
+func (v *visit) addOverride(r ledger.OverrideRequest, newOverride overrideMaker) (ledger.OrderID, error) {
 	term, err := v.newTerm(r.TermRequest, r.Name, r.To)
 	if err != nil {
 		return 0, err
 	}
-	o, err := v.Intake.Roster.NewOverride(strings.TrimSpace(r.Name), strings.TrimSpace(r.To), term)
+	o, err := newOverride(strings.TrimSpace(r.Name), strings.TrimSpace(r.To), term)
 	if err != nil {
 		return 0, problem{http.StatusUnprocessableEntity, err.Error()}
 	}

@@ -59,7 +59,7 @@ func (v *visit) apiAddOverride() error {
 	if err != nil {
 		return err
 	}
-	id, err := v.addOverride(request)
+	id, err := v.addOverride(request, v.Intake.Roster.NewOverride)
 	if err != nil {
 		return err
 	}

@@ -135,34 +135,11 @@ func (v *visit) takeOrderForm(kind string, add func(url.Values, ledger.TermReque
 
 func (v *visit) postOverride() error {
 	return v.takeOrderForm("overrides", func(f url.Values, term ledger.TermRequest) (ledger.OrderID, error) {
-		request := ledger.OverrideRequest{Name: f.Get("name"), To: f.Get("to"), TermRequest: term}
 		if f.Has("lost") {
-			request.Name, request.To = v.pagerCalled(f.Get("lost")), f.Get("spare")
-			err := v.checkIsPager(request.Name)
-			if err != nil {
-				return 0, err
-			}
+			return v.addOverride(ledger.OverrideRequest{Name: f.Get("lost"), To: f.Get("spare"), TermRequest: term}, v.Intake.Roster.NewSwap)
 		}
-		return v.addOverride(request)
+		return v.addOverride(ledger.OverrideRequest{Name: f.Get("name"), To: f.Get("to"), TermRequest: term}, v.Intake.Roster.NewOverride)
 	})
-}
-
-// pagerCalled returns a person's pager as it is written in their row. Anything else stays as it is.
-func (v *visit) pagerCalled(written string) string {
-	roster := v.Intake.Roster
-	name := roster.NameOf(written)
-	_, isPerson := roster.PagerOf(name)
-	if !isPerson {
-		return written
-	}
-	return roster.Names[name][0].To[0]
-}
-
-func (v *visit) checkIsPager(written string) error {
-	if v.Intake.Roster.NameOf(written) != "" {
-		return problem{http.StatusUnprocessableEntity, written + " is a group or a roster; give the lost pager, or its owner's name"}
-	}
-	return nil
 }
 
 func (v *visit) postSilence() error {
