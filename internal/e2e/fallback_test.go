@@ -16,5 +16,5 @@ func TestAFallbackFollowsTheRosterAsItStandsWhenItFallsDue(t *testing.T) {
 	writeFile(t, s.dir, "carriers.csv", "name,ixo,via\n"+pigeon("tap://"+simtest.Listen(t, carrier.TAP)))
 	s.writePagers("second,pigeon-404,third", "third,pigeon-3")
 	s.start()
-	expectPages(t, carrier, "3 monitor: K 6.9 | For [redacted] in bay 7.")
+	expectPages(t, carrier, "3 monitor: K 6.9; For [redacted] in bay 7.")
 }

@@ -19,7 +19,7 @@ func TestBeatsComeByEveryDoorAndPageNobody(t *testing.T) {
 	s.command("status", 0, "Heartbeat nagios: no beat yet")
 	s.expect("MAIL", "heartbeat+nagios@pager.example.com", "alive", "250", "beat noted")
 	s.expect("SEND", "Heartbeat+NAGIOS", "alive", "250", "beat noted")
-	s.command("status", 0, "Ready", "Heartbeat nagios: last beat")
+	s.command("status", 0, "Heartbeat nagios: last beat")
 	v.expect("POST /api/v1/heartbeats/nagios", 204)
 	v.expect("GET /api/v1/status", 200, `"name": "nagios"`, `"from": "127.0.0.1"`, "!missing_since")
 	v.expect("GET /metrics", 200, `pagergw_heartbeat_missing{heartbeat="nagios"} 0`)
@@ -76,6 +76,6 @@ func TestAHeartbeatThatStopsPagesOnceAmongGatewaysAndThroughACrash(t *testing.T)
 func TestMistakesInAHeartbeat(t *testing.T) {
 	t.Parallel()
 	settings := heartbeat("nagios", "1ms") + heartbeat("NAGIOS", "5m") + "[[heartbeat]]\nname = 'a b'\nto = 'nobody'\n"
-	newSite(t, settings, pigeon("tap://127.0.0.1:1")).command("check", 1,
+	newSite(t, settings, pigeon("tap://127.0.0.1:1")).command("check", 78,
 		"pagergw.toml:7", "at least a second", "already a heartbeat", "heartbeat.name", "heartbeat.within: is needed", "heartbeat.to")
 }
