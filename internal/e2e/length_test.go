@@ -3,6 +3,7 @@ package e2e
 import (
 	"io"
 	"os/exec"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -81,6 +82,21 @@ func TestAPageThatIsTooLongIsFittedAndSentAgain(t *testing.T) {
 			t.Errorf("after %s: %v", name, carrier.Pages())
 		}
 		s.command("queue show 1", 0, got, "Pump 3 FAILED", name+" ", "to be tried again in 80 characters")
+	}
+}
+
+func TestAShortenedPageKeepsItsCode(t *testing.T) {
+	t.Parallel()
+	carrier := &sim.Carrier{MaxChars: 60}
+	carrier.Misbehave(sim.RefuseLong, sim.Always)
+	s := newSite(t, "", pigeon("tap://"+simtest.Listen(t, carrier.TAP))).start()
+	ending := regexp.MustCompile(`555-0142\S* Ack \d{4}$`)
+	for i, pager := range []string{"1", "2"} { // the first is refitted, and the second composed for the limit
+		s.expect("SEND", pager, "X-Pager-Ack: 1h\n"+longMail, "250")
+		got := lastText(t, carrier, i+1)
+		if !ending.MatchString(got) {
+			t.Errorf("pager %s got %q", pager, got)
+		}
 	}
 }
 
