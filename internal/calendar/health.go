@@ -39,7 +39,7 @@ func (f *Feed) problem(s *state, now time.Time) string {
 		return "has not been read yet"
 	case s.failure != nil && (s.timeline == nil || !mayPass || now.Sub(s.read) > staleAfter):
 		return f.describeFailure(s)
-	case s.failure == nil && now.Sub(s.read) > staleAfter && f.Source.IsFile(): // the read hangs, as on a dead mount
+	case now.Sub(s.read) > staleAfter: // the read hangs, as on a dead mount, or the gateway was long stopped
 		return "is stale: it was last read at " + f.format(s.read)
 	}
 	t := f.timelineAt(now)

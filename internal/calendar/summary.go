@@ -28,11 +28,14 @@ var dutyWords = strings.Fields(`on call oncall duty shift rota roster pager prim
 var doubtWords = strings.Fields(`off not no non out away leave vacation holiday sick ooo pto absent unavailable post was
 	canceled cancelled declined tentative swap swapped for cover covers covering covered instead replaced request requested training`)
 
+// outOfHours drops the phrases in which a word of doubt only names a duty.
+var outOfHours = strings.NewReplacer("out of hours", "", "out-of-hours", "", "off hours", "", "off-hours", "", "after hours", "")
+
 // Named returns the names that a summary puts on duty. It returns none unless every
 // part of the summary is accounted for, since a guess could page the wrong person.
 func (p *People) Named(summary string) []string {
 	const maxSummary = 300
-	if len(summary) > maxSummary {
+	if len(summary) > maxSummary || strings.Contains(summary, "?") {
 		return nil
 	}
 	summary = person.Key(summary)
@@ -41,7 +44,7 @@ func (p *People) Named(summary string) []string {
 	}
 	for _, shape := range toolShapes {
 		m := shape.FindStringSubmatch(summary)
-		if m != nil && p.isSomebody(m[1]) && !p.isSomebody(summary[len(m[0]):]) {
+		if m != nil && p.isSomebody(m[1]) && !p.isDoubtful(summary[len(m[0]):]) {
 			return []string{p.one(m[1])}
 		}
 	}
@@ -51,6 +54,11 @@ func (p *People) Named(summary string) []string {
 		names := p.list(candidate.text)
 		others := slices.Delete(slices.Clone(parts), i, i+1)
 		if names == nil || slices.ContainsFunc(others, func(other part) bool { return !p.isLabel(other) }) {
+			continue
+		}
+		// A group's name may only say where the duty is, as in "ICU on call".
+		followsLabels := i == len(parts)-1 && !parts[0].leadsDuty && strings.HasSuffix(summary, candidate.text)
+		if p.labels[wordKey(candidate.text)] && !followsLabels {
 			continue
 		}
 		if found != nil {
@@ -113,16 +121,16 @@ func (p *People) isLabel(candidate part) bool {
 	if p.labels[wordKey(candidate.text)] {
 		return true
 	}
-	if p.isDoubtful(candidate.text) {
-		return false
+	rest := slices.DeleteFunc(words(outOfHours.Replace(candidate.text)), func(word string) bool { return slices.Contains(dutyWords, word) || rankWord.MatchString(word) })
+	if len(rest) == 0 {
+		return true
 	}
-	rest := slices.DeleteFunc(words(candidate.text), func(word string) bool { return slices.Contains(dutyWords, word) || rankWord.MatchString(word) })
-	return len(rest) == 0 || p.labels[strings.Join(rest, " ")] || candidate.leadsDuty
+	return !p.isDoubtful(candidate.text) && (p.labels[strings.Join(rest, " ")] || candidate.leadsDuty)
 }
 
 // isDoubtful reports whether a text beside a name is another person, or speaks of absence.
 func (p *People) isDoubtful(text string) bool {
-	return p.isSomebody(text) || slices.ContainsFunc(words(text), func(word string) bool { return slices.Contains(doubtWords, word) })
+	return p.isSomebody(text) || slices.ContainsFunc(words(outOfHours.Replace(text)), func(word string) bool { return slices.Contains(doubtWords, word) })
 }
 
 // isSomebody reports whether a text is a person's name, and not a group's.

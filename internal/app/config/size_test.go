@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/pagergw/pagergw/internal/app/config"
 )
@@ -34,11 +35,20 @@ func largeSite(t testing.TB, people int, row func(person int) string) string {
 
 var fourShifts = []string{"Mon-Fri 07:00-15:00", "Mon-Fri 15:00-23:00", "Mon-Fri 23:00-07:00", "Sat-Sun 09:00-21:00"}
 
+// ownHours returns a shift that few others have, with starts and ends at every minute of the day.
+func ownHours(person int) string {
+	start, end := person%1440, (person+480+person/1440)%1440
+	return fmt.Sprintf("%.3s %02d:%02d-%02d:%02d", time.Weekday(person%7), start/60, start%60, end/60, end%60)
+}
+
 var largeRows = map[string]func(person int) string{
-	"each falls back on the team": func(int) string { return ",team" },
-	"four shifts":                 func(i int) string { return fourShifts[i%4] + "," },
-	"four shifts and the team":    func(i int) string { return fourShifts[i%4] + ",team" },
-	"a chain of fallbacks":        func(i int) string { return fmt.Sprintf("%s,p%d", fourShifts[i%4], max(i-1, 0)) },
+	"each falls back on the team":  func(int) string { return ",team" },
+	"four shifts":                  func(i int) string { return fourShifts[i%4] + "," },
+	"four shifts and the team":     func(i int) string { return fourShifts[i%4] + ",team" },
+	"their own hours":              func(i int) string { return ownHours(i) + "," },
+	"their own hours and the team": func(i int) string { return ownHours(i) + ",team" },
+	"their own dates":              func(i int) string { return "2026-01-05 " + ownHours(i)[4:] + " every 3 days," },
+	"a chain of fallbacks":         func(i int) string { return fmt.Sprintf("%s,p%d", fourShifts[i%4], max(i-1, 0)) },
 }
 
 // Allocations stand for the work, since they do not depend on the machine.

@@ -11,8 +11,8 @@ import (
 	"github.com/pagergw/pagergw/internal/ledger"
 )
 
-// firstFetchWait is how long a start or a reload waits for a calendar of which there is no copy yet.
-const firstFetchWait = 2 * time.Second
+// firstFetchWait is how long a start or a reload waits for a calendar that has no copy as new as freshEnough.
+const firstFetchWait, freshEnough = 2 * time.Second, 10 * time.Minute
 
 // A calendarWatch keeps the calendars of one config fresh.
 type calendarWatch struct {
@@ -22,7 +22,7 @@ type calendarWatch struct {
 	isStopped bool
 }
 
-// watch turns to a config's calendars. It waits briefly for those that have nobody on duty until they are fetched.
+// watch turns to a config's calendars. It waits briefly for those with an old copy, or none.
 func (w *calendarWatch) watch(c *config.Config, log *slog.Logger) {
 	ctx, cancel := context.WithCancel(context.Background())
 	w.replace(cancel, false)
@@ -31,7 +31,7 @@ func (w *calendarWatch) watch(c *config.Config, log *slog.Logger) {
 	awaited := 0
 	for _, feed := range c.Calendars {
 		tried := func() {}
-		if !feed.IsRead() {
+		if time.Since(feed.LastRead()) > freshEnough {
 			awaited++
 			tried = func() { firstFetches <- struct{}{} }
 		}
