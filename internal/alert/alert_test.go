@@ -114,7 +114,8 @@ func TestANameIgnoresCaseAndSpacing(t *testing.T) {
 func FuzzGuess(f *testing.F) {
 	f.Add("Resolved in 5m: [FIRING:1] Tue Mar 3 02:14 load 5.1, 4.0|Host: a b|call 555-0100")
 	f.Fuzz(func(t *testing.T, message string) {
-		if guess(message) != guess(message) || guess(message).Key == "" {
+		first, again := guess(message), guess(message)
+		if first != again || first.Key == "" {
 			t.Errorf("%q has no steady key", message)
 		}
 	})

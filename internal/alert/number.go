@@ -59,7 +59,7 @@ func lengthOfReading(all []words.Word, i int) int {
 // isDuration reports whether all[i] is part of a phrase like "in 1h 5m 20s".
 func isDuration(all []words.Word, i int) bool {
 	unit := strings.TrimLeft(wordAt(all, i).Key, digits)
-	isSpan := len(unit) == 1 && strings.Contains("dhms", unit) && len(all[i].Key) > 1
+	isSpan := len(unit) == 1 && strings.ContainsAny(unit, "dhms") && len(all[i].Key) > 1
 	return isSpan && (beforeDurations[wordAt(all, i-1).Key] || isDuration(all, i-1))
 }
 

@@ -56,12 +56,13 @@ func (f flapping) newNews() paging.Page {
 		To: paging.Pager{Carrier: "a", ID: pick(f.random, "1", "1", "2")}, Parts: parts, LateParts: parts, Sender: "monitor", Door: paging.DoorSMTP,
 		Alert: &paging.Alert{Key: pick(f.random, "web", "web", "db"), Words: pick[uint64](f.random, 1, 2), MaxChars: 80},
 	}
+	kind := f.random.IntN(8)
 	switch {
-	case f.oneIn(8):
+	case kind == 0:
 		p.Priority = paging.High
-	case f.oneIn(8):
+	case kind == 1:
 		p.Mode = pick(f.random, paging.RealTime, paging.RealTimeOrQueued)
-	case f.oneIn(8) && !f.stepsClock:
+	case kind == 2 && !f.stepsClock:
 		p.Release, p.Alert.Quiet = time.Now().Add(time.Second+f.upTo(faultsEnd)), true
 	}
 	return p
