@@ -19,8 +19,12 @@ import (
 const withheld = "A page for you cannot be shown on this pager. Ask the operator for it."
 
 // Readdress returns a finished page as another pager is to get it, when a swap starts or ends.
-// Its Stop is set if that pager can be sent nothing. It does not block, nor use the queue.
+// Its Stop is set if that pager can be sent nothing, and its To is unchanged if it is to stay. It does not block, nor use the queue.
 func (in *Intake) Readdress(p paging.Page, to paging.Pager) paging.Page {
+	own, _ := in.Roster.PagerOf(p.Person)
+	if to == p.Replaces && own == p.To {
+		return p // the pagers file now gives the spare to the person for good, and the old pager is still lost
+	}
 	target, err := in.Roster.TargetOf(to)
 	if err != nil {
 		p.Stop, p.StopReason = paging.StateFailed, fmt.Sprintf("a swap sends the pages of %s to %s: %v", p.To, to, err)
@@ -36,6 +40,7 @@ func (in *Intake) Readdress(p paging.Page, to paging.Pager) paging.Page {
 		p.LateParts, p.FullText, p.Options = p.Parts, whole, paging.Options{}
 		isDigits = false
 	}
+	p.To = to
 	p.Options.Password = "" // it is the password of the pager that the sender named
 	switch {
 	case isDigits && len(p.Parts[0]) > target.MaxChars:

@@ -46,7 +46,8 @@ func (s Standing) Silence(id OrderID) (Silence, error) {
 type Follower interface {
 	// Follow is given the orders that have not ended, whenever they change.
 	Follow(Standing)
-	// Readdress returns a pending page as another pager is to get it. Its Stop is set if that pager cannot.
+	// Readdress returns a pending page as another pager is to get it. Its Stop is set if that pager cannot,
+	// and its To is unchanged if the page is to stay with its spare for good.
 	Readdress(p paging.Page, to paging.Pager) paging.Page
 }
 

@@ -1,6 +1,7 @@
 package roster
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -54,20 +55,20 @@ func (r *Roster) reach(name string, at time.Time) (direct, fallbacks []string) {
 	return direct, fallbacks
 }
 
-// label writes one of a name's pagers, like "dana (pigeon-1)", or under overrides "lee (spare pigeon-9) for dana".
+// label writes one of a name's pagers, like "dana (pigeon-1)", or under overrides "lee for dana (spare pigeon-9)".
 func (r *Roster) label(t directory.Target, name string) string {
 	label := t.Pager.String()
 	if t.OwnPager() != t.Pager {
 		label = "spare " + label
 	}
 	person := r.Person(t)
-	if person != "" && person != name {
-		label = person + " (" + label + ")"
-	}
 	if t.CoveringFor != "" {
-		label += " for " + t.CoveringFor
+		person = cmp.Or(person, "somebody") + " for " + t.CoveringFor
 	}
-	return label
+	if person == "" || person == name {
+		return label
+	}
+	return person + " (" + label + ")"
 }
 
 // maxEdges bounds the search for the next change. It is two months of three shifts a day.

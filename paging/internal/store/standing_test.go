@@ -27,6 +27,7 @@ func (standingRig) Readdress(p paging.Page, to paging.Pager) paging.Page {
 	if to.Carrier == "gone" {
 		p.Stop, p.StopReason = paging.StateFailed, "no such carrier"
 	}
+	p.To = to
 	p.Parts[0] += ">" + to.ID
 	return p
 }

@@ -104,8 +104,8 @@ func (t *tx) readdress(placed placedPage, to paging.Pager, follower ledger.Follo
 	was := paging.Page{
 		To: r.To, Replaces: placed.replaces, Parts: text.parts(), LateParts: text.lateParts(), Options: options, Door: r.Door, Sender: r.sender,
 	}
-	t.query(`SELECT recipient, coalesce((SELECT text FROM full_texts WHERE id = pages.full_text), '') FROM pages WHERE id = ?`, r.ID).
-		scan(&was.Recipient, &was.FullText)
+	t.query(`SELECT person, recipient, coalesce((SELECT text FROM full_texts WHERE id = pages.full_text), '') FROM pages WHERE id = ?`, r.ID).
+		scan(&was.Person, &was.Recipient, &was.FullText)
 	if t.err != nil {
 		return
 	}
@@ -113,6 +113,10 @@ func (t *tx) readdress(placed placedPage, to paging.Pager, follower ledger.Follo
 	if p.Stop != "" {
 		r.Outcome, r.Reason = paging.Refused, p.StopReason
 		t.finish(r, paging.StateFailed)
+		return
+	}
+	if p.To == r.To {
+		t.exec(`UPDATE pages SET own_carrier = '', own_pager = '' WHERE id = ?`, r.ID)
 		return
 	}
 	if r.fullText == 0 && p.FullText != "" {
