@@ -53,6 +53,28 @@ func pageByTAP(ctx context.Context, u uart, inits ...string) (paging.Result, err
 	return got, errors.Join(err, call.Close())
 }
 
+// expectFourCalls pages by tones and by TAP in turn, and wants each page to arrive once.
+func expectFourCalls(t *testing.T, u uart, far *sim.Modem, carrier *sim.Carrier) {
+	long := strings.Repeat("1234567890", 3)
+	for _, text := range []string{"5550142", long} {
+		got, err := keyTones(t.Context(), u, text, "S7=60")
+		if got.Outcome != paging.Sent || err != nil {
+			t.Errorf("by tones: %+v, %v", got, err)
+		}
+		got, err = pageByTAP(t.Context(), u, "S7=60")
+		if got.Outcome != paging.Sent || err != nil {
+			t.Errorf("by TAP: %+v, %v", got, err)
+		}
+	}
+	var texts []string
+	for _, p := range carrier.Pages() {
+		texts = append(texts, p.Text)
+	}
+	if !slices.Equal(texts, []string{"5550142", "hello", long, "hello"}) {
+		t.Errorf("%q arrived, by dialling %q", texts, far.Dials())
+	}
+}
+
 func TestCallsInARowWithEachFault(t *testing.T) {
 	for _, c := range []struct {
 		fault sim.Fault
@@ -76,24 +98,7 @@ func TestCallsInARowWithEachFault(t *testing.T) {
 					u, far, carrier := withModem(t, bitRate)
 					far.Misbehave(c.fault, c.times)
 					carrier.Misbehave(c.fault, c.times)
-					long := strings.Repeat("1234567890", 3)
-					for _, text := range []string{"5550142", long} {
-						got, err := keyTones(t.Context(), u, text, "S7=60")
-						if got.Outcome != paging.Sent || err != nil {
-							t.Errorf("by tones: %+v, %v", got, err)
-						}
-						got, err = pageByTAP(t.Context(), u, "S7=60")
-						if got.Outcome != paging.Sent || err != nil {
-							t.Errorf("by TAP: %+v, %v", got, err)
-						}
-					}
-					var texts []string
-					for _, p := range carrier.Pages() {
-						texts = append(texts, p.Text)
-					}
-					if !slices.Equal(texts, []string{"5550142", "hello", long, "hello"}) {
-						t.Errorf("%q arrived, by dialling %q", texts, far.Dials())
-					}
+					expectFourCalls(t, u, far, carrier)
 				})
 			})
 		}

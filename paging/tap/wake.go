@@ -66,10 +66,10 @@ func (c *call) logOffAndWake(ctx context.Context, heard reply) (reply, error) {
 	}
 	wakeUps := 1
 	got, err := c.await(ctx, c.T1, prompt)
-	switch {
-	case got.signal == prompt:
+	if got.signal == prompt {
 		return heard, nil
-	case got.signal == disconnect:
+	}
+	if got.signal == disconnect {
 		heard, wakeUps = got, wakesAfterLogoff
 	}
 	if err == nil || errors.Is(err, errSilence) {
@@ -91,10 +91,10 @@ func (c *call) awaitSecondAnswer(ctx context.Context, last reply) (reply, error)
 	for range c.N1 + wakesAfterLogoff + 1 {
 		got, err := c.await(ctx, c.T1, accepted, damaged, goAhead, prompt)
 		switch {
-		case err != nil && ctx.Err() != nil:
-			return got, err
+		case errors.Is(err, errSilence) || errors.Is(err, errHungUp) && last.signal == disconnect:
+			return last, nil
 		case err != nil:
-			return last, nil // if the line has dropped, the next write or wait says so
+			return got, err
 		case got.signal == accepted || got.signal == goAhead:
 			c.replies.loggedOn = true
 			return got, nil
