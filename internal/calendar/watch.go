@@ -21,7 +21,7 @@ const (
 type watcher struct {
 	*Feed
 	log *slog.Logger
-	// saved is the sum of the copy that this watcher wrote.
+	// saved is the sum of the copy on disk.
 	saved [sha256.Size]byte
 	// logged holds the warnings that have been logged and are still true.
 	logged []string
@@ -31,6 +31,10 @@ type watcher struct {
 func (f *Feed) Watch(ctx context.Context, log *slog.Logger, tried func()) {
 	w := &watcher{Feed: f, log: log.With("roster", f.Roster, "calendar", f.Source.String())}
 	w.logged = f.Warnings(time.Now()) // these were logged with the config's
+	content, _, err := f.readCopy()
+	if err == nil {
+		w.saved = sha256.Sum256(content)
+	}
 	before := w.fileInfo()
 	w.refresh(ctx)
 	tried()

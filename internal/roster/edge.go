@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/pagergw/pagergw/internal/ledger"
+	"github.com/pagergw/pagergw/paging"
 )
 
 // An edgeSearch finds the next time at which a name may come to reach somebody else.
@@ -13,6 +14,8 @@ type edgeSearch struct {
 	// covers holds who covers for each name.
 	covers map[string]string
 	seen   map[string]bool
+	// pagers holds those that were met, and their spares. It is nil if there are no overrides.
+	pagers map[paging.Pager]bool
 
 	// edge is zero if there is no such time.
 	edge time.Time
@@ -26,17 +29,27 @@ func (r *Roster) searchEdge(name string, after time.Time) *edgeSearch {
 		overrides = r.Overrides()
 	}
 	s := &edgeSearch{Roster: r, after: after.In(r.Location), covers: overrides.Covers(after), seen: map[string]bool{}}
+	if len(overrides) > 0 {
+		s.pagers = map[paging.Pager]bool{}
+	}
 	s.visit(name)
 	for _, o := range overrides {
-		// A person's pager may be written out in a group, so only a cover of a group or a roster can be ruled out.
-		_, isPerson := r.PagerOf(o.Name)
-		if o.Kind == ledger.Swap || isPerson || s.seen[o.Name] {
-			s.isDated = s.isDated || !o.IsOver(after)
+		if !o.IsOver(after) && s.meets(o) {
+			s.isDated = true
 			s.consider(o.From)
 			s.consider(o.Until)
 		}
 	}
 	return s
+}
+
+// meets reports whether an override is of a name or a pager that the search has met.
+func (s *edgeSearch) meets(o ledger.Override) bool {
+	if o.Kind == ledger.Swap {
+		return s.pagers[o.Lost]
+	}
+	own, isPerson := s.PagerOf(o.Name)
+	return s.seen[o.Name] || isPerson && s.pagers[own]
 }
 
 func (s *edgeSearch) consider(edge time.Time) {
@@ -51,7 +64,9 @@ func (s *edgeSearch) visit(name string) {
 		return
 	}
 	s.seen[name] = true
-	s.visitAll([]string{s.covers[name]})
+	if cover, isCovered := s.covers[name]; isCovered {
+		s.visitAll([]string{cover})
+	}
 	isPlain := true
 	for _, row := range s.Names[name] {
 		if edge, found := row.Schedule.NextEdge(s.after); found {
@@ -76,6 +91,14 @@ func (s *edgeSearch) visit(name string) {
 
 func (s *edgeSearch) visitAll(entries []string) {
 	for _, entry := range entries {
-		s.visit(s.NameOf(entry))
+		name := s.NameOf(entry)
+		if name != "" || s.pagers == nil {
+			s.visit(name)
+			continue
+		}
+		targets, err := s.Expand(entry, s.after)
+		if err == nil {
+			s.pagers[targets[0].Pager], s.pagers[targets[0].OwnPager()] = true, true
+		}
 	}
 }

@@ -76,8 +76,10 @@ func (t token) timeOnDay() (minute, error) {
 
 func (t token) eitherHalf() error {
 	morning := t.clock.minutes % (12 * hour)
-	return fmt.Errorf("%q could be %s or %s; write which", t.text, morning.reading().Format("15:04"), (morning + 12*hour).reading().Format("15:04"))
+	return fmt.Errorf("%q could be %s or %s; write which", t.text, morning.clockText(), (morning + 12*hour).clockText())
 }
+
+func (m minute) clockText() string { return m.reading().Format("15:04") }
 
 // An hours is a stretch that starts on some day, and may run into the next.
 type hours struct {
@@ -110,6 +112,8 @@ func hoursBetween(from, to token) (hours, error) {
 		return hours{}, to.eitherHalf()
 	case last.isBare && !last.certain && end <= start && start <= 12*hour:
 		return hours{}, to.eitherHalf()
+	case last.isBare && !last.certain && !first.certain && end != 12*hour:
+		return hours{}, from.eitherHalf()
 	}
 	if end <= start {
 		end += day
@@ -125,6 +129,13 @@ func (r *reader) hoursList() ([]hours, error) {
 		h, err := hoursBetween(from, to)
 		if err != nil {
 			return nil, err
+		}
+		// Files have long had such hours for a night, so they cannot be refused.
+		looksLikeDaytime := !from.clock.certain && !to.clock.certain && h.start+h.length > day && to.clock.minutes < 10*hour
+		if looksLikeDaytime {
+			start, end := from.clock.minutes, to.clock.minutes
+			r.doubt = fmt.Sprintf(`"%s-%s" is read as %s to %s on the next day; write %[3]s-%[4]s to say so, or %[3]s-%[5]s`,
+				from.text, to.text, start.clockText(), end.clockText(), (end + 12*hour).clockText())
 		}
 		list = append(list, h)
 	}

@@ -1,6 +1,7 @@
 package when
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -17,15 +18,20 @@ var errTooLong = fmt.Errorf(`it has over %d shifts; use "every", or a calendar`,
 // Parse reads a schedule like "Mon-Fri 08:00-18:00; 2027-01-04". It returns nil, which always holds, for an empty one.
 func Parse(written string) (*Schedule, error) {
 	var all []shift
+	doubt := ""
 	for part := range strings.SplitSeq(written, ";") {
 		if strings.TrimSpace(part) == "" {
 			continue
 		}
-		shifts, err := parsePart(part)
+		r, err := newReader(part)
 		if err != nil {
 			return nil, err
 		}
-		all = append(all, shifts...)
+		shifts, err := r.shifts()
+		if err != nil {
+			return nil, err
+		}
+		all, doubt = append(all, shifts...), cmp.Or(doubt, r.doubt)
 		if len(all) > maxShifts {
 			return nil, errTooLong
 		}
@@ -33,14 +39,11 @@ func Parse(written string) (*Schedule, error) {
 	if all == nil {
 		return nil, nil
 	}
-	return &Schedule{shifts: slices.Clip(all)}, nil
+	return &Schedule{shifts: slices.Clip(all), doubt: doubt}, nil
 }
 
-func parsePart(part string) ([]shift, error) {
-	r, err := newReader(part)
-	if err != nil {
-		return nil, err
-	}
+// shifts reads the whole of one part of a schedule.
+func (r *reader) shifts() ([]shift, error) {
 	read := r.weekly
 	if slices.ContainsFunc(r.tokens, func(t token) bool { return t.kind == kindDate }) {
 		read = r.dated

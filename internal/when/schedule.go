@@ -96,6 +96,15 @@ func (s shift) nextEdge(m minute) minute {
 // A Schedule is a parsed "when". A nil Schedule always holds.
 type Schedule struct {
 	shifts []shift
+	doubt  string
+}
+
+// Doubt returns a warning that the schedule may not say what was meant, or "".
+func (s *Schedule) Doubt() string {
+	if s == nil {
+		return ""
+	}
+	return s.doubt
 }
 
 // Holds reports whether the schedule holds at a time, by that time's own clock.

@@ -175,6 +175,8 @@ func checkWeekdays(tokens []token) error {
 // A reader hands out tokens in turn.
 type reader struct {
 	tokens []token
+	// doubt is for [Schedule.Doubt].
+	doubt string
 }
 
 func newReader(written string) (*reader, error) {

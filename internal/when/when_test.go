@@ -83,6 +83,7 @@ var refusals = map[string]string{
 	"Tue 2027-01-04":                         "is a Monday, not a Tuesday",
 	"2027-01-04, Sat":                        "none of those days",
 	"Mon 9-5":                                `"5" could be 05:00 or 17:00`,
+	"Mon 1-5":                                `"1" could be 01:00 or 13:00`,
 	"Mon 1-5pm":                              `"1" could be 01:00 or 13:00`,
 	"Mon 9am-5:30":                           `"5:30" could be`,
 	"Fri 5-Mon 8":                            `"5" could be`,

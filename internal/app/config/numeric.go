@@ -139,12 +139,13 @@ func (m *numericMembers) add(more numericMembers) {
 	}
 }
 
-// membersOf looks at all of a name's rows, whenever they hold. Groups have been checked for loops.
+// membersOf looks at all of a name's rows, whenever they hold.
 func (s numericSurvey) membersOf(name string) numericMembers {
 	members, isKnown := s.byName[name]
 	if isKnown {
 		return members
 	}
+	s.byName[name] = members // dated rows may lead back to the name
 	rows := s.Names[name]
 	for _, row := range rows {
 		for _, entry := range row.To {

@@ -45,6 +45,9 @@ func (c *Config) readPagers(file, content string, r *setting.Report) []pagerRow 
 			setting.Cell(row, "when", &p.Schedule, when.Parse)
 			schedules[row.Cells["when"]] = p.Schedule
 		}
+		if doubt := p.Schedule.Doubt(); doubt != "" {
+			row.Warn(doubt)
+		}
 		setting.Cell(row, "fallback", &p.Fallback, calendars.entries)
 		var email mail.Address
 		setting.Cell(row, "email", &email, mailbox)
@@ -130,7 +133,10 @@ func (c *Config) allowDialling(row setting.Row, number tpcint.Number) {
 func (c *Config) checkLoops(rows []pagerRow) {
 	byName := map[string][]pagerRow{}
 	for _, p := range rows {
-		byName[p.name] = append(byName[p.name], p)
+		// Two people may stand in for each other on different dates. Where the dates meet, that shows as a gap.
+		if !p.Schedule.HasDates() {
+			byName[p.name] = append(byName[p.name], p)
+		}
 	}
 	done := map[string]bool{}
 	var visit func(path []string)

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/pagergw/pagergw/internal/app/config"
+	"github.com/pagergw/pagergw/internal/ledger"
 	"github.com/pagergw/pagergw/internal/when"
 	"pgregory.net/rapid"
 )
@@ -106,6 +107,10 @@ func TestWarningsOfDatesAndCalendars(t *testing.T) {
 		{rows: "a,dana\na,b,2027-01-09\nb,lee,Mon-Fri", want: "5: nobody is on duty for a: from Sat 2027-01-09 00:00 to Sun 2027-01-10 00:00\n" +
 			"7: nobody is on duty for b: Sat 00:00 to Sun 24:00"},
 		{rows: "a,dana,Fri 17:00-Mon 08:00", want: "5: nobody is on duty for a: Mon 08:00 to Fri 17:00"},
+		{rows: "dana,lee,2027-01-05\nlee,dana,2027-01-06"},
+		{rows: "dana,lee,2027-01-05 to 2027-01-06\nlee,dana,2027-01-06", want: "2: nobody is on duty for dana: from Wed 2027-01-06 00:00 to Thu 2027-01-07 00:00\n" +
+			"3: nobody is on duty for lee: from Wed 2027-01-06 00:00 to Thu 2027-01-07 00:00"},
+		{rows: "a,dana,9:00-5:00,lee\na,lee,22:00-6:00;10:00-10:00", want: `5: "9:00-5:00" is read as 09:00 to 05:00 on the next day; write 09:00-05:00 to say so, or 09:00-17:00`},
 		{rows: "a,dana lee\na,sam,2027-01-09"},
 		{rows: "a,dana lee\na,sam,2027-01-09 every week", want: "5: a has up to 3 pagers, and is refused while that is over limits.group_size (2)"},
 		{"a,calendar:rota.ics", danaThisWeek + event("SUMMARY:Lee|DTSTART:20270111|DTEND:20270201"), ""},
@@ -170,6 +175,23 @@ sam,lee,2027-01-20`, event("SUMMARY:Dana|DTSTART:20270101|RRULE:FREQ=DAILY;COUNT
 		duty := site.Intake(nil).Roster.Duty(name, now.UTC())
 		if got := fmt.Sprintf("%v, from %s %v", duty.Now, duty.Until.Format(when.Layout), duty.Next); got != want || !duty.HasShifts {
 			t.Errorf("%s: got %s, want %s", name, got, want)
+		}
+	}
+}
+
+func TestWhoIsNextAfterAnOverride(t *testing.T) {
+	now := inNewYork("2027-01-04 12:00")
+	site, err := loadAt(t, now, "pins,pigeon-1 pigeon-3", "")
+	if err != nil {
+		t.Fatal(err)
+	}
+	end := now.Add(time.Hour)
+	site.Directory.Overrides = func() ledger.Overrides {
+		return ledger.Overrides{{Term: ledger.Term{From: now, Until: end}, Kind: ledger.Cover, Name: "dana", To: "lee"}}
+	}
+	for name, want := range map[string]time.Time{"dana": end, "pins": end, "sam": {}} {
+		if duty := site.Intake(nil).Roster.Duty(name, now); !duty.Until.Equal(want) {
+			t.Errorf("%s: %+v", name, duty)
 		}
 	}
 }
