@@ -9,10 +9,12 @@ import (
 )
 
 // northAmerica is the country code whose numbers have no trunk prefix, and are always ten digits long.
-const (
-	northAmerica       tpcint.Number = "1"
-	northAmericaDigits               = 10
-)
+const northAmerica tpcint.Number = "1"
+
+const northAmericaDigits = 10
+
+// withoutTrunkPrefix holds the codes of other countries whose numbers are written with no 0 before them.
+var withoutTrunkPrefix = words.Set("30 34 39 45 47 48 52 65 351 352 354 356 357 371 372 420 852")
 
 var (
 	numberShape = regexp.MustCompile(`^\(?\+?[\d ()./-]*\d\)?$`)
@@ -71,12 +73,12 @@ func Number(written string, country tpcint.Number) (n tpcint.Number, ok bool) {
 	case country == northAmerica:
 		return n, northAmericaShape.MatchString(written)
 	}
-	// Spain, Denmark and others have no trunk prefix. Such a number is national unless it starts with the country's code.
 	const shortestInternational = 10
-	if !n.HasPrefix(country) || len(n) < shortestInternational {
-		n = country + n
+	if n.HasPrefix(country) && len(n) >= shortestInternational {
+		return n, true
 	}
-	return n, n.Check() == nil
+	n = country + n
+	return n, withoutTrunkPrefix[string(country)] && n.Check() == nil
 }
 
 // IsLocalNumber reports whether text is like "555-0100": a North American number with no area code.

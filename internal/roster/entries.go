@@ -24,17 +24,26 @@ func SplitEntries(d *directory.Directory, list string) []string {
 }
 
 // spacedNumber returns the telephone number that some words make together, as "(415)" and "555-0100" do.
-// Words that can also be a list of PINs, like "07659 123456", make a number only if they differ in length and a carrier serves it.
+// Words of digits alone can also be a list of PINs, so they need a number's own shape, or a carrier that serves the number.
 func spacedNumber(d *directory.Directory, groups []string) (tpcint.Number, bool) {
 	if len(groups) < 2 || person.IsLocalNumber(groups[0]) {
 		return "", false
 	}
 	number, isNumber := person.Number(strings.Join(groups, " "), d.CountryCode)
-	if !isNumber || !AreDigits(groups) || AreShortGroups(groups) {
+	if !isNumber || !AreDigits(groups) {
 		return number, isNumber
 	}
-	differInLength := slices.ContainsFunc(groups, func(group string) bool { return len(group) != len(groups[0]) })
-	return number, differInLength && IsServed(d, number)
+	const shortestPIN, usualPIN = 3, 4
+	length := len(groups[0])
+	isEven := !slices.ContainsFunc(groups, func(group string) bool { return len(group) != length })
+	switch {
+	case isEven && length >= usualPIN: // "0123 4567"
+		return "", false
+	case IsServed(d, number): // "07659 123456"
+		return number, true
+	}
+	isUnlikePINs := !isEven || length < shortestPIN
+	return number, isUnlikePINs && len(groups) > 2 && AreShortGroups(groups) // "415 555 0100", "01 23 45 67 89"
 }
 
 // AreDigits reports whether each entry is digits alone.

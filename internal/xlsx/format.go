@@ -56,7 +56,7 @@ func parseFormat(code string) numberFormat {
 		switch {
 		case token == ";" || token == ".":
 			return f
-		case len(token) == 1 && strings.Contains("ymdhs", strings.ToLower(token)):
+		case len(token) == 1 && strings.ContainsAny(token, "ymdhsYMDHS"):
 			return numberFormat{isDate: true}
 		case token == "0":
 			f.width++

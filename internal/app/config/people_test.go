@@ -86,6 +86,8 @@ func TestNumbersAndListsOfPINs(t *testing.T) {
 		{britain, "+44 (0)7659 123456", "pigeon-7659123456", ""},
 		{britain + toPigeon, "07659 12345", "pigeon-07659 pigeon-12345", ""},
 		{britain + toPigeon, "1234 567890", "pigeon-1234 pigeon-567890", ""},
+		{britain + toPigeon, "020 7946 0123", "pigeon-2079460123", ""},
+		{"country_code = '33'\n" + toPigeon, "01 23 45 67 89", "pigeon-123456789", ""},
 		{"country_code = '34'\n", "612 345 678", "crow-2345678", ""},
 	} {
 		loaded := mustLoadPeople(t, c.toml, twoCarriers, "name,to\ndana,"+c.cell)
@@ -173,6 +175,10 @@ func TestMistakesAboutPeople(t *testing.T) {
 		{"", "a,pager-numeric@14155550100.iddd.tpc.int,alpha", "takes only digits, so it cannot be alpha"},
 		{"", "a,(650) 555-0100", "pagers.csv:2: to: +16505550100: unknown pager: no carrier lists +16505550100 in its prefixes"},
 		{"", "a,415 555 010", "could be one PIN or several"},
+		{"country_code = '44'", "a,1234 5678", "could be one PIN or several"},
+		{"country_code = '44'", "a,0123 4567", "could be one PIN or several"},
+		{"country_code = '44'", "a,012 345 678", "could be one PIN or several"},
+		{"country_code = '45'", "a,101 202 303", "could be one PIN or several"},
 		{"", "a,415-555-0100 x12", "x12: unknown pager"},
 		{"", "dana,crow-1\nteam,dnaa", `; did you mean "dana"?`},
 		{"numeric_default = 'desk'", "a,crow-1", `numeric_default: "desk" is not up to 20 digits`},

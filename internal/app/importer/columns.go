@@ -30,7 +30,7 @@ const (
 	Capcode Field = "capcode"
 )
 
-// NoColumn, in [Options], keeps a field from being guessed.
+// NoColumn is the choice in [Options] that keeps a field from being guessed.
 const NoColumn = "none"
 
 // Fields returns every field.

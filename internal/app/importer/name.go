@@ -46,18 +46,15 @@ func readName(written string) fullName {
 	if len(parts) > 1 {
 		surname, given := parts[0], strings.Fields(strings.Join(parts[1:], " "))
 		// What trails the given names, as in "Smith, John Jr. MD", belongs after the surname.
-		for len(given) > 1 {
-			last := given[len(given)-1]
-			if isCredential(last) {
-				letters = slices.Insert(letters, 0, last)
-			} else if generations[headerKey(last)] {
-				after = slices.Insert(after, 0, last)
-			} else {
-				break
-			}
+		for len(given) > 1 && isCredential(given[len(given)-1]) {
+			letters = slices.Insert(letters, 0, given[len(given)-1])
 			given = given[:len(given)-1]
 		}
-		parts = append(given, surname)
+		if len(given) > 1 && generations[headerKey(given[len(given)-1])] {
+			after = slices.Insert(after, 0, given[len(given)-1])
+			given = given[:len(given)-1]
+		}
+		parts = slices.Concat(given, []string{surname})
 	}
 	return fullName{spoken: strings.Join(append(parts, after...), " "), credentials: strings.Join(letters, ", ")}
 }
