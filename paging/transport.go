@@ -99,6 +99,8 @@ type Route struct {
 	Avoid string
 	// NeedsText is set if the route may refuse a tone-only page that another kind of route would carry.
 	NeedsText bool
+	// Reaches, if set, says which pagers the route may be used for. A page for any other skips the route.
+	Reaches func(pagerID string) bool
 	// Linger is how long a call with nothing to send waits for more.
 	Linger time.Duration
 	// MaxBackoff, if not 0, replaces the longest wait before a failed route is retried.

@@ -77,6 +77,9 @@ type Endpoint struct {
 	MaxWithID int
 	// NeedsText is set if the carrier may refuse a tone-only page on this route, and take it on another.
 	NeedsText bool
+	// ListedOnly is set if the route could reach anybody, as one to telephones or mailboxes can.
+	// It is then used only for IDs that pagers.csv lists or the carrier's prefixes cover.
+	ListedOnly bool
 	// Linger is how long a call with nothing to send waits for another page.
 	Linger time.Duration
 	// Probe is how often to call the route while it is down and no page is waiting, or 0 for never.

@@ -37,6 +37,8 @@ type Carrier struct {
 	Elsewhere bool
 	// TwoWay is set if one of its routes can carry an answer.
 	TwoWay bool
+	// ListedOnly is set if it reaches only the pagers for which [Directory.IsListed] holds.
+	ListedOnly bool
 }
 
 // A Directory resolves addresses. It must not change while in use.
@@ -56,6 +58,8 @@ type Directory struct {
 	Names map[string][]Row
 	// Listed holds the numbers that those rows may have dialled, whatever Dial says.
 	Listed []tpcint.Number
+	// ListedPagers holds the pagers that those rows write out. Only [Directory.IsListed] reads it.
+	ListedPagers map[paging.Pager]bool
 	// Emails holds the mailboxes that are a pager's however it is addressed.
 	Emails map[paging.Pager][]string
 	// Numeric holds the pagers that show only digits, however they are addressed.
@@ -164,6 +168,9 @@ func (d *Directory) parse(address string) (name string, t Target, err error) {
 	}
 	if err == nil && t.MaxChars <= 0 {
 		err = fmt.Errorf("%w: the pager ID leaves no room for a message", ErrBadAddress)
+	}
+	if err == nil {
+		err = d.mayReach(t.Pager)
 	}
 	t.Emails = slices.Clone(d.Emails[t.Pager])
 	d.applyType(&t)

@@ -43,7 +43,7 @@ func (d *Directory) PagerOf(name string) (pager paging.Pager, isPerson bool) {
 	return t.Pager, true
 }
 
-// TargetOf returns what a pager can be sent. It fails if the pager's carrier is not known, or its number may not be dialled.
+// TargetOf returns what a pager can be sent. It fails if the pager's carrier is not known, or the pager may not be reached.
 func (d *Directory) TargetOf(pager paging.Pager) (Target, error) {
 	t, err := d.untypedTargetOf(pager)
 	d.applyType(&t)
@@ -53,7 +53,7 @@ func (d *Directory) TargetOf(pager paging.Pager) (Target, error) {
 func (d *Directory) untypedTargetOf(pager paging.Pager) (Target, error) {
 	carrier := d.named(string(pager.Carrier))
 	if carrier != nil {
-		return d.pinTarget(carrier, pager.ID), nil
+		return d.pinTarget(carrier, pager.ID), d.mayReach(pager)
 	}
 	number, tones, err := d.Dialled(pager.Carrier)
 	switch {

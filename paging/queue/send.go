@@ -49,6 +49,10 @@ func (j pageJob) run(ctx context.Context, c *caller) *failure {
 	if j.reportClaim {
 		c.report(sending, nil)
 	}
+	if !reaches(c.route, claim.PagerID) {
+		j.skip(c, claim)
+		return nil
+	}
 	if j.group.Class.RealTime() {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithDeadlineCause(ctx, claimedAt.Add(claim.Left+wireGrace), errNoAnswerInTime)

@@ -182,6 +182,7 @@ func (c *Config) readDirectory(s *section, dir string) bool {
 			c.resolvePagers(rows, s.report)
 		}
 	}
+	c.restrictCarriers()
 	one(s, "catch_all", &c.Directory.CatchAll, setting.Word)
 	if name := c.Directory.CatchAll; name != "" && validSoFar() {
 		if err := c.checkRecipient(name); err != nil {

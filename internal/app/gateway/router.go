@@ -37,6 +37,9 @@ func newRouter(c *config.Config, limit *callCap) *router {
 				name += fmt.Sprintf(" (route %d)", i+1)
 			}
 			route := row.ForQueue(name)
+			if row.ListedOnly {
+				route.Reaches = func(id string) bool { return c.Directory.IsListed(paging.Pager{Carrier: carrier, ID: id}) }
+			}
 			if !isMonitored(c) {
 				route.Probe = 0 // nobody would learn that the route is back
 			}
