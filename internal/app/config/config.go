@@ -154,6 +154,7 @@ func (c *Config) read(s *section, dir string) {
 	s.tables("heartbeat", func(s *section) { c.readHeartbeat(s, directoryValid) })
 	s.table("http", c.readHTTP)
 	s.tables("rule", func(s *section) { c.readRule(s, directoryValid) })
+	c.warnIfNobodyHearsOfEscalations(s)
 	c.finishZone(s)
 }
 

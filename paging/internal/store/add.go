@@ -97,7 +97,7 @@ func (t *tx) assignFallbacks(r Record, fallbacks fallbackList) {
 	case r.RepeatOf != 0:
 		// The first copy may have come by an address that has no fallbacks.
 		original := t.loadPage(r.RepeatOf)
-		if original.State.Pending() {
+		if original.State.Pending() && !original.escalating {
 			t.attachFallbacks(original, fallbacks, t.now)
 		}
 	case r.State.Pending():

@@ -141,5 +141,8 @@ func (t *tx) addLink(e escalation, parent fallbackParent, p paging.Page, plan *s
 	if hasDeclined {
 		t.setWait(r.ID, ledger.Declined, t.now)
 	}
+	if r.State.Pending() {
+		t.copyAnswerFollowUps(parent.ID, r.ID)
+	}
 	t.attachFallbacks(r, next, t.now)
 }

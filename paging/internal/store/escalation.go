@@ -133,10 +133,28 @@ func (t *tx) closeEscalation(e escalation, state ledger.EscalationState, by stri
 	// Nobody more need be woken. The pages that the sender asked for still go, and so does one that is partly sent.
 	needless := t.query(`SELECT id FROM ack_waits JOIN pages ON id = page
 		WHERE ack_waits.message = ? AND cause = ? AND pages.state IN ('held', 'waiting') AND part = 0 LIMIT 1`, e.message, causeEscalation)
-	t.forEachPage(needless, func(r Record) {
-		t.finish(r.because(fmt.Sprintf("not needed: the message was %s by %s", state, by)), paging.StateSuppressed)
-	})
+	t.forEachPage(needless, func(r Record) { t.suppressLink(r, state, by) })
 	t.reportEscalation(e.message)
+}
+
+func (t *tx) suppressLink(r Record, state ledger.EscalationState, by string) {
+	t.finish(r.because(fmt.Sprintf("not needed: the message was %s by %s", state, by)), paging.StateSuppressed)
+}
+
+// endIfNeedless is for a page whose attempt has failed. It ends a link of a chain whose
+// escalation closed while the page was on the wire, and reports whether it did.
+func (t *tx) endIfNeedless(r Record) bool {
+	if r.Door != paging.DoorGateway || r.escalating || r.partsSent > 0 {
+		return false
+	}
+	var state ledger.EscalationState
+	var by string
+	isNeedless := t.query(`SELECT state, closed_by FROM escalations WHERE message = ? AND closed IS NOT NULL
+		AND EXISTS (SELECT 1 FROM pages WHERE id = ? AND cause = ?)`, r.message, r.ID, causeEscalation).scan(&state, &by)
+	if isNeedless {
+		t.suppressLink(r, state, by)
+	}
+	return isNeedless
 }
 
 // stopEscalating ends the waits that are left, and lets the pages be pruned as any others are.

@@ -73,7 +73,7 @@ func (t *tx) requeue(r Record, result paging.Result, tried Routes) {
 	} else {
 		r.Reason = result.Detail
 	}
-	if t.endIfSuperseded(r) {
+	if t.endIfSuperseded(r) || t.endIfNeedless(r) {
 		return
 	}
 	if tried == 0 {
