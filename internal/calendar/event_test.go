@@ -95,6 +95,7 @@ var calendars = []struct{ what, content, want string }{
 	{"an alarm's words", ics("BEGIN:VEVENT|BEGIN:VALARM|SUMMARY:Lee|DURATION:PT5M|END:VALARM|summary;LANGUAGE=en:Dana|DTSTART:20270301|END:VEVENT"), "dana 3/1-3/2"},
 	{"a fold within a character", "\ufeff" + ics("SUMMARY:Garc\xc3|\t\xada\\, Sam|DTSTART:20270301"), "sam.garcia 3/1-3/2"},
 	{"Windows-1252 and bad lines", ics("SUMMARY:Sam Garc\xeda|DESCRIPTION:a|stray line||ATTENDEE;CN=\"x|DTSTART:20270301"), "sam.garcia 3/1-3/2"},
+	{"many events long past in an unknown zone", ics(append(slices.Repeat([]string{"DTSTART;TZID=Mars:20200101T080000|DTEND:20200102"}, 1100), fortnightlyIn("Europe/Berlin"))...), inBerlin},
 	{"a mistake long past", ics("SUMMARY:Lee|DTSTART;TZID=Mars:20200102T080000|DTEND:20200101", "SUMMARY:Dana|DTSTART:20270301"), "dana 3/1-3/2"},
 }
 
@@ -158,6 +159,22 @@ func TestEndlessWorkIsRefused(t *testing.T) {
 		if got := shiftsOf(ics(slices.Repeat([]string{event}, 50)...)); !strings.Contains(got, want) {
 			t.Errorf("%s: got %.100s", event, got)
 		}
+	}
+}
+
+// BenchmarkWorstRules measures the most that a calendar's rules can cost.
+func BenchmarkWorstRules(b *testing.B) {
+	for name, content := range map[string]string{
+		"no date":   ruled("FREQ=HOURLY;BYMONTH=2;BYMONTHDAY=" + strings.Repeat("30,", 100) + "31"),
+		"too often": ics(slices.Repeat([]string{"DTSTART:00010101T000000|RRULE:FREQ=HOURLY;COUNT=999999999"}, 50)...),
+	} {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				if _, err := readText(content); err == nil {
+					b.Fatal("it was not refused")
+				}
+			}
+		})
 	}
 }
 

@@ -128,6 +128,7 @@ func (r *rule) repeats(w window, work *budget) ([]stamp, error) {
 	for count := 1; count != r.count; { // the first start counts, even if the rule does not give it
 		clock, found := next()
 		if !found {
+			work.spend(maxWork / 2) // the library has searched up to the year 9999
 			return nil, &lineError{r.line, "RRULE gives no further date in thousands of years, so it is mistyped"}
 		}
 		days := int((clock.Unix() - previous.Unix()) / int64(day/time.Second))

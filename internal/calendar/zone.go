@@ -2,6 +2,7 @@ package calendar
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"sort"
@@ -40,11 +41,13 @@ type zones struct {
 	site    *zone
 	defined map[string]*component
 	found   map[string]*zone
-	work    budget
+	// failures spares many events in one bad zone the work of reading it again.
+	failures map[string]error
+	work     budget
 }
 
 func newZones(components []*component, site *time.Location) *zones {
-	z := &zones{site: zoneOf(site), defined: map[string]*component{}, found: map[string]*zone{}}
+	z := &zones{site: zoneOf(site), defined: map[string]*component{}, found: map[string]*zone{}, failures: map[string]error{}}
 	for _, c := range components {
 		id, hasID := c.first("TZID")
 		if c.name == "VTIMEZONE" && hasID {
@@ -56,25 +59,31 @@ func newZones(components []*component, site *time.Location) *zones {
 
 // named returns the zone of a property's TZID.
 func (z *zones) named(p property) (*zone, error) {
-	const maxZones = 1000 // each may cost a look in the zone database
-	if z.found[p.zoneID] != nil {
-		return z.found[p.zoneID], nil
+	if z.found[p.zoneID] == nil && z.failures[p.zoneID] == nil {
+		z.found[p.zoneID], z.failures[p.zoneID] = z.find(p)
 	}
+	if errors.Is(z.failures[p.zoneID], errUnknownZone) {
+		return nil, p.mistake(fmt.Sprintf("is in the time zone %.60q, %v", p.zoneID, errUnknownZone))
+	}
+	return z.found[p.zoneID], z.failures[p.zoneID]
+}
+
+var errUnknownZone = errors.New("which is no IANA or Windows name, and has no VTIMEZONE")
+
+func (z *zones) find(p property) (*zone, error) {
+	const maxZones = 1000 // each may cost a look in the zone database
 	id := property{value: p.zoneID}.text()
 	if z.work.spend(maxWork / maxZones) {
 		return nil, p.mistake("names one time zone too many")
 	}
 	location := knownLocation(id, z.defined[id] != nil)
-	var err error
 	switch {
 	case location != nil:
-		z.found[p.zoneID] = zoneOf(location)
+		return zoneOf(location), nil
 	case z.defined[id] != nil:
-		z.found[p.zoneID], err = z.readZone(z.defined[id])
-	default:
-		err = p.mistake(fmt.Sprintf("is in the time zone %.60q, which is no IANA or Windows name, and has no VTIMEZONE", id))
+		return z.readZone(z.defined[id])
 	}
-	return z.found[p.zoneID], err
+	return nil, errUnknownZone
 }
 
 // knownLocation finds a zone by name, or returns nil. The zone database is preferred to a
