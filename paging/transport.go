@@ -35,6 +35,8 @@ type Result struct {
 	TooLong bool
 	// MaxChars is the limit that the carrier stated along with TooLong, or 0.
 	MaxChars int
+	// RetryAfter, with Deferred, is how long the carrier wants no page by this route.
+	RetryAfter time.Duration
 	// Report is what the carrier said of a two-way page, and Ticket the means to ask it for more.
 	Report Report
 	Ticket string

@@ -18,10 +18,19 @@ import (
 type simulation struct {
 	carrier                sim.Carrier
 	tap, snpp, wctp, modem string
-	serial                 string
+	serial, webhook        string
 	faults                 []string
 	trace                  bool
 }
+
+// simulatedWebhook is the table that reaches the simulator at an address.
+const simulatedWebhook = `
+[[webhook]] # it reaches only the pagers that pagers.csv lists
+name = "pigeon"
+url = "http://%s/send"
+json = { to = "{id}", text = "{text}" }
+failure = '"status":"error"'
+`
 
 func simulateCommand() *cobra.Command {
 	s := &simulation{}
@@ -34,9 +43,10 @@ func simulateCommand() *cobra.Command {
 	flags.StringVar(&s.tap, "tap", "127.0.0.1:4450", "the `ADDRESS` of the TAP terminal; empty for none")
 	flags.StringVar(&s.snpp, "snpp", "127.0.0.1:4451", "the `ADDRESS` of the SNPP server; empty for none")
 	flags.StringVar(&s.wctp, "wctp", "", "also serve WCTP, by plain HTTP, on this `ADDRESS`")
+	flags.StringVar(&s.webhook, "webhook", "", "also stand in for a webhook, by plain HTTP, on this `ADDRESS`")
 	flags.StringVar(&s.modem, "modem", "", "make a modem appear at this `PATH`; every number reaches the terminal")
 	flags.StringVar(&s.serial, "serial", "", "make a serial port appear at this `PATH`, with the terminal on its cable")
-	flags.StringVar(&s.carrier.Login, "login", "", "require this SNPP or WCTP login")
+	flags.StringVar(&s.carrier.Login, "login", "", "require this SNPP, WCTP or webhook login")
 	flags.StringVar(&s.carrier.Password, "password", "", "require this password")
 	flags.StringSliceVar(&s.carrier.Unknown, "unknown", nil, "refuse these `PINs`")
 	flags.StringVar(&s.carrier.AutoAnswer, "answer", "yes", "answer each two-way page with this `TEXT`; empty for never")
@@ -44,7 +54,7 @@ func simulateCommand() *cobra.Command {
 	flags.StringSliceVar(&s.carrier.OneWay, "one-way", nil, "these `PINs` are not two-way pagers")
 	flags.StringSliceVar(&s.carrier.Offline, "offline", nil, "these two-way `PINs` are off line")
 	flags.StringVar(&s.carrier.WCTPVersion, "wctp-version", "", "take only this `VERSION` of WCTP, like 1.1")
-	flags.IntVar(&s.carrier.MaxChars, "max-chars", 0, "cut a TAP page after `N` characters, and refuse a longer one by SNPP or WCTP")
+	flags.IntVar(&s.carrier.MaxChars, "max-chars", 0, "cut a TAP page after `N` characters, and refuse a longer one by the other protocols")
 	flags.StringVar(&s.carrier.Reserved, "reserved", "", "end a page's text at the first of these `CHARACTERS`")
 	flags.IntVar(&s.carrier.MaxPerCall, "max-per-call", 0, "end a TAP call after `N` pages")
 	flags.IntVar(&s.carrier.BitRate, "bit-rate", 0, "slow TAP to a line of `N` bit/s")
@@ -74,7 +84,7 @@ func (s *simulation) run(ctx context.Context) error {
 	for fault, times := range faults {
 		s.carrier.Misbehave(fault, times)
 	}
-	rows := "name,ixo,via\n"
+	rows, tables := "name,ixo,via\n", ""
 	services := []struct {
 		scheme, address string
 		session         func(io.ReadWriter)
@@ -95,6 +105,16 @@ func (s *simulation) run(ctx context.Context) error {
 		defer stop()
 		rows += fmt.Sprintf("pigeon,+1 800 555 1234,%s://%s\n", service.scheme, l.Addr())
 	}
+	if s.webhook != "" {
+		l, err := new(net.ListenConfig).Listen(ctx, "tcp", s.webhook)
+		if err != nil {
+			return err
+		}
+		stop := sim.Serve(l, s.carrier.Webhook)
+		defer stop()
+		rows += "pigeon,+1 800 555 1234,webhook:pigeon\n"
+		tables += fmt.Sprintf(simulatedWebhook, l.Addr())
+	}
 	if s.serial != "" {
 		unplug, err := s.carrier.PlugInCable(s.serial)
 		if err != nil {
@@ -112,7 +132,11 @@ func (s *simulation) run(ctx context.Context) error {
 		for fault, times := range faults {
 			modem.Misbehave(fault, times)
 		}
-		rows += fmt.Sprintf("pigeon,+1 800 555 1234,modem\n\nand for pagergw.toml:\n\n[[modem]]\ndevice = %q\n", s.modem)
+		rows += "pigeon,+1 800 555 1234,modem\n"
+		tables += fmt.Sprintf("\n[[modem]]\ndevice = %q\n", s.modem)
+	}
+	if tables != "" {
+		rows += "\nand for pagergw.toml:\n" + tables
 	}
 	fmt.Printf("The simulated carrier is ready. For carriers.csv:\n\n%s\n", rows)
 	<-ctx.Done()

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/pagergw/pagergw/internal/setting"
+	"github.com/pagergw/pagergw/internal/webhook"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/tpcint"
 )
@@ -60,6 +61,8 @@ type Site struct {
 	// LockDir is where the lock files of serial ports go.
 	LockDir string
 	Modems  []Modem
+	// Webhooks holds each [[webhook]] by its name. One that has a mistake is nil.
+	Webhooks map[string]*webhook.Hook
 }
 
 // An Endpoint is the far end of a route: how to call it, and what it can do.

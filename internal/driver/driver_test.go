@@ -96,7 +96,7 @@ func TestAMistakeIsReportedOnce(t *testing.T) {
 		"via=tap://h:23 two_way=maybe":   "two_way: ",
 		"via=wctp+https://h?key=s3cret":  "via: a login and password go in their own columns",
 		"via=wctp+https://h wctp_form=x": "wctp_form: ",
-		"via=fax://me:s3cret@h":          `via: "fax" is none of modem, modem:NAME, serial://DEVICE, tap://HOST:PORT, snpp://HOST, snpps://HOST:PORT and wctp+https://HOST/PATH`,
+		"via=fax://me:s3cret@h":          `via: "fax" is none of modem, modem:NAME, serial://DEVICE, tap://HOST:PORT, snpp://HOST, snpps://HOST:PORT, wctp+https://HOST/PATH`,
 	} {
 		_, report := parse(cells, twoModems)
 		got := report.Mistakes.Error()

@@ -21,6 +21,7 @@ func Builtin() Table {
 		tapDriver(),
 		snppDriver(),
 		wctpDriver(),
+		webhookDriver(),
 	}
 }
 
@@ -83,8 +84,8 @@ func (r *Row) readCommonColumns() {
 
 // describeUnknownVia returns the message for a via that no driver has.
 func (t Table) describeUnknownVia(via string) string {
-	if strings.Contains(via, "@") {
-		via, _, _ = strings.Cut(via, ":") // the rest may hold a password
+	if strings.Contains(via, "@") || strings.HasPrefix(strings.ToLower(via), "http") {
+		via, _, _ = strings.Cut(via, ":") // the rest may hold a password, or a webhook's key
 	}
 	var forms []string
 	for _, d := range t {

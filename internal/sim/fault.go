@@ -49,6 +49,11 @@ const (
 	ShortMess Fault = "short-mess"
 	NoReset   Fault = "no-reset"
 
+	Unauthorized Fault = "unauthorized"
+	Throttle     Fault = "throttle"
+	Redirect     Fault = "redirect"
+	FalseOK      Fault = "false-ok"
+
 	Busy       Fault = "busy"
 	NoCarrier  Fault = "no-carrier"
 	NoDialTone Fault = "no-dialtone"
@@ -97,6 +102,11 @@ var faultHelp = map[Fault]string{
 	LevelTwo:  "SNPP: know no level 3 command",
 	ShortMess: "SNPP: take a message only by DATA",
 	NoReset:   "SNPP: refuse RESE",
+
+	Unauthorized: "webhook: answer 401, and echo the login",
+	Throttle:     "webhook: answer 429, with a Retry-After of 3 s",
+	Redirect:     "webhook: answer 307",
+	FalseOK:      "webhook: answer 200 with an error in it, and drop the page",
 
 	Busy:       "modem: BUSY",
 	NoCarrier:  "modem: NO CARRIER",

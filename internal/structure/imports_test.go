@@ -11,14 +11,14 @@ import (
 var layers = [][]string{
 	// Vocabulary, and what stands alone
 	{"internal/step", "internal/ack"},
-	{".", "paging", "tpcint", "internal/words", "internal/wire", "paging/internal/feed", "internal/sim", "internal/apicheck", "internal/xlsx"},
+	{".", "paging", "tpcint", "internal/words", "internal/wire", "internal/httpcall", "paging/internal/feed", "internal/sim", "internal/apicheck", "internal/xlsx"},
 	{"paging/text", "tpcint/zone", "internal/overlong", "internal/message", "internal/alert", "internal/ledger", "internal/sim/simtest"},
 	{"internal/person"},
 	{"internal/when"},
 	// Text, pagers and storage
 	{"internal/outline", "internal/summary", "internal/refit", "mailgw/distill/internal/letter", "paging/directory", "paging/internal/store", "internal/setting"},
 	// The queue and the transports
-	{"paging/queue", "paging/tap", "paging/snpp", "paging/wctp", "paging/modem"},
+	{"paging/queue", "paging/tap", "paging/snpp", "paging/wctp", "paging/modem", "internal/webhook"},
 	{"internal/driver"},
 	// Policy, and the way from a message to pages
 	{"internal/access", "internal/roster", "internal/calendar", "internal/rules"},
@@ -40,7 +40,7 @@ var layers = [][]string{
 // keptApart lists the doors, the transports and the queue. They meet only through the types of package paging.
 var keptApart = []string{
 	"mailgw", "paging/snppd", "internal/app/console",
-	"paging/tap", "paging/snpp", "paging/wctp", "paging/modem",
+	"paging/tap", "paging/snpp", "paging/wctp", "paging/modem", "internal/webhook",
 	"paging/queue",
 }
 

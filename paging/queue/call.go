@@ -123,6 +123,7 @@ func (d *dispatcher) onEvent(e event) {
 		}
 	case sending:
 		c.lingerFrom = now
+		r.rest(e.rest, now)
 		// A page that a query may have spoilt goes first on the next call, before any more queries.
 		if !e.failure.is(spoiltByQuery) {
 			r.queries.endPageDelay()

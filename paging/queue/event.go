@@ -2,6 +2,7 @@ package queue
 
 import (
 	"errors"
+	"time"
 
 	"github.com/pagergw/pagergw/paging"
 )
@@ -12,6 +13,8 @@ type event struct {
 	phase phase
 	// pageAnswered and queryAnswered are set if the carrier answered the job that has just ended.
 	pageAnswered, queryAnswered bool
+	// rest is how long the carrier, in that answer, asked us to send nothing.
+	rest time.Duration
 	// failure is set if the call is closing because something went wrong.
 	failure *failure
 }

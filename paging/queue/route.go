@@ -32,6 +32,8 @@ type route struct {
 	failedLines []paging.Line
 	// lastCallEnded is when the route last hung up, and redialAt the soonest that it may call again.
 	lastCallEnded, redialAt time.Time
+	// restsUntil is when the carrier will take pages again, if it has asked us to wait.
+	restsUntil time.Time
 	// lastNeeded is when the route was last looked up.
 	lastNeeded time.Time
 }

@@ -44,6 +44,9 @@ func (p *plan) routePages(fronts []store.Front) error {
 		if hasRoute {
 			continue
 		}
+		if err := p.explainRests(front); err != nil {
+			return err
+		}
 		if err := p.store.RoutesExhausted(front.Group, pause); err != nil {
 			return err
 		}
@@ -57,8 +60,12 @@ func (p *plan) routePages(fronts []store.Front) error {
 // routePage bids for a page's routes. It returns false if the page has no route left in this round.
 func (p *plan) routePage(front store.Front) bool {
 	untried := slices.DeleteFunc(p.routesOf(front.Carrier, p.now), func(r *route) bool { return front.Tried&r.bit != 0 })
-	trusted := p.mostTrusted(untried)
-	if len(trusted) > 0 && p.bidForTrial(front, untried, trusted[0]) {
+	awake := slices.DeleteFunc(slices.Clone(untried), p.isResting)
+	if len(awake) == 0 && len(untried) > 0 {
+		return p.waitsForRest(front, untried)
+	}
+	trusted := p.mostTrusted(awake)
+	if len(trusted) > 0 && p.bidForTrial(front, awake, trusted[0]) {
 		return true
 	}
 	placed := p.bidInOrder(front, trusted)

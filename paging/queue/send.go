@@ -81,10 +81,11 @@ func (j pageJob) run(ctx context.Context, c *caller) *failure {
 	case c.leavesToneToOtherRoute(claim, result):
 		result.Outcome, tried = paging.Deferred, j.routeBit
 	case answer.TooLong: // the shorter text has not tried this route
-	case failed == nil || failed.countsAgainstPage():
+	case failed == nil || failed.countsAgainstPage() || answer.RetryAfter > 0:
 		tried = j.routeBit
 	}
 	c.noteResult(claim.ID, result, err == nil || isFinal(answer))
+	c.next.rest = answer.RetryAfter
 	c.handle.recording.Store(true)
 	c.persist(func() error { return c.store.Settle(claim, result, tried) })
 	if claim.LikeSuspect && !j.testsRoute() {

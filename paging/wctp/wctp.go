@@ -10,15 +10,11 @@ import (
 	"crypto/x509"
 	"errors"
 	"fmt"
-	"io"
-	"net"
 	"net/http"
-	"net/http/httptrace"
 	"net/url"
 	"strings"
-	"sync/atomic"
-	"time"
 
+	"github.com/pagergw/pagergw/internal/httpcall"
 	"github.com/pagergw/pagergw/internal/wire"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/text"
@@ -39,20 +35,13 @@ type Config struct {
 	Version Version
 }
 
-const (
-	connectTimeout = 10 * time.Second
-	replyTimeout   = time.Minute
-	// maxReply bounds a response, in bytes. It is some hundred times the usual size.
-	maxReply = 64 << 10
-	// maxDetail is how much of the carrier's text is kept for the record.
-	maxDetail = 200
-)
+// maxDetail is how much of the carrier's text is kept for the record.
+const maxDetail = 200
 
 // A call is a run of requests to a WCTP server, on one connection while that lasts. It implements [paging.TwoWayCall].
 type call struct {
 	Config
-	// conn is nil once the server has closed it, or it cannot be trusted further.
-	conn     *http.ClientConn
+	conn     *httpcall.Conn
 	recorder *wire.Recorder
 	// pagerPassword is the current page's, and is masked if a response quotes it.
 	pagerPassword string
@@ -70,30 +59,15 @@ func Open(ctx context.Context, config Config) (paging.Call, error) {
 	}
 	c := &call{Config: config, recorder: wire.From(ctx)}
 	c.hide(c.Password)
-	if err := c.connect(ctx); err != nil {
+	server, err := url.Parse(c.URL)
+	if err != nil {
+		return nil, err
+	}
+	c.conn, err = httpcall.Dial(ctx, server, c.TLS)
+	if err != nil {
 		return nil, err
 	}
 	return c, nil
-}
-
-func (c *call) connect(ctx context.Context) error {
-	u, err := url.Parse(c.URL)
-	if err != nil {
-		return err
-	}
-	port := u.Port()
-	if port == "" {
-		port = map[string]string{"http": "80", "https": "443"}[u.Scheme]
-	}
-	ctx, cancel := context.WithTimeout(ctx, 2*connectTimeout)
-	defer cancel()
-	transport := &http.Transport{
-		Proxy: http.ProxyFromEnvironment, DialContext: (&net.Dialer{Timeout: connectTimeout}).DialContext,
-		TLSClientConfig:    c.TLS.Clone(),
-		DisableCompression: true, MaxResponseHeaderBytes: maxReply,
-	}
-	c.conn, err = transport.NewClientConn(ctx, u.Scheme, net.JoinHostPort(u.Hostname(), port))
-	return err
 }
 
 // errLost marks a failure after which the carrier may have acted on the request.
@@ -108,53 +82,23 @@ func (c *call) post(ctx context.Context, r request) (*response, error) {
 	if ctx.Err() != nil {
 		return nil, context.Cause(ctx)
 	}
-	if c.conn == nil || c.conn.Err() != nil {
-		c.hangUp()
-		if err := c.connect(ctx); err != nil {
-			return nil, err
-		}
-	}
-	ctx, cancel := context.WithTimeoutCause(ctx, replyTimeout, errors.New("it did not answer in time"))
-	defer cancel()
-	var headersSent atomic.Bool
-	ctx = httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{WroteHeaders: func() { headersSent.Store(true) }})
 	post, err := http.NewRequestWithContext(ctx, http.MethodPost, c.URL, bytes.NewReader(body))
 	if err != nil {
 		return nil, err
 	}
 	post.Header = http.Header{"Content-Type": {"text/xml"}, "User-Agent": {"pagergw"}}
 	c.recorder.Said(body)
-	status, content, err := c.exchange(post)
-	if err != nil {
-		c.hangUp()
-		if ctx.Err() != nil {
-			err = context.Cause(ctx)
-		}
-		err = errors.New(c.sanitize(err.Error()))
-		if headersSent.Load() {
-			err = fmt.Errorf("%w: %w", errLost, err)
-		}
-		return nil, err
+	exchange, err := c.conn.Do(post)
+	if exchange.Status != 0 {
+		c.recorder.Heard(fmt.Appendf(nil, "HTTP %d %s", exchange.Status, exchange.Body))
 	}
-	return parseResponse(status, content)
-}
-
-// exchange sends an HTTP request, and returns the response's status and body.
-func (c *call) exchange(post *http.Request) (status int, content []byte, err error) {
-	answer, err := c.conn.RoundTrip(post)
-	if err != nil {
-		return 0, nil, err
+	switch {
+	case err == nil:
+		return parseResponse(exchange.Status, exchange.Body)
+	case exchange.Left:
+		return nil, fmt.Errorf("%w: %s", errLost, c.sanitize(err.Error()))
 	}
-	content, err = io.ReadAll(io.LimitReader(answer.Body, maxReply+1))
-	c.recorder.Heard(fmt.Appendf(nil, "HTTP %d %s", answer.StatusCode, content))
-	if len(content) > maxReply {
-		err = fmt.Errorf("its reply is over %d bytes", maxReply)
-	}
-	if err != nil || answer.Close {
-		c.hangUp()
-	}
-	_ = answer.Body.Close() // all that is wanted has been read
-	return answer.StatusCode, content, err
+	return nil, errors.New(c.sanitize(err.Error()))
 }
 
 // parseResponse returns the WCTP document in an HTTP response. The document
@@ -194,15 +138,8 @@ func (c *call) sanitize(s string) string {
 	return text.Cut(text.Fold(s), maxDetail)
 }
 
-func (c *call) hangUp() {
-	if c.conn != nil {
-		_ = c.conn.Close()
-		c.conn = nil
-	}
-}
-
 // Close hangs up. It never fails: every page already has its outcome.
 func (c *call) Close() error {
-	c.hangUp()
+	c.conn.Close()
 	return nil
 }

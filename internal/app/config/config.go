@@ -17,6 +17,7 @@ import (
 	"github.com/pagergw/pagergw/internal/outmail"
 	"github.com/pagergw/pagergw/internal/rules"
 	"github.com/pagergw/pagergw/internal/setting"
+	"github.com/pagergw/pagergw/internal/webhook"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/directory"
 	"github.com/pagergw/pagergw/paging/queue"
@@ -68,6 +69,8 @@ type Config struct {
 
 	// drivers parses the rows of carriers.csv.
 	drivers driver.Table
+	// webhooks holds the [[webhook]] tables, for the drivers.
+	webhooks map[string]*webhook.Hook
 	// isCheck is set by [LoadToCheck].
 	isCheck bool
 }
@@ -144,6 +147,7 @@ func (c *Config) read(s *section, dir string) {
 	if len(c.Directory.Dial) > 0 && len(c.Modems) == 0 {
 		s.report.Warn(s.where("access"), "access.dial allows calls, but there is no [[modem]] to make them")
 	}
+	s.tables("webhook", func(s *section) { c.readWebhook(s, dir) })
 
 	directoryValid := c.readDirectory(s, dir)
 	s.tables("user", func(s *section) { c.readUser(s, dir, directoryValid) })

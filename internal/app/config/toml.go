@@ -17,6 +17,8 @@ type node struct {
 	items []*node          // of an array
 	keys  map[string]*node // of a table
 	array bool
+	// isQuoted tells a string from a number or a boolean.
+	isQuoted bool
 }
 
 // readTOML reads the file at path. An empty path stands for an empty file. It returns nil after a mistake.
@@ -138,6 +140,6 @@ func (b *builder) fill(n *node, value *unstable.Node) {
 			b.fill(b.descend(n, children.Node().Key()), children.Node().Value())
 		}
 	default:
-		n.text = string(value.Data)
+		n.text, n.isQuoted = string(value.Data), value.Kind == unstable.String
 	}
 }
