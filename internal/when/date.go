@@ -80,10 +80,11 @@ func dateOf(written, year string, month, dayOfMonth int) (minute, error) {
 func dateInEitherOrder(written string, first, second int, year string) (minute, error) {
 	american, americanErr := dateOf(written, year, first, second)
 	european, europeanErr := dateOf(written, year, second, first)
-	switch {
-	case americanErr != nil:
+	if americanErr != nil {
 		return european, europeanErr
-	case europeanErr != nil || american == european:
+	}
+	isAmbiguous := europeanErr == nil && american != european
+	if !isAmbiguous {
 		return american, nil
 	}
 	a, e := american.reading(), european.reading()

@@ -90,7 +90,7 @@ func nextToken(s string) (token, error) {
 	if s[0] == '-' {
 		return token{kind: kindTo, text: "-"}, nil
 	}
-	if strings.Contains(" ,&/+", s[:1]) {
+	if strings.ContainsAny(s[:1], " ,&/+") {
 		return token{kind: kindWord, text: s[:1]}, nil
 	}
 	date, isDate, err := scanDate(s)
