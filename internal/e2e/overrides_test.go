@@ -33,7 +33,7 @@ func TestAnOverrideAndASilenceSurviveAKill(t *testing.T) {
 	s.command("status", 0, "Ready", "lee covers for dana", `subject "db1"`)
 	s.command("queue show 1", 0, "Person  ", "lee", "Covering for  dana")
 	s.command("queue list dana", 0, "bay 7")
-	v.expect("GET /duty", 200, "lee for dana (pigeon-2)")
+	v.expect("GET /duty", 200, "lee for dana (pigeon-2)", "From ")
 	s.command("preview --to oncall --explain "+writeFile(t, s.dir, "mail", "Subject: x"), 0, "pigeon-2 lee, covering for dana")
 	s.command("preview "+writeFile(t, s.dir, "mail", "Subject: db1"), 0, "Not paged: silenced")
 	c := dial(s.smtp())

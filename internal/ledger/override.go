@@ -2,7 +2,6 @@ package ledger
 
 import (
 	"encoding/json"
-	"slices"
 	"strings"
 	"time"
 
@@ -111,13 +110,4 @@ func (all Overrides) spareFor(pager paging.Pager, at time.Time) (spare paging.Pa
 		}
 	}
 	return paging.Pager{}, false
-}
-
-// Changes returns when an override starts or ends, between two times.
-func (all Overrides) Changes(after, before time.Time) []time.Time {
-	var times []time.Time
-	for _, o := range all {
-		times = append(times, o.From, o.Until)
-	}
-	return slices.DeleteFunc(times, func(at time.Time) bool { return !at.After(after) || at.After(before) })
 }

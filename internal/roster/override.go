@@ -130,23 +130,3 @@ func (r *Roster) warning(o ledger.Override, newer ledger.Overrides, at time.Time
 	}
 	return ""
 }
-
-// overrideChanges returns when, in the coming week, an override may change whom a name reaches.
-// It returns none for a name that plainly has nothing to do with one, since a site may have thousands.
-func (r *Roster) overrideChanges(name string, now time.Time) []time.Time {
-	const week = 7 * 24 * time.Hour
-	if r.Overrides == nil {
-		return nil
-	}
-	overrides := r.Overrides()
-	changes := overrides.Changes(now, now.Add(week))
-	own, isPerson := r.PagerOf(name)
-	isAboutPerson := func(o ledger.Override) bool { return o.Name == name || o.Lost == own }
-	if isPerson && !slices.ContainsFunc(overrides, isAboutPerson) {
-		return nil
-	}
-	for i := range changes {
-		changes[i] = changes[i].In(r.Location)
-	}
-	return changes
-}
