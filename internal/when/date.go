@@ -14,8 +14,8 @@ const firstYear, lastYear = 1970, 2199
 const monthNames = `((?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*)\.?`
 
 var (
-	// yearFirst also takes the T that ISO 8601 puts before a time.
-	yearFirst  = regexp.MustCompile(`^(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:t|\b)`)
+	// yearFirst also takes the T that ISO 8601 puts before a time. Its two marks must be alike, since 0900-17.00 is hours.
+	yearFirst  = regexp.MustCompile(`^(\d{4})(?:-(\d\d?)-|/(\d\d?)/|\.(\d\d?)\.)(\d\d?)(?:t|\b)`)
 	yearLast   = regexp.MustCompile(`^(\d\d?)(?:/(\d\d?)/|\. ?(\d\d?)\. ?|-(\d\d?)-)(\d{4}|\d\d)\b`)
 	dayFirst   = regexp.MustCompile(`^(\d\d?)(?:st|nd|rd|th|\.)?[-/ ]?` + monthNames + `(?:,?[-/ ]?(\d{4})\b)?`)
 	monthFirst = regexp.MustCompile(`^` + monthNames + `[-/ ]?(\d\d?)(?:st|nd|rd|th)?\b(?:,?[-/ ](\d{4})\b)?`)
@@ -31,7 +31,7 @@ func scanDate(s string) (t token, isDate bool, err error) {
 		t = token{kind: kindDate, text: m[0]}
 		switch shape {
 		case yearFirst:
-			t.date, err = dateOf(m[0], m[1], number(m[2]), number(m[3]))
+			t.date, err = dateOf(m[0], m[1], number(m[2]+m[3]+m[4]), number(m[5]))
 		case yearLast:
 			t.date, err = dateInEitherOrder(m[0], number(m[1]), number(m[2]+m[3]+m[4]), m[5])
 		case dayFirst:

@@ -36,7 +36,7 @@ func changes(t testing.TB, s *when.Schedule, count int) string {
 
 var spellings = map[string][]string{
 	"Jan 4 08:00, Jan 4 18:00, Jan 5 08:00": {
-		"Mon-Fri 08:00-18:00", "mon - fri, 8:00 – 18:00", "Monday to Friday 8am to 6pm", "weekdays 0800-1800", "M-F 8-18", "Mo--Fr08.00-18.00",
+		"Mon-Fri 08:00-18:00", "mon - fri, 8:00 – 18:00", "Monday to Friday 8am to 6pm", "weekdays 0800-1800", "M-F 8-18", "Mon-Fri 0800-18.00", "Mo--Fr08.00-18.00",
 		"Mon.-Fri. 8 a.m. - 6 p.m.", "8-6pm Mon-Fri", "Mondays & Tues from 8h to 18h00", "every Mon/Tue 8:00:00 AM-6:00:00 PM", "Mon Tue 800-1800",
 		"2027-01-04 to 2027-01-08 08:00-18:00", "2027-01-04 08:00-18:00 every day", "2027-01-01 - 2027-03-31 Mon-Fri 8a-6p", "2027-01-04, 2027-01-05 8-18",
 	},
