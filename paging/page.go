@@ -72,6 +72,9 @@ const (
 	DoorLMTP Door = "lmtp"
 	DoorSNPP Door = "snpp"
 	DoorHTTP Door = "http"
+	// DoorTAP is the paging terminal, and DoorLines a printer-style port.
+	DoorTAP   Door = "tap"
+	DoorLines Door = "lines"
 	// DoorRetry is an operator's retry, and DoorGateway a fallback, a summary or news of a carrier.
 	DoorRetry   Door = "retry"
 	DoorGateway Door = "gateway"

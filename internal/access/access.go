@@ -42,6 +42,8 @@ type Client struct {
 	Secure bool
 
 	began time.Time
+	// isInput is set for a device server that the config names, and that the gateway has called.
+	isInput bool
 	// The hash is kept too, so that a changed password ends the login.
 	user string
 	hash Hash
@@ -52,6 +54,11 @@ func LocalClient() *Client { return NewClient(&net.UnixAddr{}) }
 
 // NewClient returns a client that has just connected.
 func NewClient(addr net.Addr) *Client { return &Client{Addr: addr, began: time.Now()} }
+
+// NewInputClient returns a device server that the gateway has called. It is trusted, since the config names it.
+func NewInputClient(addr net.Addr) *Client {
+	return &Client{Addr: addr, began: time.Now(), isInput: true}
+}
 
 // User returns the name that the client has logged in under, or "".
 func (c *Client) User() string { return c.user }
@@ -99,7 +106,7 @@ func (c *Client) origin() netip.Prefix {
 // Trusts reports whether a client needs no login.
 func (p *Policy) Trusts(c *Client) bool {
 	ip := c.ip()
-	return c.OnSocket() || slices.ContainsFunc(p.Allow, func(network netip.Prefix) bool { return network.Contains(ip) })
+	return c.OnSocket() || c.isInput || slices.ContainsFunc(p.Allow, func(network netip.Prefix) bool { return network.Contains(ip) })
 }
 
 // MayPage reports whether a client is trusted or has logged in.

@@ -26,6 +26,7 @@ const (
 	TooManyConnections Reason = "too_many_connections"
 	TooManyGuesses     Reason = "too_many_guesses"
 	TooSlow            Reason = "too_slow"
+	Garbled            Reason = "garbled"
 	QueueFull          Reason = "queue_full"
 	CannotStore        Reason = "cannot_store"
 )
@@ -79,7 +80,7 @@ func (p *Policy) Refuse(log *slog.Logger, c *Client, why Reason, message string,
 func (p *Policy) Refusals() map[Reason]uint64 {
 	counts := map[Reason]uint64{
 		NotAllowed: 0, FailedLogin: 0, FailedTLS: 0, UnknownRecipient: 0, ForbiddenRecipient: 0, OffDuty: 0, Relaying: 0,
-		TooLarge: 0, TooManyRecipients: 0, TooManyConnections: 0, TooManyGuesses: 0, TooSlow: 0, QueueFull: 0, CannotStore: 0,
+		TooLarge: 0, TooManyRecipients: 0, TooManyConnections: 0, TooManyGuesses: 0, TooSlow: 0, Garbled: 0, QueueFull: 0, CannotStore: 0,
 	}
 	p.refusals.mu.Lock()
 	defer p.refusals.mu.Unlock()

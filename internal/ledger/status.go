@@ -17,6 +17,8 @@ type Status struct {
 	Queue    []Backlog `json:"queue"`
 	// Calendars are those of the gateway that was asked.
 	Calendars []Calendar `json:"calendars,omitempty"`
+	// Inputs are those of the gateway that was asked.
+	Inputs []Input `json:"inputs,omitempty"`
 	// Outbox counts the mails that wait for the relay.
 	Outbox int `json:"outbox"`
 	// Acks holds the messages that nobody has acknowledged. They are no problem of the gateway's, which stays ready.

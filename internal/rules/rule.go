@@ -50,7 +50,7 @@ type Rule struct {
 // Doors returns all the doors that a rule can name. The gateway's own pages come through none of them,
 // so no rule can hide the news of an outage.
 func Doors() []paging.Door {
-	return []paging.Door{paging.DoorSMTP, paging.DoorLMTP, paging.DoorSNPP, paging.DoorHTTP}
+	return []paging.Door{paging.DoorSMTP, paging.DoorLMTP, paging.DoorSNPP, paging.DoorHTTP, paging.DoorTAP, paging.DoorLines}
 }
 
 // Covers reports whether the rule applies at a door.

@@ -29,7 +29,8 @@ var layers = [][]string{
 	{"mailgw/internal/dialect", "internal/send"},
 	{"internal/outmail"},
 	// The doors
-	{"mailgw", "paging/snppd", "internal/app/console"},
+	{"mailgw", "paging/snppd", "internal/app/console", "internal/door/tapd", "internal/door/lines"},
+	{"internal/door/input"},
 	// The application
 	{"internal/app/config", "internal/app/metrics", "internal/app/sendmail", "internal/app/importer"},
 	{"internal/app/gateway", "internal/app/control"},
@@ -39,7 +40,7 @@ var layers = [][]string{
 
 // keptApart lists the doors, the transports and the queue. They meet only through the types of package paging.
 var keptApart = []string{
-	"mailgw", "paging/snppd", "internal/app/console",
+	"mailgw", "paging/snppd", "internal/app/console", "internal/door/tapd", "internal/door/lines",
 	"paging/tap", "paging/snpp", "paging/wctp", "paging/modem", "internal/webhook",
 	"paging/queue",
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/pagergw/pagergw"
 	"github.com/pagergw/pagergw/internal/access"
 	"github.com/pagergw/pagergw/internal/calendar"
+	"github.com/pagergw/pagergw/internal/door/input"
 	"github.com/pagergw/pagergw/internal/driver"
 	"github.com/pagergw/pagergw/internal/outmail"
 	"github.com/pagergw/pagergw/internal/rules"
@@ -50,6 +51,8 @@ type Config struct {
 	Courier    *outmail.Courier
 	Notify     Notify
 	Heartbeats []Heartbeat
+	TAP        TAP
+	Inputs     []input.Settings
 
 	Directory directory.Directory
 	Calendars []*calendar.Feed
@@ -157,6 +160,8 @@ func (c *Config) read(s *section, dir string) {
 	c.Notify = c.readAudience(s, "notify", directoryValid)
 	s.tables("heartbeat", func(s *section) { c.readHeartbeat(s, directoryValid) })
 	s.table("http", c.readHTTP)
+	s.table("tap", c.readTAP)
+	s.tables("input", func(s *section) { c.readInput(s, dir, directoryValid) })
 	s.tables("rule", func(s *section) { c.readRule(s, directoryValid) })
 	c.warnIfNobodyHearsOfEscalations(s)
 	c.finishZone(s)

@@ -143,5 +143,5 @@ func (c *Config) openDoors() []paging.Door {
 	if len(c.HTTPListen) > 0 {
 		doors = append(doors, paging.DoorHTTP)
 	}
-	return doors
+	return append(doors, c.inputDoors()...)
 }

@@ -50,6 +50,7 @@ func PrintStatus(w io.Writer, s ledger.Status) error {
 	if s.Outbox > 0 {
 		t.row(fmt.Sprint("Mails waiting for the relay: ", s.Outbox))
 	}
+	t.inputs(s.Inputs)
 	t.heartbeats(s.Heartbeats)
 	t.standing(s.Standing)
 	return t.Flush()

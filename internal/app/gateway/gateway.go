@@ -12,6 +12,8 @@ import (
 	"github.com/pagergw/pagergw/internal/app/config"
 	"github.com/pagergw/pagergw/internal/app/console"
 	"github.com/pagergw/pagergw/internal/app/metrics"
+	"github.com/pagergw/pagergw/internal/door/input"
+	"github.com/pagergw/pagergw/internal/door/tapd"
 	"github.com/pagergw/pagergw/internal/intake"
 	"github.com/pagergw/pagergw/internal/step"
 	"github.com/pagergw/pagergw/mailgw"
@@ -47,6 +49,8 @@ type Gateway struct {
 	mail    *mailgw.Server
 	snpp    *snppd.Server
 	console *console.Server
+	tap     *tapd.Server
+	inputs  *input.Set
 }
 
 // Open takes the data folder and the ports. [Gateway.Run] must follow.
@@ -68,6 +72,8 @@ func Open(ctx context.Context, c *config.Config, log *slog.Logger) (g *Gateway, 
 	}
 	doors := g.doorConfigs(c)
 	g.mail, g.snpp = mailgw.NewServer(doors.mail), snppd.NewServer(doors.snpp)
+	g.tap = tapd.NewServer(doors.tap)
+	g.inputs = input.NewSet(g.tap, g.tellOfInput)
 	g.console = console.NewServer(console.Backend{
 		Gateway: g, Queue: g.queue, Book: g.queue.Book(), Orders: g.queue.Book(), Metrics: counts.Handler(), Log: log,
 	}, doors.console)
@@ -75,6 +81,7 @@ func Open(ctx context.Context, c *config.Config, log *slog.Logger) (g *Gateway, 
 		return nil, errors.Join(err, g.queue.Close())
 	}
 	g.calendars.watch(c, log)
+	g.inputs.Use(doors.inputs)
 	return g, nil
 }
 
@@ -93,11 +100,13 @@ func (g *Gateway) courier() paging.Courier {
 	return nil
 }
 
-// doorConfigs are the settings of the three servers under one config.
+// doorConfigs are the settings of the servers and the inputs under one config.
 type doorConfigs struct {
 	mail    mailgw.Config
 	snpp    snppd.Config
 	console console.Config
+	tap     tapd.Config
+	inputs  input.Config
 }
 
 func (g *Gateway) doorConfigs(c *config.Config) doorConfigs {
@@ -111,6 +120,8 @@ func (g *Gateway) doorConfigs(c *config.Config) doorConfigs {
 		mail:    mailgw.Config{Hostname: g.first.Hostname, Intake: in, RealTimeLMTP: c.LMTP.RealTime},
 		snpp:    snppd.Config{Hostname: g.first.Hostname, Intake: in, Dialect: c.SNPPDialect},
 		console: console.Config{Hostname: g.first.Hostname, Intake: in},
+		tap:     tapd.Config{Intake: in, RealTime: c.TAP.RealTime},
+		inputs:  input.Config{Intake: in, Inputs: c.Inputs, LastResort: c.Notify.Pagers},
 	}
 	if c.Courier != nil {
 		doors.mail.SpoolDir = g.first.DataDir
@@ -129,6 +140,8 @@ func (g *Gateway) Reload(c *config.Config) {
 	g.mail.Reload(doors.mail)
 	g.snpp.Reload(doors.snpp)
 	g.console.Reload(doors.console)
+	g.tap.Reload(doors.tap)
+	g.inputs.Use(doors.inputs)
 	g.reloadError.Store(nil)
 	g.warnOfRestart(c)
 }
@@ -173,7 +186,7 @@ func (g *Gateway) Run(ctx context.Context) error {
 	g.heartbeats().Watch(g.running) // it returns when the gateway begins to stop
 	g.log.Info("stopping")
 	g.calendars.stop()
-	for _, closeDoor := range []func(){g.mail.Close, g.snpp.Close, g.console.Close} {
+	for _, closeDoor := range []func(){g.mail.Close, g.snpp.Close, g.console.Close, g.tap.Close, g.inputs.Close} {
 		group.Go(func() error {
 			closeDoor()
 			return nil

@@ -37,6 +37,7 @@ func (g *Gateway) services() []*service {
 		{"data_dir", "", func(c *config.Config) []string { return []string{c.ControlSocket()} }, listenPrivate, g.console.Serve},
 		{"snpp.listen", "snpp", func(c *config.Config) []string { return c.SNPPListen }, listenTCP, g.snpp.Serve},
 		{"snpp.listen_tls", "snpps", func(c *config.Config) []string { return c.SNPPListenTLS }, listenTCP, g.snpp.ServeTLS},
+		{"tap.listen", "tap", func(c *config.Config) []string { return c.TAP.Listen }, listenTCP, g.tap.Serve},
 		{"lmtp.listen", "lmtp", func(c *config.Config) []string { return c.LMTP.Listen }, listenTCP, g.mail.ServeLMTP},
 		{"lmtp.listen", "lmtp", func(c *config.Config) []string { return c.LMTP.Sockets }, g.listenLMTP, g.mail.ServeLMTP},
 		{"data_dir", "", func(c *config.Config) []string { return []string{c.MailSocket()} }, listenPrivate, g.mail.Serve},

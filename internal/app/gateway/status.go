@@ -31,6 +31,7 @@ func (g *Gateway) Status(ctx context.Context) (ledger.Status, error) {
 	}
 	status.Diagnose(g.Carriers(), g.router.Load().config.Overdue)
 	g.addCalendars(&status)
+	g.addInputs(&status)
 	if err != nil {
 		status.Problems = append(status.Problems, "cannot read the queue: "+err.Error())
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/pagergw/pagergw/internal/access"
 	"github.com/pagergw/pagergw/internal/ledger"
+	"github.com/pagergw/pagergw/internal/rules"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
@@ -58,7 +59,7 @@ func (m *Metrics) Handler() http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		// Create the usual counters at 0, since Prometheus sees no increase in one that first appears at 1.
 		for _, carrier := range m.gateway.Carriers() {
-			for _, door := range []paging.Door{paging.DoorSMTP, paging.DoorLMTP, paging.DoorSNPP, paging.DoorHTTP, paging.DoorRetry, paging.DoorGateway} {
+			for _, door := range append(rules.Doors(), paging.DoorRetry, paging.DoorGateway) {
 				for _, state := range []paging.State{paging.StateSent, paging.StateFailed, paging.StateExpired} {
 					m.ended.WithLabelValues(string(door), string(carrier), string(state))
 				}
@@ -134,6 +135,7 @@ func (g *gauges) Collect(into chan<- prometheus.Metric) {
 	for _, h := range status.Heartbeats {
 		s.flag("heartbeat_missing", "Whether a heartbeat's beats have stopped.", h.Missing(), "heartbeat", h.Name)
 	}
+	s.inputs(status.Inputs)
 	carriers := g.gateway.Carriers()
 	for _, gateway := range status.Gateways {
 		if gateway.Self {

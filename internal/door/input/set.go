@@ -1,0 +1,117 @@
+// Package input keeps the gateway's inputs open: the serial ports and device servers from which the TAP door and
+// the lines door read. It reopens one that is lost, and reports on each.
+package input
+
+import (
+	"context"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/pagergw/pagergw/internal/door/tapd"
+	"github.com/pagergw/pagergw/internal/intake"
+	"github.com/pagergw/pagergw/internal/ledger"
+	"github.com/pagergw/pagergw/paging"
+)
+
+// Settings are one [[input]] table of the config.
+type Settings struct {
+	// Name is the sender of its pages.
+	Name   string
+	Source Source
+	// Protocol is [paging.DoorTAP] or [paging.DoorLines].
+	Protocol paging.Door
+	// DownAfter is how long it may be in trouble before anybody is told.
+	DownAfter time.Duration
+
+	// To and Burst are for lines.
+	To    []string
+	Burst time.Duration
+}
+
+// A Config is what the inputs work under until the next reload.
+type Config struct {
+	Inputs []Settings
+	Intake *intake.Intake
+	// LastResort is paged with a line whose own recipients reach nobody.
+	LastResort []string
+}
+
+// News is something that an operator should be told of an input.
+type News struct {
+	// Subject is the start of Text.
+	Subject, Text string
+	// IsGood is set if nobody needs to do anything.
+	IsGood bool
+}
+
+// A Set is all of a gateway's inputs.
+type Set struct {
+	terminal *tapd.Server
+	tell     func(News) error
+
+	mu       sync.Mutex
+	inputs   []*input
+	isClosed bool
+	running  sync.WaitGroup
+}
+
+// NewSet returns a set with no inputs. If tell fails, it is given the news again later.
+func NewSet(terminal *tapd.Server, tell func(News) error) *Set {
+	return &Set{terminal: terminal, tell: tell}
+}
+
+// Use opens the inputs that are new, and closes those that have gone. It reopens one that stays only if its link has changed.
+func (s *Set) Use(c Config) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.isClosed {
+		return
+	}
+	old := s.inputs
+	s.inputs = nil
+	for _, settings := range c.Inputs {
+		current := &setup{Settings: settings, intake: c.Intake, lastResort: c.LastResort}
+		i := slices.IndexFunc(old, func(in *input) bool { return in.isKeptBy(settings) })
+		if i < 0 {
+			s.inputs = append(s.inputs, s.start(current))
+			continue
+		}
+		old[i].reload(current)
+		s.inputs = append(s.inputs, old[i])
+		old = slices.Delete(old, i, i+1)
+	}
+	for _, in := range old {
+		in.stop()
+	}
+}
+
+func (s *Set) start(current *setup) *input {
+	ctx, stop := context.WithCancel(context.Background())
+	in := newInput(current, s.terminal, stop)
+	s.running.Go(func() { in.run(ctx) })
+	s.running.Go(func() { in.watch(ctx, s.tell) })
+	return in
+}
+
+// Status describes each input, in the config's order.
+func (s *Set) Status() []ledger.Input {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	var all []ledger.Input
+	for _, in := range s.inputs {
+		all = append(all, in.describe())
+	}
+	return all
+}
+
+// Close closes every input, once what it has in hand is stored. A real-time page holds it up, so stop the queue too.
+func (s *Set) Close() {
+	s.mu.Lock()
+	s.isClosed = true
+	for _, in := range s.inputs {
+		in.stop()
+	}
+	s.mu.Unlock()
+	s.running.Wait()
+}

@@ -1,0 +1,161 @@
+package lines
+
+import (
+	"context"
+	"crypto/rand"
+	"strings"
+	"time"
+
+	"github.com/pagergw/pagergw/internal/access"
+	"github.com/pagergw/pagergw/internal/intake"
+	"github.com/pagergw/pagergw/internal/outline"
+	"github.com/pagergw/pagergw/paging"
+)
+
+// This file keeps messages in order until the queue has them.
+
+const (
+	// maxBacklog holds 10 MB at the worst.
+	maxBacklog = 5000
+	// roomWait is how long a full backlog holds the port up, before the store counts as stuck.
+	roomWait   = 5 * time.Second
+	retryPause = time.Second
+
+	// A message that has waited stampAfter starts with the time at which it came. After dayStampAfter, it starts with the day.
+	stampAfter, dayStampAfter = time.Minute, 20 * time.Hour
+)
+
+// An arrival is a message that is not yet stored.
+type arrival struct {
+	text   string
+	client *access.Client
+	at     time.Time
+}
+
+// receive adds a message to the backlog. If that is full, the oldest messages are the ones kept, since they tell how the trouble began.
+func (d *Door) receive(text string, client *access.Client) {
+	var patience time.Duration
+	d.update(func(s *State) {
+		s.Waiting++
+		s.IsNoisy, d.recentNoise = false, 0
+		if s.Blocked == "" {
+			patience = roomWait
+		}
+	})
+	message := arrival{text, client, time.Now()}
+	select {
+	case d.backlog <- message:
+		return
+	default:
+	}
+	select {
+	case d.backlog <- message:
+	case <-time.After(patience):
+		d.update(func(s *State) {
+			s.Waiting--
+			s.Lost++
+			if s.Blocked == "" {
+				s.Blocked = "the store does not answer"
+			}
+		})
+	}
+}
+
+func (d *Door) storeBacklog() {
+	defer close(d.closed)
+	for message := range d.backlog {
+		if !d.store(message) {
+			c := d.config.Load()
+			c.Intake.Log.Error("an input is closing, and its messages that could not be stored are lost", "input", c.Name, "lost", d.State().Waiting)
+			return
+		}
+	}
+}
+
+// store keeps trying until the message is dealt with. It reports false if the door closes first.
+func (d *Door) store(message arrival) bool {
+	fingerprint := rand.Text() // a try that seemed to fail may have been stored
+	for isClosing := false; ; {
+		refusal := d.submit(message, fingerprint)
+		if refusal == nil || refusal.Reason != intake.QueueFull && refusal.Reason != intake.NotStored {
+			d.update(func(s *State) {
+				s.Waiting--
+				s.Blocked = ""
+				if refusal != nil { // the intake has logged why
+					s.Lost++
+				}
+			})
+			return true
+		}
+		if isClosing {
+			return false
+		}
+		d.update(func(s *State) { s.Blocked = whyBlocked(refusal) })
+		select {
+		case <-time.After(retryPause):
+		case <-d.closing:
+			isClosing = true
+		}
+	}
+}
+
+func whyBlocked(refusal *intake.Refusal) string {
+	if refusal.Reason == intake.QueueFull {
+		return "the queue is full"
+	}
+	return "the store is failing"
+}
+
+func (d *Door) submit(message arrival, fingerprint string) *intake.Refusal {
+	c := d.config.Load()
+	tx, refusal := c.Intake.Begin(message.client, paging.DoorLines, c.Name, paging.Queued)
+	if refusal != nil {
+		return refusal
+	}
+	whyNobody := addRecipients(tx, c)
+	m := outline.Plain(c.Name, "", message.text)
+	m.Fingerprint, m.Stamp = fingerprint, stamp(message.at, c.Intake.Roster.Location)
+	draft, refusal := tx.Compose(m)
+	if refusal != nil {
+		return refusal
+	}
+	isUnreached := draft.FailUnreached(whyNobody)
+	_, refusal = tx.Submit(context.Background(), draft)
+	if refusal == nil && isUnreached {
+		d.update(func(s *State) { s.Unreached++ })
+	}
+	return refusal
+}
+
+// addRecipients adds whoever is on duty. If nobody is, it adds the last resort, and says why.
+func addRecipients(tx *intake.Tx, c *Config) (whyNobody string) {
+	var refused []string
+	for _, to := range c.To {
+		_, refusal := tx.Add(intake.Recipient{Address: to})
+		if refusal != nil {
+			refused = append(refused, to+": "+refusal.Error())
+		}
+	}
+	if len(refused) < len(c.To) {
+		return ""
+	}
+	for _, to := range c.To {
+		tx.AddLastResort(to, c.LastResort)
+	}
+	return strings.Join(refused, "; ")
+}
+
+// stamp returns what the page of a late message starts with, so that an old alarm cannot pass for a new one.
+func stamp(arrived time.Time, zone *time.Location) string {
+	if zone != nil {
+		arrived = arrived.In(zone)
+	}
+	age := time.Since(arrived)
+	switch {
+	case age < stampAfter:
+		return ""
+	case age > dayStampAfter:
+		return arrived.Format("[Jan02] ")
+	}
+	return arrived.Format("[15:04] ")
+}
