@@ -153,6 +153,7 @@ func TestTheWaysToAskForAcknowledgement(t *testing.T) {
 	v.expect(`POST /api/v1/pages {"to": "nurse", "text": "by API", "ack": "soon"}`, 400, "ack: ")
 	v.expect("POST /send to=nurse&text=by+form&ack=15m", 303)
 	v.expect("POST /send/preview to=nurse&text=by+form&ack=15m", 200, "by form Ack NNNN")
+	s.command("preview --to attending "+writeFile(t, s.dir, "mail", potassium), 0, "555-0142 Ack NNNN")
 	s.command("send --server "+s.smtp()+" --ack 30m nurse by command", 0, "sent")
 	s.command("send --server "+s.smtp()+" --ack 30 nurse by command", 64, "--ack")
 	got, want := []time.Duration{within(11), within(12), within(13)}, []time.Duration{20 * time.Minute, 15 * time.Minute, 30 * time.Minute}

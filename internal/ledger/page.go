@@ -86,6 +86,14 @@ type Attempt struct {
 	Trace string `json:"trace,omitempty"`
 }
 
+// ReleaseLabel says what Released is, for a page that was released after it was received.
+func (p Page) ReleaseLabel() string {
+	if p.Ack != nil && p.Door == paging.DoorGateway {
+		return "Escalated"
+	}
+	return "Held until"
+}
+
 // Took returns how long a finished page was in the queue.
 func (p Page) Took() time.Duration { return max(0, p.Finished.Sub(p.Released)) }
 

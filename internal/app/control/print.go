@@ -170,7 +170,7 @@ func PrintPage(w io.Writer, p ledger.Page) error {
 	field("Door", string(p.Door))
 	field("Received", formatTime(p.Received))
 	if p.Released.After(p.Received) {
-		field("Held until", formatTime(p.Released))
+		field(p.ReleaseLabel(), formatTime(p.Released))
 	}
 	if p.State.Pending() {
 		field("Expires", formatTime(p.Expires))

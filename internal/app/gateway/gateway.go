@@ -112,7 +112,7 @@ type doorConfigs struct {
 func (g *Gateway) doorConfigs(c *config.Config) doorConfigs {
 	in := c.Intake(g.log)
 	in.Queue, in.Ready, in.TwoWay = g.queue, g.queue.Ready, g.queue
-	in.UsesSteps, in.LearntMaxChars = true, g.queue.LearntMaxChars
+	in.LearntMaxChars = g.queue.LearntMaxChars
 	in.Commands = &intake.Commands{Acknowledge: g.queue.Book().Acknowledge, Heartbeats: c.PagedByHeartbeat(), Beat: g.heartbeats().Beat}
 	in.Standing = &g.standing
 	g.intake.Store(in)

@@ -127,8 +127,8 @@ func (t *tx) addLink(e escalation, parent fallbackParent, p paging.Page, plan *s
 	n := newPage{
 		Page: p, cause: causeEscalation, message: e.message, parent: parent.ID, fullText: t.fullTextOf(p, fullTexts),
 		state: paging.StateWaiting, reason: label,
-		// It is as old as its message, but has its whole time to be sent from now.
-		received: parent.received, released: parent.released, expires: t.now.add(t.policy.Expire),
+		// Its news is as old as its message. But it has only now joined the queue, and is not overdue.
+		received: parent.received, released: t.now, expires: t.now.add(t.policy.Expire),
 	}
 	hasDeclined := before.state == ledger.Declined
 	switch {

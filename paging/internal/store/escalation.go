@@ -144,13 +144,12 @@ func (t *tx) suppressLink(r Record, state ledger.EscalationState, by string) {
 // endIfNeedless is for a page whose attempt has failed. It ends a link of a chain whose
 // escalation closed while the page was on the wire, and reports whether it did.
 func (t *tx) endIfNeedless(r Record) bool {
-	if r.Door != paging.DoorGateway || r.escalating || r.partsSent > 0 {
+	if !r.isLink || r.escalating || r.partsSent > 0 {
 		return false
 	}
 	var state ledger.EscalationState
 	var by string
-	isNeedless := t.query(`SELECT state, closed_by FROM escalations WHERE message = ? AND closed IS NOT NULL
-		AND EXISTS (SELECT 1 FROM pages WHERE id = ? AND cause = ?)`, r.message, r.ID, causeEscalation).scan(&state, &by)
+	isNeedless := t.query(`SELECT state, closed_by FROM escalations WHERE message = ? AND closed IS NOT NULL`, r.message).scan(&state, &by)
 	if isNeedless {
 		t.suppressLink(r, state, by)
 	}

@@ -336,6 +336,16 @@ var escalationTests = map[string]func(ackRig){
 		_, err := r.Acknowledge(ack.Code(e.Code), "kim")
 		check(r.rig, "the error", err, ack.ErrNoCode)
 	},
+	"a later page is stamped, but is not overdue": func(r ackRig) {
+		id := r.add(ackMessage("dana")...)
+		r.sendAll()
+		r.after(2 * lateAfter)
+		backlogs, _, err := r.Backlogs(r.t.Context())
+		must(r.t, err)
+		check(r.rig, "it has only just joined the queue", time.Since(backlogs[0].Oldest) < lateAfter, true)
+		must(r.t, r.do(func(t *tx) { t.exec(`UPDATE pages SET late_text = '' WHERE id = ?`, id+1) })) // it has room for a stamp
+		check(r.rig, "its start", r.sendAll()[:paging.StampLen], r.show(id).Received.UTC().Format("[15:04] "))
+	},
 	"the code ends the last part, late or not": func(r ackRig) {
 		p := ackMessage("kim")[0]
 		p.Parts, p.LateParts, p.Ack.Within = []string{"one", "two"}, []string{"on...", "tw..."}, time.Hour

@@ -28,7 +28,9 @@ type Record struct {
 	twoWay   bool
 	// escalating is set while the page has a wait in an escalation that is under way.
 	escalating bool
-	fullText   fullTextID
+	// isLink is set for a page that an escalation made. Only loadPage sets it.
+	isLink   bool
+	fullText fullTextID
 
 	partsSent, parts int
 	// tried holds the routes that have failed the page in this round.
@@ -86,13 +88,13 @@ func (t *tx) loadPage(id paging.PageID) Record {
 			coalesce(message, id), mode, priority, EXISTS (SELECT 1 FROM conversations WHERE page = id), coalesce(full_text, 0),
 			part, text, tried, failures, passed <> 0, suspect, owner, token, coalesce(due, 0),
 			received, released, expires, coalesce(finished, 0), coalesce(alarm, 0), coalesce(plan, 0), coalesce(fallback_at, 0),
-			escalating IS NOT NULL
+			escalating IS NOT NULL, cause = 'escalation'
 		FROM pages WHERE id = ?`, id).
 		scan(&r.ID, &r.State, &r.Outcome, &r.Reason, &r.To.Carrier, &r.To.ID, &r.Class, &r.Door, &r.sender,
 			&r.message, &r.mode, &r.priority, &r.twoWay, &r.fullText,
 			&r.partsSent, &text, &r.tried, &r.failures, &r.passed, &r.suspect, &r.owner, &r.token, &r.due,
 			&r.received, &r.released, &r.expires, &r.finished, &r.alarm, &r.plan, &r.fallbackAt,
-			&r.escalating)
+			&r.escalating, &r.isLink)
 	r.parts = strings.Count(text, "\n") + 1
 	return r
 }

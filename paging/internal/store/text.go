@@ -61,7 +61,11 @@ func (t *tx) loadContent(id paging.PageID) (text pageText, options paging.Option
 
 // needsStamp reports whether a page would be late or out of order if it went now, and can take a stamp.
 func (t *tx) needsStamp(r Record, text pageText) bool {
-	return text.late.Valid && (r.passed || t.now > r.released.add(lateAfter))
+	fresh := r.released
+	if r.isLink { // it is released when its turn comes, but its news is as old as its message
+		fresh = r.received
+	}
+	return text.late.Valid && (r.passed || t.now > fresh.add(lateAfter))
 }
 
 // stamp returns a page's text with the time at which it was received in front, and the full text that goes with that.
