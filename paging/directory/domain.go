@@ -16,12 +16,13 @@ func cutDomain(address string) (local, domain string) {
 	return address[:at], strings.TrimSuffix(address[at+1:], ".")
 }
 
-// isOwnHost reports whether a domain is the gateway itself: its name, "localhost", or one of its IP addresses.
+// isOwnHost reports whether a domain is the gateway itself: its full or short name, "localhost", or one of its IP addresses.
 func (d *Directory) isOwnHost(domain string) bool {
 	if d.Hostname == "" {
 		return false
 	}
-	if strings.EqualFold(domain, d.Hostname) || strings.EqualFold(domain, "localhost") {
+	shortName, _, _ := strings.Cut(d.Hostname, ".")
+	if strings.EqualFold(domain, d.Hostname) || strings.EqualFold(domain, shortName) || strings.EqualFold(domain, "localhost") {
 		return true
 	}
 	ip, err := parseLiteral(domain)
@@ -40,15 +41,23 @@ func parseLiteral(domain string) (netip.Addr, error) {
 }
 
 // isOnInterface asks the system each time, since an address may come by DHCP or move here in a failover.
-// It tries to bind the address, because listing interfaces needs netlink, which the systemd unit forbids.
+// Listing interfaces needs netlink, which the systemd unit forbids, and with ip_nonlocal_bind any address
+// can be bound. So it asks for a route from the address to itself, by connecting a UDP socket. That sends nothing.
 func isOnInterface(ip netip.Addr) bool {
-	if ip.IsUnspecified() || ip.IsMulticast() {
+	const discardPort = 9
+	if !ip.IsGlobalUnicast() && !ip.IsLinkLocalUnicast() {
 		return false
 	}
-	probe, err := net.ListenUDP("udp", net.UDPAddrFromAddrPort(netip.AddrPortFrom(ip, 0)))
+	// IPv6 picks the address as the source if it is ours. IPv4 would pick its interface's first, but refuses a source that is not ours.
+	var source *net.UDPAddr
+	if ip.Is4() {
+		source = &net.UDPAddr{IP: ip.AsSlice()}
+	}
+	probe, err := net.DialUDP("udp", source, net.UDPAddrFromAddrPort(netip.AddrPortFrom(ip, discardPort)))
 	if err != nil {
 		return false
 	}
-	_ = probe.Close()
-	return true
+	defer func() { _ = probe.Close() }()
+	local, isUDP := probe.LocalAddr().(*net.UDPAddr)
+	return isUDP && local.IP.Equal(ip.AsSlice())
 }

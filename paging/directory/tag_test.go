@@ -57,9 +57,9 @@ func TestTheGatewaysOwnHostIsNotForeign(t *testing.T) {
 	d := namedSite()
 	d.Domains = append(d.Domains, "203.0.113.5")
 	for domain, want := range map[string]error{
-		"GW.example.com.": nil, "localhost": nil, "[127.0.0.1]": nil, "127.0.0.1": nil, "[IPv6:::1]": nil, "[203.0.113.5]": nil,
+		"GW.example.com.": nil, "gw": nil, "localhost": nil, "[127.0.0.1]": nil, "127.0.0.1": nil, "[IPv6:::1]": nil, "[203.0.113.5]": nil,
 		"[203.0.113.6]": directory.ErrForeign, "[0.0.0.0]": directory.ErrForeign, "[224.0.0.1]": directory.ErrForeign,
-		"example.com": directory.ErrForeign, "a.gw.example.com": directory.ErrForeign,
+		"example.com": directory.ErrForeign, "a.gw.example.com": directory.ErrForeign, "gw.example": directory.ErrForeign,
 	} {
 		_, err := d.Resolve("dana@"+domain, time.Now())
 		if !errors.Is(err, want) {
