@@ -96,10 +96,16 @@ type Route struct {
 	// MaxChars and MaxPerCall are the carrier's limits, or 0 for none.
 	MaxChars, MaxPerCall int
 	// MaxWithID, if not 0, limits the text and the pager's ID together.
+	//
+	// Deprecated: MaxWithID is for pagergw's own use. Use MaxChars.
 	MaxWithID int
 	// Avoid holds the punctuation that must not be sent. Each such character is replaced by others that mean the same.
+	//
+	// Deprecated: Avoid is for pagergw's own use, since only carriers.csv checks its value.
 	Avoid string
 	// NeedsText is set if the route may refuse a tone-only page that another kind of route would carry.
+	//
+	// Deprecated: NeedsText is for pagergw's own use.
 	NeedsText bool
 	// Reaches, if set, says which pagers the route may be used for. A page for any other skips the route.
 	Reaches func(pagerID string) bool

@@ -41,6 +41,8 @@ type Target struct {
 	// Recipient is the address that was resolved.
 	Recipient string
 	// Untagged is Recipient without its tag, like the "+ups" of "dana+ups", or "" if it has none.
+	//
+	// Deprecated: Untagged is for pagergw's own use, in matching rules.
 	Untagged string
 	// Emails are the pager's own mailboxes, and those of the rows that led to it.
 	Emails []string
@@ -55,6 +57,8 @@ type Target struct {
 }
 
 // Addresses returns the forms of the recipient that a rule is matched against, so that neither a tag nor a spare gets round a rule.
+//
+// Deprecated: Addresses is for pagergw's own use.
 func (t Target) Addresses() []string {
 	addresses := []string{t.Recipient}
 	if t.Untagged != "" {

@@ -68,6 +68,8 @@ func Split(s string, limit, maxParts, spare int) []string {
 }
 
 // Break returns as much of folded text as fits in limit characters, and the rest. It breaks where [Cut] would, and adds no mark.
+//
+// Deprecated: Break is for pagergw's own use. Use [Split].
 func Break(s string, limit int) (first, rest string) {
 	if len(s) <= limit {
 		return s, ""

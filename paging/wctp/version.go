@@ -23,6 +23,8 @@ var dtds = map[Version]dtd{
 }
 
 // ParseVersion parses a version, like "1.2".
+//
+// Deprecated: ParseVersion is for pagergw's own use. Use the constants, since [Open] checks the version.
 func ParseVersion(s string) (Version, error) {
 	_, known := dtds[Version(s)]
 	if !known {
