@@ -39,11 +39,15 @@ type trail struct {
 }
 
 // heldSince returns when a mail that was held up set out, or the zero time.
-// Mail servers' clocks are better kept than senders', so Date counts only if no server has given a time.
+// Mail servers' clocks are better kept than senders', so an old Date counts only if no server has given a time.
+// A Date that agrees with our clock shows that the mail is new, and that any server which says otherwise is wrong.
 func (t trail) heldSince(now time.Time) (since time.Time) {
+	datedAge := now.Sub(t.dated)
+	if datedAge > -zoneSlack && datedAge < zoneSlack {
+		return time.Time{}
+	}
 	if t.received == nil {
-		age := now.Sub(t.dated)
-		if age > datedLate && age < datedLimit && !isWrongZone(age, now) {
+		if datedAge > datedLate && datedAge < datedLimit && !isWrongZone(datedAge, now) {
 			return t.dated
 		}
 		return time.Time{}

@@ -24,6 +24,8 @@ func TestLateStamp(t *testing.T) {
 		"a server that is ahead": {hop("10 Mar 2026 13:00:00"), ""},
 		"a server against Date":  {hop("10 Mar 2026 11:59:58") + date("10 Mar 2026 09:20:00 +0000"), ""},
 		"both, and a wrong Date": {hop("10 Mar 2026 11:20:00") + date("10 Mar 2026 09:20:00 +0000"), "[16:50] "},
+		"a server that is slow":  {hop("10 Mar 2026 11:00:00") + date("10 Mar 2026 11:59:50 +0000"), ""},
+		"and a Date far ahead":   {hop("10 Mar 2026 11:00:00") + date("10 Mar 2026 13:00:00 +0000"), "[16:30] "},
 		"an unreadable Received": {"Received: by a\n" + date("10 Mar 2026 09:20:00 +0000"), "[14:50] "},
 
 		"held by its sender":      {date("Tue, 10 Mar 2026 04:20:00 -0500 (EST)"), "[14:50] "},
