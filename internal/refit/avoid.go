@@ -62,8 +62,12 @@ func inContext(before string, c byte, after string) []string {
 		return []string{" "}
 	case c == '_' && last(before) == '_':
 		return []string{""} // a rule of underscores is named once
+	case c == '"' && meansInches(before):
+		return []string{"''"} // one would mean feet
 	case c == '`' || c == '"':
 		return []string{"'"}
+	case c == ';' && words.IsDigit(first(after)):
+		return []string{", "} // "5,100" would be one number
 	}
 	return nil
 }
@@ -82,6 +86,16 @@ func meansAbout(before, after string) bool {
 	isSpacedRange := first(after) == ' ' && words.IsDigit(last(strings.TrimRight(before, " ")))
 	startsWord := before == "" || strings.IndexByte(" ([:=", last(before)) >= 0
 	return beforeNumber && startsWord && !isSpacedRange
+}
+
+// meansInches reports whether a double quote follows a number, and closes no quotation.
+func meansInches(before string) bool {
+	if !words.IsDigit(last(before)) {
+		return false
+	}
+	previous := strings.LastIndexByte(before, '"')
+	closesQuotation := previous >= 0 && !isAlphanumeric(last(before[:previous])) && first(before[previous+1:]) != ' '
+	return !closesQuotation
 }
 
 // separatesWords reports whether a space can stand for an underscore. It cannot between digits,

@@ -27,6 +27,8 @@ func TestReplacementsKeepTheMeaning(t *testing.T) {
 		{"<%", "SpO2 <90%", "SpO2 (less than)90(percent)"},
 		{"`", "run `df`", "run 'df'"},
 		{"`'", "run `df`", "run (backtick)df(backtick)"},
+		{`"`, `6" to 8" in "tank 3", "full" at 9"`, "6'' to 8'' in 'tank 3', 'full' at 9''"},
+		{";", "low; load=5;100", "low, load=5, 100"},
 		{"~", "10^3_a", "10^3_a"},
 	} {
 		got, cut := refit.Parts([]string{text.Fold(c.written)}, 0, refit.Limits{Avoid: c.avoid})
