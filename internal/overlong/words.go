@@ -13,7 +13,10 @@ import (
 var (
 	tooLong   = pattern(`too (long|large|big|many char)|exceed.*\b(length|size|char)|\b(length|size)\b.*exceed|\d char\w* (max|limit)`)
 	aboutTime = pattern(`\b(took|takes|taking|wait\w*|idle|time\w*|queue\w*|quota)\b`)
-	notCut    = pattern(`(not|no|without) truncat`)
+	// aboutField matches the start of a complaint about some other field than the text, like "Pager ID is too long".
+	aboutField = pattern(`\b(id|pin|recipient(id)?|address|password|login|subject)( is| was| length)? (too|exceed)`)
+	aboutText  = pattern(`\b(message|text|page) (for|to)\b`)
+	notCut     = pattern(`(not|no|without) truncat`)
 	// count matches a number of characters, or a number that follows a word for a limit.
 	count = pattern(`\b(\d+)[ -]?(?:char|byte)|\b(?:max|limit|exceed)[a-z]*[a-z :=]{0,20}\b(\d+)\b`)
 )
@@ -24,7 +27,8 @@ func pattern(expression string) func() *regexp.Regexp {
 
 // SaysTooLong reports whether the words of a refusal blame the length of the text.
 func SaysTooLong(words string) bool {
-	return tooLong().MatchString(words) && !aboutTime().MatchString(words)
+	blamesOtherField := aboutField().MatchString(words) && !aboutText().MatchString(words)
+	return tooLong().MatchString(words) && !aboutTime().MatchString(words) && !blamesOtherField
 }
 
 // SaysCut reports whether the words of an acceptance say that the text was cut.

@@ -128,7 +128,7 @@ func (c *caller) onTakenWhole(claim *store.Claim, result paging.Result) paging.R
 		c.learn(claim, worked, leastRouteGuess, time.Now().Add(refusalMemory))
 	}
 	if claim.Shortened() {
-		result.Detail += " (shortened to fit the route)"
+		result.Detail += " " + overlong.ShortenedPhrase
 	}
 	return result
 }

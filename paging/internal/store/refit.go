@@ -36,16 +36,24 @@ func (t *tx) saveRefitted(r *Record, page claimedText) {
 	t.exec(`UPDATE pages SET text = ?, late_text = NULL, full_text = ? WHERE id = ?`, strings.Join(page.parts, "\n"), nullIfZero(r.fullText), r.ID)
 }
 
-// withEarlierCut returns the result of a page's last part, with the news that the carrier cut an earlier one, if it did.
+// withEarlierCut returns the result of a page's last part, with the news of any cut that came with an earlier one: the carrier's, or the queue's.
 func (t *tx) withEarlierCut(r Record, result paging.Result) paging.Result {
 	if r.parts == 1 {
 		return result
 	}
-	var detail string
-	wasCut := t.query(`SELECT detail FROM attempts WHERE page = ? AND token < ? AND detail LIKE ? ORDER BY token LIMIT 1`,
-		r.ID, r.token, "%"+overlong.CutPhrase+"%").scan(&detail)
-	if wasCut {
-		result.Detail = joinReasons("an earlier part: "+detail, result.Detail)
+	cut := t.earlierAnswer(r, overlong.CutPhrase)
+	if cut != "" {
+		result.Detail = joinReasons("an earlier part: "+cut, result.Detail)
+	}
+	saysShortened := strings.Contains(result.Detail, overlong.ShortenedPhrase)
+	if !saysShortened && t.earlierAnswer(r, overlong.ShortenedPhrase) != "" {
+		result.Detail += " " + overlong.ShortenedPhrase
 	}
 	return result
+}
+
+// earlierAnswer returns the first answer with a phrase in it, among a page's attempts before this one, or "".
+func (t *tx) earlierAnswer(r Record, phrase string) (detail string) {
+	t.query(`SELECT detail FROM attempts WHERE page = ? AND token < ? AND detail LIKE ? ORDER BY token LIMIT 1`, r.ID, r.token, "%"+phrase+"%").scan(&detail)
+	return detail
 }

@@ -44,10 +44,15 @@ func aRefittedTextIsKeptOnceSent(r rig) {
 }
 
 func theCutOfAnEarlyPartIsKept(r rig) {
-	p := page("1", "")
-	p.Parts, p.LateParts = []string{"(1/2) one", "(2/2) two"}, nil
-	id := r.add(p)
-	must(r.t, r.Settle(r.next(), paging.Result{Outcome: paging.Sent, Detail: overlong.CutPhrase}, 0))
-	must(r.t, r.Settle(r.next(), paging.Result{Outcome: paging.Sent, Detail: "211"}, 0))
-	check(r, "the reason", r.show(id).Reason, "an earlier part: CUT by the carrier; 211")
+	for first, want := range map[string]string{
+		overlong.CutPhrase:       "an earlier part: CUT by the carrier; 211",
+		overlong.ShortenedPhrase: "211 (shortened to fit the route)",
+	} {
+		p := page("1", "")
+		p.Parts, p.LateParts = []string{"(1/2) one", "(2/2) two"}, nil
+		id := r.add(p)
+		must(r.t, r.Settle(r.next(), paging.Result{Outcome: paging.Sent, Detail: first}, 0))
+		must(r.t, r.Settle(r.next(), paging.Result{Outcome: paging.Sent, Detail: "211"}, 0))
+		check(r, "the reason", r.show(id).Reason, want)
+	}
 }
