@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"io"
+	"net/url"
 	"os/exec"
 	"regexp"
 	"strings"
@@ -34,6 +35,8 @@ func TestACutIsToldAndItsLimitLearnt(t *testing.T) {
 	s.command("status", 0, "takes only 80 characters")
 	s.visitor().await("GET /api/v1/status", 200, `"learnt_max_chars": 80`)
 	s.visitor().await("GET /", 200, "takes only 80 characters")
+	s.visitor().await("GET /pages", 200, "CUT by the carrier")
+	s.command("queue list", 0, "CUT by the carrier")
 
 	s.expect("SEND", "2", longMail, "250", "211 Page sent")
 	if got := lastText(t, carrier, 2); lacks(got, []string{"Pump 3 FAILED", "555-0142", "..."}) {
@@ -45,10 +48,10 @@ func TestEachDoorTellsASenderWhoWaitsOfACut(t *testing.T) {
 	t.Parallel()
 	address := simtest.Listen(t, (&sim.Carrier{MaxChars: 80}).TAP)
 	rows := []string{"name,via"}
-	for _, name := range []string{"a", "b", "c"} {
+	for _, name := range []string{"a", "b", "c", "d", "e"} {
 		rows = append(rows, name+",tap://"+address)
 	}
-	s := newSite(t, withConsole+listenSNPP, rows...).start()
+	s := newSite(t, withConsole+listenSNPP+"\nlmtp = {listen = '127.0.0.1:0', realtime = true}\n", rows...).start()
 	const cut = "CUT by the carrier to 80"
 	long := strings.Repeat("pump low ", 20)
 	s.expect("SEND", "a-1", longMail, "250", cut)
@@ -60,6 +63,12 @@ func TestEachDoorTellsASenderWhoWaitsOfACut(t *testing.T) {
 	if got := c.say("SEND"); lacks(got, []string{"250 ", cut}) {
 		t.Errorf("by SNPP: %s", got)
 	}
+
+	s.visitor().expect("POST /send to=d-1&text="+url.QueryEscape(long), 303)
+	s.visitor().expect("GET /sent?first=4&last=4", 200, cut, "The carrier cut the text", "!banner good")
+
+	lmtp := dialLMTP(t, "tcp", await(t, s.log, `lmtp=(127\S+)`))
+	expectAnswer(t, lmtp.postMail(longMail, "MAIL FROM:<>", "RCPT TO:<e-1>"), "250", cut)
 }
 
 func TestAPageThatIsTooLongIsFittedAndSentAgain(t *testing.T) {
@@ -116,4 +125,23 @@ func TestARouteAvoidsReservedCharacters(t *testing.T) {
 	s.expect("SEND", "careful-1 careless-2", "WBC ≈12 x10³ on ward_b", "250")
 	await(t, simulator, `page for 1: monitor: WBC approx\. 12 x10\*\*3 on ward b\n`)
 	await(t, simulator, `page for 2: monitor: WBC \n`)
+}
+
+func TestAPreviewShowsWhatTheFirstRouteSends(t *testing.T) {
+	t.Parallel()
+	carrier := &sim.Carrier{}
+	via := "tap://" + simtest.Listen(t, carrier.TAP)
+	s := newSite(t, withConsole, "name,via,avoid,max_chars", "ward,"+via+",^~_,40", "ward,snpp://"+hangsUp(t)+",,").start()
+	const mail = "X-Pager-Ack: 1h\nSubject: ~5 ~6 ~7 left on ward_b\n\n"
+	const want = "approx. 5 approx. 6 approx... Ack "
+	shown := mustRun(t, mail, binary(t), "preview", "--to", "ward-1", "--config", s.config)
+	if shown != want+"NNNN\n" {
+		t.Errorf("the preview is %q", shown)
+	}
+	s.visitor().expect("POST /send/preview to=ward-1&ack=1h&text=~5+~6+~7+left+on+ward_b", 200, want+"NNNN", "The end is cut off")
+	s.visitor().await(`POST /api/v1/pages {"to": ["ward-1"], "text": "~5 ~6 ~7 left on ward_b", "ack": "1h", "wait": true}`, 200)
+	sent := lastText(t, carrier, 1)
+	if !strings.HasPrefix(sent, want) {
+		t.Errorf("the pager got %q", sent)
+	}
 }

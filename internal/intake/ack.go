@@ -62,9 +62,7 @@ func (d *drafter) composeInFrame(t directory.Target, action rules.Action) paging
 	frame, shown := d.ackFrame(t, action), d.asAddressed(t)
 	page := d.composeSafely(frame.Inside(shown), action)
 	frame.Apply(&page, shown, action)
-	// The gateway's own pages are made as previews, but are sent.
-	isOnlyShown := d.isPreview && d.door != paging.DoorGateway
-	if isOnlyShown && page.Ack != nil && page.Ack.ShowsCode && page.Stop == "" {
+	if d.isOnlyShown() && page.Ack != nil && page.Ack.ShowsCode && page.Stop == "" {
 		page.Parts[len(page.Parts)-1] += ack.Code("NNNN").Ending()
 	}
 	return page

@@ -101,6 +101,7 @@ func (tx *Tx) Compose(m message.Message) (*Draft, *Refusal) {
 	}
 	d.finishSteps()
 	d.addCommands()
+	d.showAsSent()
 	return d.draft, nil
 }
 

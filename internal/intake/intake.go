@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/pagergw/pagergw/internal/access"
+	"github.com/pagergw/pagergw/internal/refit"
 	"github.com/pagergw/pagergw/internal/roster"
 	"github.com/pagergw/pagergw/internal/rules"
 	"github.com/pagergw/pagergw/paging"
@@ -41,6 +42,8 @@ type Intake struct {
 	Ready func(paging.Mode) error
 	// LearntMaxChars, if set, returns a length limit that a pager's carrier has shown, or 0.
 	LearntMaxChars func(paging.Pager) int
+	// FirstRouteLimits, if set, returns what the route that is tried first for a pager can carry. Only previews need it.
+	FirstRouteLimits func(paging.Pager) refit.Limits
 	// TwoWay is nil if the queue cannot follow two-way pages.
 	TwoWay TwoWay
 }

@@ -12,6 +12,7 @@ import (
 	"sync"
 
 	"github.com/pagergw/pagergw/internal/words"
+	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/text"
 )
 
@@ -21,6 +22,16 @@ type Limits struct {
 	MaxChars int
 	// Avoid holds the characters to replace. See [ParseAvoid].
 	Avoid string
+}
+
+// LimitsOf returns what a route can carry to one pager.
+func LimitsOf(route paging.Route, pagerID string) Limits {
+	limits := Limits{MaxChars: route.MaxChars, Avoid: route.Avoid}
+	room := route.MaxWithID - len(pagerID)
+	if room > 0 && (limits.MaxChars == 0 || room < limits.MaxChars) {
+		limits.MaxChars = room
+	}
+	return limits
 }
 
 // Allow reports whether a part can go as it is.
@@ -65,8 +76,8 @@ type frame struct{ head, body, tail string }
 func (f frame) String() string { return f.head + f.body + f.tail }
 
 const (
-	// ackExpression matches the code with which to acknowledge a page.
-	ackExpression = ` Ack \d{4,6}`
+	// ackExpression matches the code with which to acknowledge a page, or what stands for it in a preview.
+	ackExpression = ` Ack (\d{4,6}|NNNN)`
 	// countExpression matches the note on a page that stands for several, like "(last of 12)", "(Fri, 12x)" or "(Fri)".
 	countExpression = ` \((Mon|Tue|Wed|Thu|Fri|Sat|Sun|([A-Z][a-z]{2}, )?(last of \d+|\d+x))\)`
 	// leastCountedText is the least of the message that must remain for a count to be worth its room.

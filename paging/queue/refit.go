@@ -48,11 +48,9 @@ func (c *caller) pageScope(claim *store.Claim) lengthScope {
 
 func (c *caller) limitsFor(claim *store.Claim) refit.Limits {
 	learnt := c.lengths.lowest(c.routeScope(), c.pagerScope(claim), c.pageScope(claim))
-	limit := lowerLimit(c.route.MaxChars, learnt)
-	if c.route.MaxWithID > 0 {
-		limit = lowerLimit(limit, max(c.route.MaxWithID-len(claim.PagerID), 0))
-	}
-	return refit.Limits{MaxChars: limit, Avoid: c.route.Avoid}
+	limits := refit.LimitsOf(c.route, claim.PagerID)
+	limits.MaxChars = lowerLimit(limits.MaxChars, learnt)
+	return limits
 }
 
 // fit changes a claim's text to what the route can carry. It returns false for a number that is too long.

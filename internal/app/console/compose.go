@@ -11,6 +11,7 @@ import (
 	"github.com/pagergw/pagergw/internal/intake"
 	"github.com/pagergw/pagergw/internal/ledger"
 	"github.com/pagergw/pagergw/internal/message"
+	"github.com/pagergw/pagergw/internal/overlong"
 	"github.com/pagergw/pagergw/internal/roster"
 	"github.com/pagergw/pagergw/mailgw/distill"
 	"github.com/pagergw/pagergw/paging"
@@ -188,8 +189,11 @@ func (v *visit) sent() error {
 	return show(v, http.StatusOK, "sent", "The carrier's answer", struct {
 		Pages         []ledger.Page
 		Sent, Pending int
-	}{slices.Concat(rest, taken), len(taken), pending}) // in a large group, the few that need a look come first
+		Cut           bool
+	}{slices.Concat(rest, taken), len(taken), pending, slices.ContainsFunc(taken, wasCut)}) // in a large group, the few that need a look come first
 }
+
+func wasCut(p ledger.Page) bool { return overlong.TellsOfCut(p.Reason) }
 
 func (v *visit) previewMail() error {
 	f, err := v.readForm()

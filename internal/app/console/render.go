@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/pagergw/pagergw/internal/ledger"
+	"github.com/pagergw/pagergw/internal/overlong"
 )
 
 //go:embed templates static
@@ -18,11 +19,12 @@ var files embed.FS
 // templates are parsed when first needed, since most runs of the binary show none.
 var templates = sync.OnceValue(func() *template.Template {
 	return template.Must(template.New("").Funcs(template.FuncMap{
-		"span":  ledger.Span,
-		"ago":   func(t time.Time) string { return ledger.Span(max(time.Since(t), time.Second).Truncate(time.Second)) },
-		"lines": func(s string) []string { return strings.Split(s, "\n") },
-		"turns": turns,
-		"table": func(f frame, pages []ledger.Page) screen[[]ledger.Page] { return screen[[]ledger.Page]{f, pages} },
+		"span":       ledger.Span,
+		"ago":        func(t time.Time) string { return ledger.Span(max(time.Since(t), time.Second).Truncate(time.Second)) },
+		"lines":      func(s string) []string { return strings.Split(s, "\n") },
+		"turns":      turns,
+		"tellsOfCut": overlong.TellsOfCut,
+		"table":      func(f frame, pages []ledger.Page) screen[[]ledger.Page] { return screen[[]ledger.Page]{f, pages} },
 	}).ParseFS(files, "templates/*.html"))
 })
 

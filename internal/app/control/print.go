@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/pagergw/pagergw/internal/ledger"
+	"github.com/pagergw/pagergw/internal/overlong"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/text"
 )
@@ -130,10 +131,10 @@ func PrintList(w io.Writer, list ledger.List) error {
 // cell fits s to a column, with a dash for nothing.
 func cell(s string, width int) string { return text.Cut(text.Fold(cmp.Or(s, "-")), width) }
 
-// remark returns what a list says of a page besides its state: why it was not sent, or else any acknowledgement or reply.
+// remark returns what a list says of a page besides its state: why it was not sent whole, or else any acknowledgement or reply.
 func remark(p ledger.Page) string {
 	switch {
-	case p.State != paging.StateSent:
+	case p.State != paging.StateSent || overlong.TellsOfCut(p.Reason):
 		return p.Reason
 	case p.Ack != nil:
 		return p.Ack.String()
