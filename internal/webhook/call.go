@@ -1,6 +1,7 @@
 package webhook
 
 import (
+	"cmp"
 	"context"
 	"crypto/tls"
 	"encoding/base64"
@@ -37,7 +38,7 @@ func NewRoute(hook *Hook, login, password string, settings *tls.Config) *Route {
 		password, _ = user.Password()
 		encoded := base64.StdEncoding.EncodeToString([]byte(user.Username() + ":" + password))
 		r.basic = "Basic " + encoded
-		secrets = append(secrets, password, encoded)
+		secrets = append(secrets, cmp.Or(password, user.Username()), encoded) // a login with no password is a key
 	}
 	r.mask = newMask(secrets...)
 	return r

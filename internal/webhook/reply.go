@@ -1,6 +1,7 @@
 package webhook
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"net/http"
@@ -31,7 +32,8 @@ func (r *Route) judge(page paging.Transmission, e httpcall.Exchange, failed erro
 	case !e.Left:
 		return endCall(paging.Deferred, r.quote(page, failed.Error()))
 	case e.Status < http.StatusOK:
-		return endCall(paging.Unknown, "no usable answer from the webhook: "+r.quote(page, fmt.Sprint(failed)))
+		failed = cmp.Or(failed, errors.New(statusLine(e.Status)))
+		return endCall(paging.Unknown, "no usable answer from the webhook: "+r.quote(page, failed.Error()))
 	case e.Status < http.StatusMultipleChoices:
 		return r.judgeSuccess(page, e, failed)
 	}
