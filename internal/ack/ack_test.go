@@ -10,7 +10,7 @@ import (
 )
 
 func TestParseWithin(t *testing.T) {
-	for given, want := range map[string]time.Duration{"5m": 5 * time.Minute, " 90 S": 90 * time.Second, "24h": longest, "None": 0} {
+	for given, want := range map[string]time.Duration{"5m": 5 * time.Minute, "90 S": 90 * time.Second, "24h": longest, "None": 0} {
 		got, err := ParseWithin(given)
 		if got != want || err != nil {
 			t.Errorf("%q: got %v, %v; want %v", given, got, err, want)

@@ -9,8 +9,10 @@ import (
 type Code string
 
 const (
-	// A code has from MinDigits to MaxDigits. With more, it would look like a telephone number.
-	MinDigits, MaxDigits = 4, 6
+	// MinDigits is the length of a code while few are open.
+	MinDigits = 4
+	// MaxDigits is the longest that a code grows. With more, it would look like a telephone number.
+	MaxDigits = 6
 
 	label = " Ack "
 	// Room is how many characters a page must leave for its [Code.Ending].

@@ -64,8 +64,10 @@ func (e Escalation) String() string {
 		return "Acknowledged by " + e.By
 	case Resolved:
 		return "Resolved by " + e.By
+	case CalledOff:
+		return "Escalation cancelled by " + e.By
 	}
-	return "Escalation cancelled by " + e.By
+	return string(e.State)
 }
 
 // Account says who was paged and what came of each, such as "dana did not answer, lee said no". Its last word on a person stands.

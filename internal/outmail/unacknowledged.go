@@ -9,10 +9,9 @@ import (
 	"github.com/pagergw/pagergw/paging/text"
 )
 
-const (
-	unacknowledged        paging.Purpose = "unacknowledged"
-	unacknowledgedSubject                = "NOT acknowledged"
-)
+const unacknowledged paging.Purpose = "unacknowledged"
+
+const unacknowledgedSubject = "NOT acknowledged"
 
 // Unacknowledged asks for sender to be told if nobody acknowledges its message.
 func Unacknowledged(source *paging.Source, sender string) paging.FollowUp {

@@ -131,9 +131,12 @@ func (t *tx) closeEscalation(e escalation, state ledger.EscalationState, by stri
 	t.triggerFollowUpsExcept(paging.Ending{Receipt: paging.Receipt{ID: e.message}}, 0, ^paging.OnUnacknowledged)
 
 	// Nobody more need be woken. The pages that the sender asked for still go, and so does one that is partly sent.
-	needless := t.query(`SELECT id FROM ack_waits JOIN pages ON id = page
-		WHERE ack_waits.message = ? AND cause = ? AND pages.state IN ('held', 'waiting') AND part = 0 LIMIT 1`, e.message, causeEscalation)
-	t.forEachPage(needless, func(r Record) { t.suppressLink(r, state, by) })
+	for _, w := range t.showEscalation(e.message).Waits {
+		r := t.loadPage(w.Page)
+		if r.isLink && r.State == paging.StateWaiting && r.partsSent == 0 {
+			t.suppressLink(r, state, by)
+		}
+	}
 	t.reportEscalation(e.message)
 }
 

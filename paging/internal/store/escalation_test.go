@@ -396,6 +396,40 @@ func TestAnEscalationSurvivesAMove(t *testing.T) {
 	to.expectState(2, "Waiting for acknowledgement")
 }
 
+// As for pages, the plans that PostgreSQL makes while the tables are nearly empty must still serve when they are full.
+func TestEscalationsNeverScanAWholeTable(t *testing.T) {
+	r := startAckRig(t, postgresOptions(simtest.StartPostgres(t).NewDatabase(), "gw"))
+	r.acknowledge(r.add(ackMessage("ali")...), "ali")
+	r.sendAll()
+	_, err := r.db.ExecContext(t.Context(), `VACUUM ANALYZE`)
+	must(t, err)
+	id := r.add(ackMessage("lee")...)
+	for range 5 {
+		r.sendAll()
+		r.after(ackWithin)
+	}
+	r.acknowledge(id, "lee")
+	r.prune(time.Minute)
+
+	scan := regexp.MustCompile(`Scan (?:Backward )?(?:using \w+ )?on (?:pages|escalations|ack_waits)\b.*\n\s*(Index Cond)?`)
+	readsFirstRows := regexp.MustCompile(`^SELECT min\(|ORDER BY (alarm|due, \w+) LIMIT 1$|some_open$`)
+	scans := 0
+	for call, query := range r.preparedQueries() {
+		isTheRigs := strings.Contains(query, " - $1")
+		if isTheRigs || readsFirstRows.MatchString(query) {
+			continue
+		}
+		plan := r.explain(call)
+		for _, found := range scan.FindAllStringSubmatch(plan, -1) {
+			scans++
+			if found[1] == "" {
+				t.Errorf("this query reads a whole table or index:\n%s\n%s", query, plan)
+			}
+		}
+	}
+	check(r.rig, "the plans could be read", scans > 20, true)
+}
+
 // BenchmarkOpenEscalations measures the store's work with none open, and with 10,000 whose pages have gone.
 func BenchmarkOpenEscalations(b *testing.B) {
 	for _, open := range []int{0, 10_000} {

@@ -37,6 +37,6 @@ func TestBothEnginesHaveTheSameColumnsAndIndexes(t *testing.T) {
 
 	const sqliteIndexes = `SELECT name FROM sqlite_schema WHERE type = 'index' AND sql IS NOT NULL ORDER BY 1`
 	const postgresIndexes = `SELECT indexname AS name FROM pg_indexes WHERE schemaname = 'public'
-		AND indexdef NOT LIKE 'CREATE UNIQUE%' AND indexname NOT IN ('pages_sending', 'pages_waiter') ORDER BY 1`
+		AND indexname NOT IN (SELECT conname FROM pg_constraint) AND indexname NOT IN ('pages_sending', 'pages_waiter') ORDER BY 1`
 	check(postgres, "indexes", fmt.Sprint(dump(t, postgres.db, postgresIndexes)), fmt.Sprint(dump(t, sqlite.db, sqliteIndexes)))
 }
