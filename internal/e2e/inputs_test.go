@@ -168,7 +168,7 @@ func TestInputsBehindSer2net(t *testing.T) {
 func TestAnUnpluggedInputIsToldOfOnceAndReopened(t *testing.T) {
 	device := filepath.Join(t.TempDir(), "ttyUSB0")
 	panel := plugInPanel(t, device)
-	s, carrier := namedSite(t, withConsole+"notify = 'pigeon-9'\n"+linesInput("serial://"+device, "down_after = '1s'"), "plant,pigeon-1")
+	s, carrier := tapSite(t, withConsole+"notify = 'pigeon-9'\n"+strings.Replace(linesInput("serial://"+device, "down_after = '1s'"), "plant", "1", 1))
 	v := s.visitor()
 	s.awaitOpen(1)
 	v.expect("GET /readyz", 200)

@@ -38,6 +38,9 @@ type input struct {
 	terminal *tapd.Server
 	stop     context.CancelFunc
 	heard    atomic.Pointer[time.Time]
+	// tried is closed, by noteTried, once the first try to open the source is over.
+	tried chan struct{}
+	noteTried func()
 
 	mu sync.Mutex
 	// dropLink ends the current link, or the try to open one.
@@ -59,7 +62,8 @@ func (l linkState) isDown() bool {
 }
 
 func newInput(current *setup, terminal *tapd.Server, stop context.CancelFunc) *input {
-	in := &input{terminal: terminal, stop: stop, dropLink: func() {}}
+	in := &input{terminal: terminal, stop: stop, dropLink: func() {}, tried: make(chan struct{})}
+	in.noteTried = sync.OnceFunc(func() { close(in.tried) })
 	in.setup.Store(current)
 	if current.Protocol == paging.DoorLines {
 		in.lines = lines.Open(current.linesConfig())
@@ -100,6 +104,7 @@ func (in *input) run(ctx context.Context) {
 		if linkCtx.Err() == nil {
 			in.noteFailure(explain(err))
 		}
+		in.noteTried()
 		select {
 		case <-time.After(reopenPause):
 		case <-linkCtx.Done():
@@ -117,6 +122,7 @@ func (in *input) serve(ctx context.Context) error {
 	}
 	defer func() { _ = link.Close() }()
 	defer in.noteOpen()()
+	in.noteTried()
 	watched := watchedLink{ReadWriter: link, heard: &in.heard}
 	if in.lines == nil {
 		return in.terminal.ServeCable(ctx, watched, client, current.Name)

@@ -61,14 +61,29 @@ func NewSet(terminal *tapd.Server, tell func(News) error) *Set {
 	return &Set{terminal: terminal, tell: tell}
 }
 
+// firstOpenWait is how long a start or a reload waits for a device server that does not answer.
+const firstOpenWait = time.Second
+
 // Use opens the inputs that are new, and closes those that have gone. It reopens one that stays only if its link has changed.
 func (s *Set) Use(c Config) {
+	deadline := time.After(firstOpenWait)
+	for _, in := range s.replace(c) {
+		select {
+		case <-in.tried:
+		case <-deadline:
+			return
+		}
+	}
+}
+
+// replace returns the inputs that are now in force.
+func (s *Set) replace(c Config) []*input {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.isClosed {
-		return
+		return nil
 	}
-	old := s.inputs
+	old := slices.Clone(s.inputs)
 	s.inputs = nil
 	for _, settings := range c.Inputs {
 		current := &setup{Settings: settings, intake: c.Intake, lastResort: c.LastResort}
@@ -84,6 +99,7 @@ func (s *Set) Use(c Config) {
 	for _, in := range old {
 		in.stop()
 	}
+	return s.inputs
 }
 
 func (s *Set) start(current *setup) *input {

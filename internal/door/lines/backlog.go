@@ -1,8 +1,10 @@
 package lines
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
+	"log/slog"
 	"strings"
 	"time"
 
@@ -51,14 +53,18 @@ func (d *Door) receive(text string, client *access.Client) {
 	select {
 	case d.backlog <- message:
 	case <-time.After(patience):
-		d.update(func(s *State) {
-			s.Waiting--
-			s.Lost++
-			if s.Blocked == "" {
-				s.Blocked = "the store does not answer"
-			}
-		})
+		d.noteOverflow(client)
 	}
+}
+
+func (d *Door) noteOverflow(client *access.Client) {
+	d.update(func(s *State) {
+		s.Waiting--
+		s.Lost++
+		s.Blocked = cmp.Or(s.Blocked, "the store does not answer")
+	})
+	c := d.config.Load()
+	c.Intake.Access.Refuse(c.Intake.Log, client, access.CannotStore, "message lost: too many are waiting in memory", slog.String("input", c.Name))
 }
 
 func (d *Door) storeBacklog() {

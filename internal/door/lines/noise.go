@@ -2,7 +2,9 @@ package lines
 
 import (
 	"bytes"
+	"math"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -15,9 +17,11 @@ import (
 // Any other line is weighed: each character scores about as many bits as it is likelier in a panel's text than in random bytes.
 
 const (
-	// slightDoubt is the score that a line needs if there is one reason to doubt it. "FIRE" has that much.
+	// blemished is the score that a line needs if it has odd bytes in it, but came whole on a quiet port. "Z1" has that much.
+	blemished = 2
+	// slightDoubt is for a clean line that follows noise, or has no line end. "FIRE" has that much.
 	slightDoubt = 7
-	// graveDoubt is for a line with several, and for a stretch of text inside noise. "FIRE ZONE" has that much.
+	// graveDoubt is for any other line, and for a stretch of text inside noise. "FIRE ZONE" has that much.
 	graveDoubt = 24
 )
 
@@ -123,24 +127,36 @@ func weigh(chars []rune) (total int, best stretch) {
 type stretch struct{ start, end, score int }
 
 // readText returns what a line says, which is "" for a blank line or a ruler. doubts counts the reasons to
-// doubt it that only the caller can know, such as noise just before it.
+// doubt it that only the caller can know: that it follows noise, and that it has no line end.
 func readText(line []byte, doubts int) (said string, isNoise bool) {
 	chars := decode(line)
-	whole := string(chars)
-	if strings.ContainsFunc(whole, func(r rune) bool { return r == junk }) || !utf8.Valid(line) {
-		doubts++
+	isClean := utf8.Valid(line) && !slices.Contains(chars, junk)
+	if !slices.ContainsFunc(chars, isWordChar) {
+		return "", !isClean
 	}
-	if !strings.ContainsFunc(whole, isWordChar) {
-		return "", doubts > 0 && strings.TrimSpace(whole) != ""
+	for chars[0] == junk { // it may have lain there since the cable was plugged in
+		chars = chars[1:]
 	}
 	total, best := weigh(chars)
 	switch {
-	case doubts == 0, doubts == 1 && total >= slightDoubt, total >= graveDoubt:
+	case total >= scoreNeeded(doubts, isClean):
 		return spell(chars), false
 	case best.score < graveDoubt:
 		return "", true
 	}
 	return markIfWords(chars[:best.start]) + spell(chars[best.start:best.end]) + markIfWords(chars[best.end:]), false
+}
+
+func scoreNeeded(doubts int, isClean bool) int {
+	switch {
+	case doubts == 0 && isClean:
+		return math.MinInt
+	case doubts == 0:
+		return blemished
+	case doubts == 1 && isClean:
+		return slightDoubt
+	}
+	return graveDoubt
 }
 
 // spell drops the junk before a text, and after a word. Any other may have been a character that matters, so it shows as "?".

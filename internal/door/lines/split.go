@@ -36,7 +36,7 @@ type splitter struct {
 	lastByte time.Time
 	// isSkipping is set in the rest of a line that has been cut.
 	isSkipping bool
-	// isNoisy is set from a piece of noise until the next text or silence.
+	// isNoisy is set from a piece of noise until the next text, CR LF or silence.
 	isNoisy bool
 
 	burst      []string
@@ -51,6 +51,7 @@ func (s *splitter) feed(data []byte, now time.Time) {
 		switch {
 		case isSecondHalf:
 			b = 0 // the pair is complete
+			s.isNoisy = false // noise seldom makes one
 		case isPadding:
 		case b == '\r' || b == '\n':
 			s.endLine(0, "")

@@ -32,6 +32,7 @@ func TestEachLineIsAMessage(t *testing.T) {
 		"7\r\n7\r\n":                                      {"7", "7"},
 		"\r\n\r\n-----\r\n*****\r\n   \r\n":               nil,
 		"\r\nFIRE ZONE 3":                                 {"FIRE ZONE 3"},
+		"\xFFZ1\r\nT\xFCr 3\r\n\x05\x81\r\n7\r\n": {"Z1", "Tür 3", "7"},
 		"x":                                               nil,
 		"\x1B[1mFIRE\x1B[0m\tZONE 3\x07\x00\r\n":          {"FIRE ZONE 3"},
 		"\x1B@\x1B!\x08\x0EFIRE\r\n":                      {"FIRE"},
