@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"fmt"
 	"io"
 	"path/filepath"
 	"regexp"
@@ -77,11 +78,13 @@ func runAtLines(t *testing.T, s doorSite, cases []doorCase) {
 		eventually(t, "the line to be stored", func() bool { return len(operator.record()) > before })
 		return ""
 	}
+	hasQuietHours := strings.Contains(logFile(s.config).String(), "hold = true")
 	door := testDoor{"lines", paging.DoorLines, []sendMode{realTime, queued}, send, nil}
 	for _, c := range cases {
 		isStored := slices.Contains([]verdict{wasSent, wasQueued, dropped}, c.reply)
-		isUnknown := slices.ContainsFunc(c.paged, pattern("* For *").matches) && c.to != "away" // the config refuses such a name
-		if !c.runsAt(door) || !isStored || isUnknown || c.user != "" || c.client != "" {
+		isUnknown := strings.Contains(fmt.Sprint(c.paged), " For ") && c.to != "away" // the config refuses such a name
+		wouldBeHeld := c.mode == realTime && hasQuietHours
+		if !c.runsAt(door) || !isStored || isUnknown || wouldBeHeld || c.user != "" || c.client != "" {
 			continue
 		}
 		c.mode = queued

@@ -194,7 +194,7 @@ var doorGroups = []doorGroup{
 	}},
 }
 
-// TestEveryDoor runs one table of cases through SMTP, LMTP, SNPP, the API and the console,
+// TestEveryDoor runs one table of cases through SMTP, LMTP, SNPP, the API, the console, TAP and lines,
 // so that no door can come to treat a message differently from the others.
 func TestEveryDoor(t *testing.T) { runAtEveryDoor(t, doorGroups) }
 
@@ -211,6 +211,7 @@ func runAtEveryDoor(t *testing.T, groups []doorGroup) {
 					}
 				}
 			}
+			runAtCableDoors(t, s, group.cases)
 		})
 	}
 }

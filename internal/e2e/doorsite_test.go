@@ -33,6 +33,8 @@ timezone = 'UTC'
 lmtp.listen = '127.0.0.1:0'
 snpp.listen = '127.0.0.1:0'
 http.listen = '127.0.0.1:0'
+tap.listen = '127.0.0.1:0'
+tap.realtime = false
 limits = {recipients = 3, group_size = 3}
 `
 
@@ -88,7 +90,11 @@ func (s doorSite) tryOnce(t *testing.T, door testDoor, r request) aftermath {
 	operator := s.operator(t)
 	pagedBefore, recordedBefore, refusedBefore := len(s.carrier.Pages()), len(operator.record()), operator.refusals()
 
-	got := aftermath{reply: door.send(s.door(string(door.listener)), r)}
+	var address string
+	if door.listener != paging.DoorLines { // it has no listener
+		address = s.door(string(door.listener))
+	}
+	got := aftermath{reply: door.send(address, r)}
 	eventually(t, "every page to end", func() bool {
 		pages := operator.record()
 		anyPending := slices.ContainsFunc(pages, func(p ledger.Page) bool { return p.State.Pending() })

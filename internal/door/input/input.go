@@ -39,7 +39,7 @@ type input struct {
 	stop     context.CancelFunc
 	heard    atomic.Pointer[time.Time]
 	// tried is closed, by noteTried, once the first try to open the source is over.
-	tried chan struct{}
+	tried     chan struct{}
 	noteTried func()
 
 	mu sync.Mutex

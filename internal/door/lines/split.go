@@ -50,7 +50,7 @@ func (s *splitter) feed(data []byte, now time.Time) {
 		isPadding := b == '\r' && s.previous == '\r' // for a slow carriage
 		switch {
 		case isSecondHalf:
-			b = 0 // the pair is complete
+			b = 0             // the pair is complete
 			s.isNoisy = false // noise seldom makes one
 		case isPadding:
 		case b == '\r' || b == '\n':
