@@ -30,6 +30,22 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "Nobody has acknowledged a page, and nobody more is being paged for it. See pagergw status."
+      - alert: PagergwInputDown
+        expr: pagergw_input_up == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "Input {{ $labels.input }} is unplugged from {{ $labels.instance }}, so its alarms are not arriving."
+      - alert: PagergwInputLostMessages
+        expr: increase(pagergw_input_lost_total[10m]) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "Messages from input {{ $labels.input }} paged nobody."
+      - alert: PagergwInputNoisy
+        expr: increase(pagergw_input_noise_bytes_total[10m]) > 16
+        labels: {severity: warning}
+        annotations:
+          summary: "Input {{ $labels.input }} sends noise. Its speed or format may be wrong."
       - alert: PagergwPagesNotSent
         expr: sum by (job, carrier) (increase(pagergw_pages_total{outcome=~"failed|expired"}[10m])) > 0
         labels: {severity: warning}

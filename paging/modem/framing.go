@@ -49,7 +49,7 @@ func framingFault(name string, asked, has Framing) error {
 	if has == asked {
 		return nil
 	}
-	advice := "change the route's line, or use another port"
+	advice := "change the line setting, or use another port"
 	// Seven bits and even parity look the same on the wire as eight bits of which we set the last.
 	softParityWould := asked.DataBits == 7 && asked.Parity == 'E' && has == Framing{asked.BitRate, 8, 'N', asked.StopBits}
 	if softParityWould {

@@ -204,7 +204,7 @@ func TestTheFramingIsReadBackFromTheKernel(t *testing.T) {
 	m, _, _ := setUp(t)
 	for asked, want := range map[string]string{
 		"1200 7E1":   `cannot do 1200 7E1, and is at 1200 8N1: set the route's line to "1200 8N1" and soft_parity to yes`,
-		"300 8O2":    "cannot do 300 8O2, and is at 300 8N2: change the route's line, or use another port",
+		"300 8O2":    "cannot do 300 8O2, and is at 300 8N2: change the line setting, or use another port",
 		"110 8N1":    "<nil>",
 		"115200 8N2": "<nil>",
 	} {

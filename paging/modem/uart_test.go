@@ -133,7 +133,7 @@ func TestAPortThatLacksTheFramingSaysSo(t *testing.T) {
 		"parity": {eightBits, sim.Parity, tap.Config{}, `no ID= prompt from the terminal: line fault: ` +
 			`ttyS9 cannot do 1200 7E1, and is at 1200 8N1: set the route's line to "1200 8N1" and soft_parity to yes`},
 		"speed": {Framing{9600, 7, 'E', 1}, sim.NakLogon, tap.Config{}, "the terminal did not accept the logon (507 Logon not understood): " +
-			"line fault: ttyS9 cannot do 1200 7E1, and is at 9600 7E1: change the route's line, or use another port"},
+			"line fault: ttyS9 cannot do 1200 7E1, and is at 9600 7E1: change the line setting, or use another port"},
 		"the advice works":        {eightBits, sim.Parity, tap.Config{SoftParity: true}, ""},
 		"the terminal is lenient": {eightBits, "", tap.Config{}, ""},
 		"another reason":          {eightBits, "", tap.Config{Password: "wrong"}, "logon refused: 509 Wrong password"},
