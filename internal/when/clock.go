@@ -1,6 +1,7 @@
 package when
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
@@ -130,14 +131,29 @@ func (r *reader) hoursList() ([]hours, error) {
 		if err != nil {
 			return nil, err
 		}
-		// Files have long had such hours for a night, so they cannot be refused.
-		looksLikeDaytime := !from.clock.certain && !to.clock.certain && h.start+h.length > day && to.clock.minutes < 10*hour
-		if looksLikeDaytime {
-			start, end := from.clock.minutes, to.clock.minutes
-			r.doubt = fmt.Sprintf(`"%s-%s" is read as %s to %s on the next day; write %[3]s-%[4]s to say so, or %[3]s-%[5]s`,
-				from.text, to.text, start.clockText(), end.clockText(), (end + 12*hour).clockText())
-		}
+		r.doubt = cmp.Or(r.doubt, doubtAbout(from, to))
 		list = append(list, h)
 	}
 	return list, nil
+}
+
+// looksLikeAfternoon reports whether a time is like 5:00, which is read as of the morning but seldom means that.
+func (c clock) looksLikeAfternoon() bool { return !c.certain && c.minutes < 6*hour }
+
+// doubtAbout returns a warning for hours that seem to be of the 12-hour clock, or "". Files have long had such hours for a night, so they cannot be refused.
+func doubtAbout(from, to token) string {
+	start, end := from.clock.minutes, to.clock.minutes
+	const warning = `"%s-%s" is read as %s to %s%s; write %[3]s-%[4]s to say so, or %[6]s-%[7]s`
+	warn := func(nextDay string, likelyStart minute) string {
+		return fmt.Sprintf(warning, from.text, to.text, start.clockText(), end.clockText(), nextDay, likelyStart.clockText(), (end + 12*hour).clockText())
+	}
+	switch {
+	case to.clock.certain:
+		return ""
+	case end <= start && start < 13*hour && end < 10*hour:
+		return warn(" on the next day", start)
+	case start < end && from.clock.looksLikeAfternoon():
+		return warn("", start+12*hour)
+	}
+	return ""
 }

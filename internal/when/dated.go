@@ -93,6 +93,11 @@ func (r *reader) datesWithHours() ([]shift, error) {
 	if err != nil {
 		return nil, err
 	}
+	_, isOneWeekday := days.single()
+	isOneDate := len(ranges) == 1 && ranges[0].end-ranges[0].start == day
+	if hasDays && !isOneWeekday && days != everyDay && isOneDate {
+		return nil, errors.New(`a date alone is one day, and not a start; give the last date too, like "2027-01-04 to 2027-01-08 Mon-Fri 08:00-18:00"`)
+	}
 	r.skipFromBeforeRange()
 	list, err := r.hoursList()
 	if err != nil {

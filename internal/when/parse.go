@@ -98,6 +98,10 @@ func (r *reader) weekly() ([]shift, error) {
 func (r *reader) weeklyGroup(isFirst bool) ([]shift, error) {
 	r.skipEveryBeforeDays()
 	r.skipFromBeforeRange()
+	if r.sees(kindClock, kindDays, kindTo, kindClock, kindDays, kindEnd) { // as in "5pm Fri - 8am Mon"
+		t := r.tokens
+		t[0], t[1], t[3], t[4] = t[1], t[0], t[4], t[3]
+	}
 	if r.sees(kindDays, kindClock, kindTo, kindDays, kindClock) {
 		return r.spanOfDays()
 	}
@@ -203,6 +207,11 @@ func (r *reader) spanOfDays() ([]shift, error) {
 		return nil, err
 	}
 	start, end, err := timesOnDays(first*day, fromClock, last*day, toClock)
+	for _, t := range []token{fromClock, toClock} {
+		if t.clock.looksLikeAfternoon() {
+			r.doubt = fmt.Sprintf(`%q is read as %s; write %[2]s to say so, or %s`, t.text, t.clock.minutes.clockText(), (t.clock.minutes + 12*hour).clockText())
+		}
+	}
 	length := (end - start + 2*week) % week
 	if length == 0 {
 		length = week

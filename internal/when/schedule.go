@@ -9,7 +9,7 @@ import (
 	"time"
 )
 
-// Layout writes a time for people, in a way that ParseStart reads back.
+// Layout writes a time for people.
 const Layout = "Mon 2006-01-02 15:04"
 
 // Notice is how far ahead a roster's gaps and its end are warned of.

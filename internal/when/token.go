@@ -1,6 +1,7 @@
 package when
 
 import (
+	"errors"
 	"fmt"
 	"regexp"
 	"slices"
@@ -58,7 +59,7 @@ var (
 func scan(written string) ([]token, error) {
 	rest := phrases.Replace(strings.ToLower(text.Fold(written)))
 	var tokens []token
-	afterComma := false
+	separator := "" // the comma, or the word for one, since the last token
 	for rest != "" {
 		t, err := nextToken(rest)
 		if err != nil {
@@ -66,11 +67,18 @@ func scan(written string) ([]token, error) {
 		}
 		rest = rest[len(t.text):]
 		switch t.text {
-		case " ", "on", "at":
+		case " ", "on", "at", "(", ")":
+		case ":":
+			if len(tokens) == 0 || tokens[len(tokens)-1].kind != kindDays { // it is a slip in a time, as in 8:3
+				return nil, errNoMeaning(t.text)
+			}
 		case ",", "&", "/", "+", "and":
-			afterComma = true
+			separator = t.text
 		default:
-			t.afterComma, afterComma = afterComma, false
+			if t.kind == kindDate && separator == "/" && len(tokens) > 0 && tokens[len(tokens)-1].kind == kindDate {
+				return nil, errors.New(`two dates with / between them could be two days or a span; write "," or "to"`)
+			}
+			t.afterComma, separator = separator != "", ""
 			tokens = appendToken(tokens, t)
 		}
 	}
@@ -90,7 +98,7 @@ func nextToken(s string) (token, error) {
 	if s[0] == '-' {
 		return token{kind: kindTo, text: "-"}, nil
 	}
-	if strings.ContainsAny(s[:1], " ,&/+") {
+	if strings.ContainsAny(s[:1], " ,&/+():") {
 		return token{kind: kindWord, text: s[:1]}, nil
 	}
 	date, isDate, err := scanDate(s)
@@ -102,10 +110,12 @@ func nextToken(s string) (token, error) {
 	}
 	word := wordShape.FindString(s)
 	if word == "" {
-		return token{}, fmt.Errorf("%q has no meaning here; %s", s[:1], examples)
+		return token{}, errNoMeaning(s[:1])
 	}
 	return wordToken(word), nil
 }
+
+func errNoMeaning(mark string) error { return fmt.Errorf("%q has no meaning here; %s", mark, examples) }
 
 func isDigit(b byte) bool { return b >= '0' && b <= '9' }
 

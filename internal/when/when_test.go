@@ -38,10 +38,11 @@ var spellings = map[string][]string{
 	"Jan 4 08:00, Jan 4 18:00, Jan 5 08:00": {
 		"Mon-Fri 08:00-18:00", "mon - fri, 8:00 – 18:00", "Monday to Friday 8am to 6pm", "weekdays 0800-1800", "M-F 8-18", "Mon-Fri 0800-18.00", "Mo--Fr08.00-18.00",
 		"Mon.-Fri. 8 a.m. - 6 p.m.", "8-6pm Mon-Fri", "Mondays & Tues from 8h to 18h00", "every Mon/Tue 8:00:00 AM-6:00:00 PM", "Mon Tue 800-1800",
+		"Mon-Fri: 8am-6pm", "Mon-Fri (08:00-18:00)",
 		"2027-01-04 to 2027-01-08 08:00-18:00", "2027-01-04 08:00-18:00 every day", "2027-01-01 - 2027-03-31 Mon-Fri 8a-6p", "2027-01-04, 2027-01-05 8-18",
 	},
 	"Jan 4 08:00, Jan 4 12:00, Jan 4 13:00, Jan 4 17:00, Jan 5 22:00, Jan 6 06:00": {"Mon 8am-noon, 1pm-5pm, Tue 22-6", "Mon 8-12; Mon 13-17; Tue 10pm-6am"},
-	"Jan 4 08:00, Jan 8 17:00, Jan 11 08:00":                                       {"Fri 17:00-Mon 08:00", "from Friday 5pm until Monday at 8am"},
+	"Jan 4 08:00, Jan 8 17:00, Jan 11 08:00":                                       {"Fri 17:00-Mon 08:00", "from Friday 5pm until Monday at 8am", "5pm Fri - 8am Mon"},
 	"Jan 4 00:00, Jan 9 00:00":                                                     {"Sat,Sun", "weekends", "Sat-Sun all day", "Sat and Sun 12am-midnight"},
 	"no more":                                                                      {"", ";", ",", "24/7", "every day", "Mon-Sun", "08:00-08:00", "Mon 08:00-Mon 08:00", "2027-01-01 every day", "2026-01-01"},
 	"Jan 14 00:00, Jan 15 00:00, no more": {
@@ -81,6 +82,9 @@ var refusals = map[string]string{
 	"0227-01-04":                             "not in the years",
 	"2027-01":                                "neither hours nor a whole date",
 	"Tue 2027-01-04":                         "is a Monday, not a Tuesday",
+	"from 2027-01-04 Mon-Fri 8-17":           "is one day",
+	"2027-01-04 weekdays every 2 weeks":      "is one day",
+	"2027-01-04/2027-01-10":                  "could be two days or a span",
 	"2027-01-04, Sat":                        "none of those days",
 	"Mon 9-5":                                `"5" could be 05:00 or 17:00`,
 	"Mon 1-5":                                `"1" could be 01:00 or 13:00`,
@@ -153,24 +157,20 @@ func TestAShorterDateRanksHigher(t *testing.T) {
 	}
 }
 
-func TestMoments(t *testing.T) {
-	now := at(t, "2027-03-13 09:00 EST") // a Saturday, and the clocks go forward that night
+func TestHoursThatMayBeOfTheAfternoonDrawAWarning(t *testing.T) {
 	for written, want := range map[string]string{
-		"08:00": "2027-03-14 08:00 EDT", "5pm": "2027-03-13 17:00 EST", "midnight": "2027-03-14 00:00 EST", "02:30": "2027-03-14 03:00 EDT",
-		"Sat 9:00": "2027-03-20 09:00 EDT", "8am tomorrow": "2027-03-14 08:00 EDT", "Monday": "2027-03-16 00:00 EDT", "today": "2027-03-14 00:00 EST",
-		"2027-01-04T08:00": "2027-01-04 08:00 EST", "2027-04-01": "2027-04-02 00:00 EDT", "2027-04-01T12:00:00Z": "2027-04-01 08:00 EDT",
+		"08:00-5:00":            "or 08:00-17:00",
+		"8:00-12:00, 1:00-5:00": "or 13:00-17:00",
+		"Fri 5:00-Mon 8:00":     "or 17:00",
+		"22:00-6:00":            "",
+		"01:00-5:00":            "",
+		"6:00-9:00":             "",
+		"Mon 7:00-Fri 17:00":    "",
+		"Fri 05:00-Mon 8:00":    "",
 	} {
-		got, err := when.ParseEnd(written, now)
-		if err != nil || !got.Equal(at(t, want)) {
-			t.Errorf("%q: got %v, %v, want %s", written, got, err, want)
-		}
-	}
-	if got, _ := when.ParseStart("Monday", now); !got.Equal(at(t, "2027-03-15 00:00 EDT")) {
-		t.Errorf("Monday starts at %v", got)
-	}
-	for _, written := range []string{"", "8", "soon", "1/4/2027 08:00", "08:00-09:00", "weekdays", "25:00", "Mon midnight"} {
-		if got, err := when.ParseEnd(written, now); err == nil {
-			t.Errorf("%q was read as %v", written, got)
+		s, err := when.Parse(written)
+		if err != nil || !strings.HasSuffix(s.Doubt(), want) || want == "" && s.Doubt() != "" {
+			t.Errorf("%q: got %q, %v, want %q", written, s.Doubt(), err, want)
 		}
 	}
 }
@@ -187,7 +187,6 @@ func FuzzParse(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, written string, minutes uint32) {
 		now := at(t, "2027-01-01 00:00 EST").Add(time.Duration(minutes%600_000) * time.Minute)
-		_, _ = when.ParseEnd(written, now)
 		s, err := when.Parse(written)
 		if err != nil {
 			return
