@@ -32,9 +32,10 @@ func (in *Intake) Readdress(p paging.Page, to paging.Pager) paging.Page {
 	}
 	whole := cmp.Or(p.FullText, strings.Join(p.Parts, "\n"))
 	isDigits := len(p.Parts) == 1 && refit.IsNumber(p.Parts[0])
+	target.DefaultDigits = in.Roster.NumericDefault
 	if rules.MayHideFrom(in.Rules, p, to) {
 		if isDigits {
-			target.Kind, target.DefaultDigits = tpcint.Numeric, in.Roster.NumericDefault // the spare may show nothing else
+			target.Kind = tpcint.Numeric // the spare may show nothing else
 		}
 		p.Parts = []string{withheld + refit.Ending(p.Parts)}
 		p.LateParts, p.FullText, p.Options = p.Parts, whole, paging.Options{}
@@ -50,7 +51,7 @@ func (in *Intake) Readdress(p paging.Page, to paging.Pager) paging.Page {
 		asCallback(&p, target)
 		p.FullText = whole
 	default:
-		cut := fitParts(&p, target.MaxChars)
+		cut := fitParts(&p, target.MaxChars, target.MaxParts)
 		if cut {
 			p.FullText = whole
 		}
@@ -66,20 +67,20 @@ func asCallback(p *paging.Page, target directory.Target) {
 	p.Parts, p.LateParts, p.Stop, p.StopReason = digits.Parts, nil, digits.Stop, digits.StopReason
 }
 
-// fitParts fits both forms of a page's text within a limit, and reports whether the first lost anything.
-func fitParts(p *paging.Page, maxChars int) (cut bool) {
-	p.Parts, cut = refit.Parts(p.Parts, 0, refit.Limits{MaxChars: maxChars})
+// fitParts fits both forms of a page's text within limits, and reports whether the first lost anything.
+func fitParts(p *paging.Page, maxChars, maxParts int) (cut bool) {
+	p.Parts, cut = refit.Within(p.Parts, maxParts, refit.Limits{MaxChars: maxChars})
 	if p.LateParts == nil {
 		return cut
 	}
 	isTooLong := func(part string) bool { return len(part) > maxChars }
 	lateFits := len(p.LateParts[0])+paging.StampLen <= maxChars && !slices.ContainsFunc(p.LateParts, isTooLong)
 	switch {
-	case lateFits:
+	case lateFits && len(p.LateParts) <= maxParts:
 	case maxChars < 3*paging.StampLen: // a stamp would leave too little of the text
 		p.LateParts = nil
 	default:
-		p.LateParts, _ = refit.Parts(p.LateParts, 0, refit.Limits{MaxChars: maxChars - paging.StampLen})
+		p.LateParts, _ = refit.Within(p.LateParts, maxParts, refit.Limits{MaxChars: maxChars - paging.StampLen})
 	}
 	return cut
 }

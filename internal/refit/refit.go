@@ -99,12 +99,14 @@ func pattern(expression string) func() *regexp.Regexp {
 	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(expression) })
 }
 
+func partLabel(n, of int) string { return fmt.Sprintf("(%d/%d) ", n, of) }
+
 func frameOf(parts []string, i int) frame {
 	f := frame{body: parts[i]}
 	if i == 0 {
 		f.head = head().FindString(f.body)
 	}
-	label := fmt.Sprintf("(%d/%d) ", i+1, len(parts))
+	label := partLabel(i+1, len(parts))
 	before, _, isLabelled := strings.Cut(f.body, label)
 	if isLabelled && len(parts) > 1 {
 		f.head = before + label
