@@ -127,8 +127,12 @@ type Page struct {
 	// to the group "icu", Recipient is "icu" and Person is "dana".
 	Person string
 	// CoveringFor is the name that an operator has had Person cover for, if that is why the page is theirs.
+	//
+	// Deprecated: CoveringFor is for pagergw's own use.
 	CoveringFor string
 	// Replaces is set if To is a spare. It is the pager that the page would otherwise be for.
+	//
+	// Deprecated: Replaces is for pagergw's own use.
 	Replaces Pager
 	Door     Door
 	// User is the login under which it came, if any.

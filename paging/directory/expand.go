@@ -35,6 +35,7 @@ func (d *Directory) expandName(name string, at time.Time) []Target {
 	e.covers = e.overrides.Covers(at)
 	found := e.pagersOf([]string{name}, pagersByName{})
 	if e.rows != nil {
+		e.noteAddressed(found)
 		e.linkFallbacks()
 	}
 	targets := make([]Target, len(found))
@@ -103,7 +104,7 @@ func (e *expansion) pagersOf(entries []string, known pagersByName) []*Target {
 
 // noteOwner marks a name's pager as that person's, if the name's only row writes it out.
 func (e *expansion) noteOwner(name string, found []*Target) {
-	if len(found) != 1 || found[0].Owner != "" || found[0].CoveringFor == name {
+	if len(found) != 1 || found[0].Owner != "" || found[0].CoveringFor == name || e.addressed[found[0]] {
 		return
 	}
 	rows := e.Names[name]

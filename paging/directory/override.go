@@ -31,6 +31,8 @@ func (d *Directory) WithoutOverrides() *Directory {
 }
 
 // PagerOf returns a person's own pager, whatever overrides say. A person is a name that always stands for one pager, written out.
+//
+// Deprecated: PagerOf is for pagergw's own use.
 func (d *Directory) PagerOf(name string) (pager paging.Pager, isPerson bool) {
 	row := ownRow(d.Names[name])
 	if row == nil || len(row.To) != 1 || d.NameOf(row.To[0]) != "" {
@@ -44,6 +46,8 @@ func (d *Directory) PagerOf(name string) (pager paging.Pager, isPerson bool) {
 }
 
 // TargetOf returns what a pager can be sent. It fails if the pager's carrier is not known, or the pager may not be reached.
+//
+// Deprecated: TargetOf is for pagergw's own use.
 func (d *Directory) TargetOf(pager paging.Pager) (Target, error) {
 	t, err := d.untypedTargetOf(pager)
 	d.applyType(&t)
@@ -79,7 +83,11 @@ func (d *Directory) swapped(own Target, overrides ledger.Overrides, at time.Time
 	// A spare is seldom in the pagers file, so it is taken to be like the pager that it replaces.
 	if spare.Kind != tpcint.Numeric {
 		spare.Kind, spare.Address.Kind = own.Kind, own.Address.Kind
-		spare.TakesCallback, spare.DefaultDigits = own.TakesCallback, own.DefaultDigits
+	}
+	// A text that the lost pager would have taken must not be refused because its spare shows only digits.
+	takesText := own.Kind != tpcint.Numeric || own.TakesCallback
+	if spare.Kind == tpcint.Numeric && takesText {
+		spare.TakesCallback, spare.DefaultDigits = true, d.NumericDefault
 	}
 	return spare
 }
@@ -90,8 +98,21 @@ type covering struct {
 	covers map[string]string
 	// owners holds the covered person whose each pager is. It is made when first needed.
 	owners map[paging.Pager]string
+	// addressed holds the name's own pagers while its fallbacks are expanded. A fallback that leads back to one does not change whom its page is for.
+	addressed map[*Target]bool
 	// inPerson is set while the row of a person is being expanded.
 	inPerson bool
+}
+
+// noteAddressed is called with the name's own pagers, before its fallbacks are expanded.
+func (c *covering) noteAddressed(found []*Target) {
+	if c.covers == nil {
+		return
+	}
+	c.addressed = map[*Target]bool{}
+	for _, t := range found {
+		c.addressed[t] = true
+	}
 }
 
 // pagersOfName returns the pagers of whoever covers for a name. If nobody does, or the cover reaches nobody, it returns the name's own.
@@ -104,7 +125,9 @@ func (e *expansion) pagersOfName(name string, known pagersByName) []*Target {
 		return e.ownPagers(name, known)
 	}
 	for _, t := range found {
-		t.CoveringFor = name
+		if !e.addressed[t] {
+			t.CoveringFor = name
+		}
 	}
 	// The cover takes over the fallbacks of the rows and their times to acknowledge, but not their mailboxes.
 	for row := range rowsOnDuty(e.Names[name], e.at) {

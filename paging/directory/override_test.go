@@ -85,6 +85,7 @@ func TestOverrides(t *testing.T) {
 		{"the covered row keeps its fallback", "kim>lee", "kim", "a-2 for kim else a-3"},
 		{"a roster keeps its fallback", "dana>lee", "oncall", "a-2 for dana else a-4"},
 		{"a fallback is covered", "sam>lee", "kim", "a-4 else a-2"},
+		{"a cover for one's own fallback", "sam>kim", "kim", "a-4"},
 		{"a swap by name", "a-1>b-9", "icu", "b-9 as a-1, a-3"},
 		{"a swap by PIN", "a-1>b-9", "1", "b-9 as a-1"},
 		{"a swap by RFC 1703", "a-1>b-9", "pager-alpha.1@4.3.2.1.5.5.5.0.0.8.1.tpc.int", "b-9 as a-1"},
@@ -127,6 +128,18 @@ func TestASpareHasItsOwnLimitsAndIsNumericIfEitherIs(t *testing.T) {
 		targets, err := overridden(c.overrides).Expand(c.address, sickCall)
 		if err != nil || targets[0].Kind != c.kind || targets[0].MaxChars != c.maxChars {
 			t.Errorf("%s, %s: got %+v, %v", c.overrides, c.address, targets, err)
+		}
+	}
+}
+
+func TestASpareThatIsDialledTakesTheTextsThatItsPagerTook(t *testing.T) {
+	for _, lost := range []string{"a-1", "a-6"} {
+		d := overridden(lost + ">b-9")
+		d.Dial, d.NumericDefault = []tpcint.Number{"1415"}, "5550100"
+		d.Overrides()[0].Spare = paging.Pager{Carrier: tonesPrefix + "14155550109"}
+		targets, err := d.Expand(lost, sickCall)
+		if err != nil || targets[0].Kind != tpcint.Numeric || !targets[0].TakesCallback || targets[0].DefaultDigits != "5550100" {
+			t.Errorf("the spare of %s: got %+v, %v", lost, targets, err)
 		}
 	}
 }

@@ -49,10 +49,16 @@ type Target struct {
 	// MeantFor is the name that the pager stands in for, as the catch-all. Its page starts with "For NAME:".
 	MeantFor string
 	// Owner is the person whose name led to the pager, if one did. It tells apart people who share a pager.
+	//
+	// Deprecated: Owner is for pagergw's own use.
 	Owner string
 	// CoveringFor is the name that an operator has had the pager's owner cover for, if that is how the pager was reached.
+	//
+	// Deprecated: CoveringFor is for pagergw's own use.
 	CoveringFor string
 	// Replaces is set if the pager is a spare. It is the pager that would otherwise have been reached.
+	//
+	// Deprecated: Replaces is for pagergw's own use.
 	Replaces paging.Pager
 }
 
@@ -71,6 +77,8 @@ func (t Target) Addresses() []string {
 }
 
 // OwnPager returns the pager that the target would be if none were swapped.
+//
+// Deprecated: OwnPager is for pagergw's own use.
 func (t Target) OwnPager() paging.Pager { return cmp.Or(t.Replaces, t.Pager) }
 
 // lead returns what starts a page that the catch-all gets in somebody's place, or "".
