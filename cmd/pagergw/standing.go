@@ -19,13 +19,18 @@ const timeHelp = `A TIME is like 08:00, "Fri 17:00" or "2027-01-04 08:00", in th
 
 func overrideCommand(source *configSource) *cobra.Command {
 	printOne := func(w io.Writer, o ledger.Override) error {
-		return control.PrintOverrides(w, ledger.OverrideList{Overrides: ledger.Overrides{o}})
+		err := control.PrintOverrides(w, ledger.OverrideList{Overrides: ledger.Overrides{o}})
+		if err == nil && o.Effect != "" {
+			_, err = fmt.Fprintf(w, "\n%s\n", strings.ReplaceAll(o.Effect, ". ", ".\n"))
+		}
+		return err
 	}
 	var request ledger.OverrideRequest
 	add := &cobra.Command{
 		Use: "add NAME --to WHO", Short: "Send the pages for a name or a pager to somebody else", Args: cobra.ExactArgs(1),
 		Long: "Send the pages for a name to somebody else, through every group and roster that leads to it.\n" +
 			"If NAME is a pager, WHO is its spare, which also gets the pages that are waiting.\n" +
+			"So is a pager that a person is given with no end.\n" +
 			"With neither --for nor --until, it holds until it is ended.\n" + timeHelp,
 		Example: "pagergw override add dana --to lee --until 08:00\npagergw override add pigeon-98765 --to pigeon-55501 --reason lost",
 	}

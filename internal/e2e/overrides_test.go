@@ -217,6 +217,14 @@ func TestASpareGetsThePagesThatAreWaiting(t *testing.T) {
 	v.expect("GET /api/v1/pages/3", 200, `"to": "pigeon-1"`, "!replaces")
 }
 
+func TestAnOverrideSaysWhereItsPagesGo(t *testing.T) {
+	s, _ := spareSite(t, "", "dana,pigeon-1,,\nlee,pigeon-2,,\nloan,ward-9,,numeric\nicu,dana lee,,\n")
+	s.command("override add dana --to loan", 0, "New pages for dana go to loan (ward-9, digits only).", "held for pigeon-1", "only if it is swapped")
+	s.command("override add icu --to dana --for 1h", 0, "New pages for icu go to loan (ward-9, digits only).", "stay where they are")
+	s.command("override add pigeon-11 --to pigeon-2", 0, "Every page for pigeon-11 (no listed owner) goes to pigeon-2 (lee's)")
+	s.visitor().expect("GET /overrides", 200, "New pages for dana go to loan")
+}
+
 func TestPagesStayWithASpareThatHasBecomeThePersonsOwn(t *testing.T) {
 	s, _ := spareSite(t, "", "dana,pigeon-1,,\n")
 	v := s.visitor()

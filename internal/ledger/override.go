@@ -30,6 +30,8 @@ type Override struct {
 	Spare paging.Pager `json:"-"`
 	// Warning says why the override may not do what was meant. It is worked out when the override is shown.
 	Warning string `json:"warning,omitempty"`
+	// Effect says where its pages go, if it is not over and has no warning. It too is worked out when the override is shown.
+	Effect string `json:"effect,omitempty"`
 }
 
 // plainOverride is an Override without its JSON methods.

@@ -85,19 +85,23 @@ func (r *Roster) overrideSide(written string) (overrideSide, error) {
 	return overrideSide{pager: targets[0].Pager}, nil
 }
 
-// WithWarnings returns overrides, each with what keeps it from working now, or when it starts.
-func (r *Roster) WithWarnings(overrides ledger.Overrides, now time.Time) ledger.Overrides {
-	warned := slices.Clone(overrides)
-	for i, o := range warned {
+// Explain returns overrides, each with its effect or with what keeps it from working: now, or when it starts.
+func (r *Roster) Explain(overrides ledger.Overrides, now time.Time) ledger.Overrides {
+	explained := slices.Clone(overrides)
+	for i, o := range explained {
 		at := now
 		if o.From.After(now) {
 			at = o.From
 		}
-		if !o.IsOver(now) {
-			warned[i].Warning = r.warning(o, overrides[i+1:], at)
+		if o.IsOver(now) {
+			continue
+		}
+		explained[i].Warning = r.warning(o, overrides[i+1:], at)
+		if explained[i].Warning == "" {
+			explained[i].Effect = r.effect(o, at)
 		}
 	}
-	return warned
+	return explained
 }
 
 func (r *Roster) warning(o ledger.Override, newer ledger.Overrides, at time.Time) string {

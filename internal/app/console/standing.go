@@ -86,8 +86,21 @@ func readPeriod(r ledger.TermRequest, now time.Time) (from, until time.Time, err
 		return from, until, errors.New("that is more than ten years from now; check the year")
 	case !until.IsZero() && !until.After(from):
 		return from, until, fmt.Errorf("it would end at %s, before it starts at %s", ledger.Moment(until, now), ledger.Moment(from, now))
+	case from.After(now) && isUnderWay(r, now):
+		return from, until, fmt.Errorf(`those hours are under way; to start now leave out "from", or for the next time write %q`, from.Format("2006-01-02 15:04"))
 	}
 	return from, until, nil
+}
+
+// isUnderWay reports whether a request's hours also describe a shift that has begun, as "19:00" to "07:00" do at 02:00.
+func isUnderWay(r ledger.TermRequest, now time.Time) bool {
+	const day = 24 * time.Hour
+	began, err := setting.Moment(r.From, now, now.Add(-day))
+	if err != nil || began.After(now) {
+		return false
+	}
+	end, err := readEnd(r, began, now)
+	return err == nil && end.After(now) && end.Sub(began) < day
 }
 
 func readEnd(r ledger.TermRequest, from, now time.Time) (time.Time, error) {
@@ -177,10 +190,10 @@ func (v *visit) standing(all bool) (ledger.Standing, error) {
 	return v.shownStanding(standing), err
 }
 
-// shownStanding adds warnings, and gives times on the gateway's clock. Only operators are told why somebody is away.
+// shownStanding adds effects and warnings, and gives times on the gateway's clock. Only operators are told why somebody is away.
 func (v *visit) shownStanding(s ledger.Standing) ledger.Standing {
 	now := v.now()
-	s.Overrides, s.Silences = v.Intake.Roster.WithWarnings(s.Overrides, now), slices.Clone(s.Silences)
+	s.Overrides, s.Silences = v.Intake.Roster.Explain(s.Overrides, now), slices.Clone(s.Silences)
 	for i := range s.Overrides {
 		o := &s.Overrides[i]
 		o.Term = o.In(now.Location())

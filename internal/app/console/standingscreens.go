@@ -20,23 +20,23 @@ const maxPastOrders = 10
 type listedOrder struct {
 	ledger.Term
 	// Kind is "overrides" or "silences", as in a path.
-	Kind                string
-	What, When, Warning string
-	CanEnd              bool
+	Kind                        string
+	What, When, Effect, Warning string
+	CanEnd                      bool
 }
 
 // listed returns orders as a list shows them, newest first.
 func (v *visit) listed(s ledger.Standing) []listedOrder {
 	now := v.now()
 	var all []listedOrder
-	add := func(kind string, term ledger.Term, what, warning string) {
-		all = append(all, listedOrder{term, kind, what, term.Period(now), warning, v.operator && !term.IsOver(now)})
+	add := func(kind string, term ledger.Term, what, effect, warning string) {
+		all = append(all, listedOrder{term, kind, what, term.Period(now), effect, warning, v.operator && !term.IsOver(now)})
 	}
 	for _, o := range s.Overrides {
-		add("overrides", o.Term, o.String(), o.Warning)
+		add("overrides", o.Term, o.String(), o.Effect, o.Warning)
 	}
 	for _, silence := range s.Silences {
-		add("silences", silence.Term, silence.String(), "")
+		add("silences", silence.Term, silence.String(), "", "")
 	}
 	slices.Reverse(all)
 	return all
