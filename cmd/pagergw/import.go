@@ -21,6 +21,8 @@ var columnHelp = map[importer.Field]string{
 	importer.Type:       "alpha or numeric",
 	importer.Email:      "mailboxes",
 	importer.Capcode:    "capcodes, which are kept as notes",
+	importer.Status:     "words such as active and terminated",
+	importer.StaffID:    "employee numbers, which show that two rows are one person's",
 }
 
 func importCommand() *cobra.Command {

@@ -17,7 +17,7 @@ import (
 // For any other, the pager gets the callback number or else the site's default, and the record keeps the text.
 func (c *Composer) fitCallback(target directory.Target, action rules.Action) fitted {
 	asDigits := c.fitDigits(target, action)
-	if asDigits.unfit == "" && !subjectOverrules(c.message.Subject) {
+	if asDigits.unfit == "" && !subjectOverrules(c.message.Subject, asDigits.parts[0]) {
 		return asDigits
 	}
 	current, whole := c.linesToRead(target, action)
@@ -36,9 +36,9 @@ func (c *Composer) fitCallback(target directory.Target, action rules.Action) fit
 }
 
 // subjectOverrules reports whether a subject makes a body of digits doubtful: it has the callback number itself,
-// or it is like "Code blue in room".
-func subjectOverrules(subject string) bool {
-	return !text.IsNumeric(subject) && words.Dialables(subject) != nil || words.NamesOtherNumber(subject)
+// or it is like "Code blue in room" or "Troponin".
+func subjectOverrules(subject, digits string) bool {
+	return !text.IsNumeric(subject) && (words.Dialables(subject) != nil || words.HeadsOtherNumber(subject, digits))
 }
 
 // linesToRead returns the lines that may hold the callback number, and the whole text for the record.
@@ -89,11 +89,14 @@ func currentLines(o message.Outline) []string {
 			}
 			lines = append(lines, line)
 			heading = ""
+			if words.IsOtherLabel(b.String()) {
+				heading = b.String()
+			}
 			add(b.Blocks, b.String())
 		}
 	}
 	add(o.Body, "")
-	return lines
+	return words.AboveSmallPrint(lines)
 }
 
 // callbackIn returns the digits of the number that some lines most plainly give to be called, or "".

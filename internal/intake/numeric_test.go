@@ -53,6 +53,14 @@ func TestWhatANumericPagerGetsOfAText(t *testing.T) {
 		"Fax 415-555-0199 Tel 415-555-0163":                "4155550163",
 		"Call pharmacy 555-0111, then call me back x4412":  "4412",
 		"Room 412 bed 2\nPain 8/10\nCall 4412":             "4412",
+		"Code blue x4412":                                  "4412",
+		"Pt fell x4412":                                    "4412",
+		"Pt not breathing call 4412":                       "4412",
+		"Call Sam @ 4412":                                  "4412",
+		"For help call 4412":                               "4412",
+		"Call 415-555-0163 4 West":                         "4155550163",
+		"Tel 415-555-0163 Fax 415-555-0199":                "4155550163",
+		"Call 4412\n\nFor support call 1-800-555-0199":     "4412",
 		"Code blue room 4102":                              operatorsDesk,
 		"MRN 1234567":                                      operatorsDesk,
 		"MRN: 123-4567":                                    operatorsDesk,
@@ -93,6 +101,39 @@ func TestWhatANumericPagerGetsOfAText(t *testing.T) {
 	}
 }
 
+func TestANumberThatOnlyLooksLikeACallbackIsNotSent(t *testing.T) {
+	for kind, texts := range map[string][]string{
+		"a reading": {
+			"Call lab re troponin at 5200", "Please call if platelets are at 20000", "Call about heparin on 25000", "Platelets, 150-4000",
+			"Flow, 222.4194", "$200-2500", "Dilute x100", "Error repeated x120", "WBC x1000",
+		},
+		"a date or a time": {"Call on 20270104", "Call Dr Lee on 01042027", "Seen 04-01-27 0930", "Cover needed, 700-1900", "Call me 0700-1900", "Please call 0800 to 1700"},
+		"a room":           {"Toilet call 4102", "Cord out call 4102", "Mobile xray at 4102", "Contact precautions on 4102", "Fire alarm: manual call point at 1204"},
+		"a ticket":         {"Call number 884213 has been assigned to you", "Call 884213 closed", "New call 884213"},
+		"a part":           {"Door contact 1204", "Breaker CB 1204 tripped", "O-ring 4412 leak"},
+		"a record": {
+			"Medical record number 415-555-0199", "Any label: 415-555-0199", "MRN for Smith 415-555-0199", "Smith 123-456-7890", "Smith, John, 223-4567, K 6.8",
+			"223-4567 Smith K 6.8", "CHI 010203 1234", "MRN | Name\n223-4567 | Smith",
+		},
+		"a fax": {"F: 415-555-0199", "Faxed to 415-555-0199", "Fax the signed form over to 415-555-0199", "415-555-0199 (fax)", "Fax\n\n415-555-0199", "Fax x4499"},
+		"a footer": {
+			"Freezer 3 at -60.\n\nFor support call 1-800-555-0199.", "Freezer 3 at -60. Questions? Call the Help Desk at 415-555-0199.",
+			"See bed 4\n\nIf this is a medical emergency, call 415-555-0199.", "Freezer 3 at -60.\n\nAcme Monitoring (800) 555-0199",
+			"See bed 4.\n\nSam Lee | Cardiology | 415-555-0190",
+		},
+		"not to be called": {"No need to call 4412", "Phone 4412 is out of order", "Line 415-555-0199 down", "Reply 4821 to acknowledge"},
+	} {
+		for _, text := range texts {
+			for door, m := range map[string]message.Message{"plain": outline.Plain("lab", "", text), "mail": mailOf(t, "Page", text)} {
+				page := draft(t, numericSite(), m, addressed("dana")...).Pages[0]
+				if strings.Join(page.Parts, "|") != operatorsDesk {
+					t.Errorf("%s: %s %q: got %q", kind, door, text, page.Parts)
+				}
+			}
+		}
+	}
+}
+
 func TestOnlyAMailsNewsHoldsItsCallbackNumber(t *testing.T) {
 	const footer = "\n\nThis e-mail is confidential and may be privileged. If you have received it in error, please call 1-800-555-0199 and delete it."
 	for _, c := range []struct{ subject, body, want string }{
@@ -100,6 +141,10 @@ func TestOnlyAMailsNewsHoldsItsCallbackNumber(t *testing.T) {
 		{"4412", "", "4412"},
 		{"Call 4412", "4102", "4412"},
 		{"Code blue in room", "4102", operatorsDesk},
+		{"Troponin", "5200", operatorsDesk},
+		{"Page from Sam", "4412", "4412"},
+		{"Urgent", "4412", "4412"},
+		{"Sam Lee", "5550163", "5550163"},
 		{"Room 12", "415-555-0163", "4155550163"},
 		{"4412", "Sent from my iPhone", "4412"},
 		{"", "4412" + footer, "4412"},

@@ -39,11 +39,6 @@ var (
 	extensionWords = Set("x ext extn extension")
 	// fillers may stand between a call word and its number.
 	fillers = Set("on at me us back number no num is to please asap stat now urgently au al unter")
-	// otherLabels say that a number is something else, or somebody else's.
-	otherLabels = Set(`fax mrn id acct account order lot serial ticket case ref reference invoice policy claim ssn nhs npi ndc
-		rx accession specimen dob code pin passcode room rm bed asset part tracking patient pt home family kin range dose count`)
-	// notAsking holds the words that make the "call" after them a thing, and no request.
-	notAsking = Set("nurse on roll conference missed service staff emergency bath bed patient pt morning")
 )
 
 const (
@@ -62,6 +57,7 @@ func Dialables(line string) []Dialable {
 			continue
 		}
 		from, to := numberAround(line, i)
+		to = from + len(withoutNextNumber(line[from:to], line[to:]))
 		end := withExtension(line, to)
 		claim := claimOn(line[leadStart:from], line[from:to], line[end:], leadStart > 0)
 		if claim == noClaim && to-from < minPhoneDigits {
@@ -79,20 +75,31 @@ func Dialables(line string) []Dialable {
 	return found
 }
 
+// withoutNextNumber takes the 4 off the "555-0163 4" of "call 555-0163 4 West".
+func withoutNextNumber(number, rest string) string {
+	const longestNext = 2
+	space := strings.LastIndexByte(number, ' ')
+	isBeforeWord := len(rest) > 1 && rest[0] == ' ' && IsLetter(rest[1])
+	if space < 0 || len(number[space+1:]) > longestNext || !isBeforeWord || IsPhone(number) || !IsPhone(number[:space]) {
+		return number
+	}
+	return number[:space]
+}
+
 // claimOn judges a number by the text since the number before it, and by the rest of its line.
 func claimOn(lead, number, rest string, followsNumber bool) Claim {
-	if continuesInto(rest) {
+	if continuesInto(rest) || isDescribedBy(rest) || isHours(number, rest) || isDateInDigits(number) {
 		return noClaim
 	}
 	leadWords := wordsOfLastClause(lead)
 	isExtension := len(leadWords) > 0 && extensionWords[leadWords[len(leadWords)-1]]
 	switch {
 	case isExtension && isExtensionNumber(lead, number, followsNumber):
-		return extensionClaim(leadWords[:len(leadWords)-1])
+		return extensionClaim(leadWords, number)
 	case endsInName(lead):
 		return noClaim
 	case IsPhone(number) && len(digitGroups(number)) > 1 && isPunctuated(number, false):
-		return phoneClaim(lead, leadWords, number)
+		return phoneClaim(lead, leadWords, number, rest)
 	case IsPhone(number) || isPlainNumber(number):
 		return plainClaim(leadWords, number, rest)
 	}
@@ -111,13 +118,15 @@ func continuesInto(rest string) bool {
 
 // endsInName reports whether digits after lead are the tail of a name, like INF-209-3100.
 func endsInName(lead string) bool {
-	return lead != "" && (IsLetter(lead[len(lead)-1]) || strings.IndexByte("-_/=", lead[len(lead)-1]) >= 0)
+	return lead != "" && (IsLetter(lead[len(lead)-1]) || strings.IndexByte("-_/=$", lead[len(lead)-1]) >= 0)
 }
+
+var shorthand = strings.NewReplacer("c/b", "cb", "'s ", " ", " @", " at ", "o-ring", "gasket")
 
 // wordsOfLastClause returns, in lower case, the words that speak of what follows lead.
 func wordsOfLastClause(lead string) []string {
 	lead = strings.ToLower(lead[strings.LastIndexAny(lead, ",;!?|")+1:])
-	lead = strings.ReplaceAll(strings.ReplaceAll(lead, "c/b", "cb"), "'s ", " ")
+	lead = shorthand.Replace(lead)
 	var clause []string
 	for _, field := range strings.Fields(lead) {
 		words := strings.FieldsFunc(field, func(r rune) bool { return r != '\'' && (r < 'a' || r > 'z') })
@@ -158,45 +167,64 @@ func request(clause []string) (claim Claim, between []string, isDenied bool) {
 		if claim == noClaim {
 			continue
 		}
-		before, between := clause[max(0, i-2):i], clause[i+1:]
+		before, between := clause[:i], clause[i+1:]
 		isThing := i > 0 && (notAsking[clause[i-1]] || claim == Labelled && otherLabels[clause[i-1]])
 		if claim == Asked && len(between) > 0 && (between[0] == "back" || between[0] == "me" || between[0] == "us") {
 			claim = AskedBack
 		}
-		return claim, between, isThing || slices.ContainsFunc(before, IsNegation) || slices.ContainsFunc(between, isOtherLabel)
+		return claim, between, isThing || endsInNegation(before) || labelsOtherNumber(between)
 	}
-	return noClaim, clause, slices.ContainsFunc(clause[max(0, len(clause)-3):], isOtherLabel)
+	return noClaim, clause, labelsOtherNumber(clause)
 }
 
-// NamesOtherNumber reports whether a text has a word such as "room" or "MRN", whose number is not one to call.
-func NamesOtherNumber(s string) bool {
-	return slices.ContainsFunc(strings.FieldsFunc(strings.ToLower(s), func(r rune) bool { return r < 'a' || r > 'z' }), isOtherLabel)
-}
-
-func isOtherLabel(word string) bool { return otherLabels[word] }
-
-func extensionClaim(clause []string) Claim {
-	claim, _, isDenied := request(clause)
-	if isDenied {
+// extensionClaim judges digits after "x" or "ext", which is the clause's last word.
+func extensionClaim(clause []string, number string) Claim {
+	claim, _, isDenied := request(clause[:len(clause)-1])
+	mayBeTimesSign := clause[len(clause)-1] == "x" && (len(number) == shortestExtension || strings.TrimRight(number, "0") == "1")
+	if isDenied || claim == noClaim && mayBeTimesSign {
 		return noClaim
 	}
 	return max(claim, Labelled)
 }
 
-// phoneClaim judges a number with a telephone's punctuation. With seven digits it may be a lot number or a range,
-// so it counts only if it is asked for or stands apart from the words.
-func phoneClaim(lead string, clause []string, number string) Claim {
-	claim, _, isDenied := request(clause)
-	isFull := len(strings.Join(digitGroups(number), "")) >= fullNumberDigits
-	isNamed := slices.ContainsFunc(wordsOfLastClause(strings.TrimRight(lead, ",; ")), isOtherLabel)
-	standsApart := len(clause) == 0 && !strings.ContainsAny(lead, ":#") && !isNamed
+// phoneClaim judges a number with a telephone's punctuation.
+func phoneClaim(lead string, clause []string, number, rest string) Claim {
+	claim, between, isDenied := request(clause)
+	hasOwnLabel := len(between) > 0 && endsInLabel(lead) && !fillers[between[len(between)-1]]
 	switch {
-	case isDenied:
+	case isDenied, hasOwnLabel && claim < Asked, mentionsOtherNumber(between):
 		return noClaim
-	case claim == noClaim && (isFull || standsApart):
+	case claim == noClaim && speaksForItself(lead, clause, number, rest):
 		return Shaped
 	}
 	return claim
+}
+
+// endsInLabel reports whether lead is like "Visit: " or "CSN #".
+func endsInLabel(lead string) bool {
+	lead = strings.TrimRight(lead, " ")
+	return strings.HasSuffix(lead, ":") || strings.HasSuffix(lead, "#")
+}
+
+// speaksForItself reports whether a number that no word asks for can only be a telephone's, and is not a footer's.
+// With seven digits it may be a lot number or a range, so it must also end the line and stand apart from the words.
+func speaksForItself(lead string, clause []string, number, rest string) bool {
+	const mostCommas = 2 // more make a postal address
+	namesThing := len(clause) > 0 && numberedThings[clause[len(clause)-1]]
+	if namesThing || strings.Contains(lead+rest, "|") || strings.Count(lead, ",") > mostCommas {
+		return false
+	}
+	all := strings.Join(digitGroups(number), "")
+	if number[0] == '+' && all[0] != '1' {
+		return true
+	}
+	national := strings.TrimPrefix(all, "1")
+	if len(national) == fullNumberDigits {
+		return national[0] >= '2' && national[3] >= '2' && !tollFree[national[:3]]
+	}
+	isLocal := len(all) == minPhoneDigits && all[0] >= '2' && strings.Contains(number, "-") && !strings.HasSuffix(number, "000")
+	isNamed := mentionsOtherNumber(wordsOfLastClause(strings.TrimRight(lead, ",; ")))
+	return isLocal && len(clause) == 0 && !isNamed && !strings.ContainsAny(lead, ":#") && strings.Trim(rest, " .!") == ""
 }
 
 // plainClaim judges bare digits. They count only right after a call word, or after "call the lab on".
@@ -207,14 +235,10 @@ func plainClaim(clause []string, number, rest string) Claim {
 		last = between[len(between)-1]
 	}
 	isDirect := !slices.ContainsFunc(between, func(word string) bool { return !fillers[word] })
+	namesWhom := (last == "on" || last == "at") && !slices.Contains(clause, "mobile") && !slices.ContainsFunc(between, startsTopic)
 	mayBeTime := isClockTime(number) && (last == "at" || last == "back" || strings.HasPrefix(rest, " h"))
-	if isDenied || mayBeTime || !isDirect && last != "on" && last != "at" {
+	if isDenied || mayBeTime || mentionsOtherNumber(between) || !isDirect && !namesWhom {
 		return noClaim
 	}
 	return claim
-}
-
-// isClockTime reports whether four digits can be a time of day, like 1430.
-func isClockTime(number string) bool {
-	return len(number) == 4 && number[:2] < "24" && number[2] < '6'
 }

@@ -12,6 +12,8 @@ import (
 // Excel stores the PIN 00123 as the number 123, with a format such as "00000".
 type numberFormat struct {
 	isDate bool
+	// isScientific is set for a format such as 0.00E+00, which a spreadsheet gives to the 4.15556E+09 that it reads from a CSV file.
+	isScientific bool
 	// prefix holds digits that the format puts before the number, and width is the fewest digits that it shows of the number.
 	prefix string
 	width  int
@@ -30,7 +32,8 @@ type styleSheet struct {
 // formats returns the format of each style.
 func (s styleSheet) formats() []numberFormat {
 	const firstBuiltInDate, lastBuiltInDate = 14, 22
-	byID := map[int]numberFormat{}
+	const builtInScientific = 11
+	byID := map[int]numberFormat{builtInScientific: {isScientific: true}}
 	for id := firstBuiltInDate; id <= lastBuiltInDate; id++ {
 		byID[id] = numberFormat{isDate: true}
 	}
@@ -49,7 +52,7 @@ var formatToken = regexp.MustCompile(`(?i)General|"[^"]*"|\[[^\]]*\]|[\\_*].|.`)
 
 // parseFormat reads the first section of a format code, up to its decimal point.
 func parseFormat(code string) numberFormat {
-	var f numberFormat
+	f := numberFormat{isScientific: strings.Contains(strings.ToUpper(code), "0E+0")}
 	hasPlaceholder := false
 	for _, token := range formatToken.FindAllString(code, -1) {
 		isLiteral := token[0] == '"' || token[0] == '\\' || token[0] >= '1' && token[0] <= '9'
@@ -87,7 +90,7 @@ func (f numberFormat) show(stored string) string {
 	switch {
 	case err != nil:
 		return stored
-	case math.Abs(number) >= exactDigits:
+	case math.Abs(number) >= exactDigits, f.isScientific && isRounded(number):
 		return strconv.FormatFloat(number, 'E', -1, 64)
 	case f.isDate:
 		const lastDay = 2958465 // the end of the year 9999
@@ -99,4 +102,11 @@ func (f numberFormat) show(stored string) string {
 		return digits
 	}
 	return f.prefix + strings.Repeat("0", max(0, f.width-len(digits))) + digits
+}
+
+// isRounded reports whether a long number has no more than the six digits that a spreadsheet writes before an exponent.
+func isRounded(number float64) bool {
+	const digitsWritten = 6
+	digits := strconv.FormatFloat(number, 'f', 0, 64)
+	return len(digits) > digitsWritten && len(strings.TrimRight(digits, "0")) <= digitsWritten
 }

@@ -173,25 +173,47 @@ func (s numericSurvey) membersOf(name string) numericMembers {
 func isGroup(rows []directory.Row) bool { return len(rows) > 1 || len(rows[0].To) > 1 }
 
 // checkNumericMembers warns of each group that has members who cannot take text.
+// The groups for which there is nothing left to set share one warning, so that they do not hide the others.
 func (c *Config) checkNumericMembers(rows []pagerRow) {
 	d := &c.Directory
 	survey := numericSurvey{Directory: d, byName: map[string]numericMembers{}}
 	seen := map[string]bool{}
+	var providedFor []pagerRow
 	for _, p := range rows {
 		if seen[p.name] || !isGroup(d.Names[p.name]) {
 			continue
 		}
 		seen[p.name] = true
 		members := survey.membersOf(p.name)
-		if members.some == nil {
-			continue
+		switch {
+		case members.some == nil:
+		case members.hasUntyped || d.NumericDefault == "":
+			p.source.Warn(c.numericWarning(p.name, members))
+		default:
+			providedFor = append(providedFor, p)
 		}
-		listed := strings.Join(members.some, ", ")
-		if members.hasMore {
-			listed += " and others"
-		}
-		p.source.Warn(fmt.Sprintf("%s has numeric members, who cannot take text: %s; %s", p.name, listed, c.numericOutcome(members)))
 	}
+	if providedFor == nil {
+		return
+	}
+	first := providedFor[0]
+	warning := c.numericWarning(first.name, survey.membersOf(first.name))
+	var others []string
+	for _, p := range providedFor[1:] {
+		others = append(others, p.name)
+	}
+	if others != nil {
+		warning += "; the same goes for " + strings.Join(others, ", ")
+	}
+	first.source.Warn(warning)
+}
+
+func (c *Config) numericWarning(group string, members numericMembers) string {
+	listed := strings.Join(members.some, ", ")
+	if members.hasMore {
+		listed += " and others"
+	}
+	return fmt.Sprintf("%s has numeric members, who cannot take text: %s; %s", group, listed, c.numericOutcome(members))
 }
 
 func (c *Config) numericOutcome(members numericMembers) string {

@@ -28,6 +28,10 @@ const (
 	Email      Field = "email"
 	// Capcode is a pager's radio address. A carrier does not take it as the pager's ID, so it goes only in the notes.
 	Capcode Field = "capcode"
+	// Status says whether a person or a pager is still in service.
+	Status Field = "status"
+	// StaffID shows that two rows of one name are one person's.
+	StaffID Field = "staff-id"
 )
 
 // NoColumn is the choice in [Options] that keeps a field from being guessed.
@@ -35,7 +39,7 @@ const NoColumn = "none"
 
 // Fields returns every field.
 func Fields() []Field {
-	return []Field{Name, FirstName, LastName, Username, Pager, Carrier, Department, Type, Email, Capcode}
+	return []Field{Name, FirstName, LastName, Username, Pager, Carrier, Department, Type, Email, Capcode, Status, StaffID}
 }
 
 // pinHeaders are those of a pager's ID, as opposed to its telephone number.
@@ -58,6 +62,8 @@ var knownHeaders = map[Field][]string{
 	Type:       {"pagertype devicetype servicetype", "type"},
 	Email:      {"email emailaddress workemail mail"},
 	Capcode:    {"capcode capcodes ric"},
+	Status:     {"pagerstatus devicestatus servicestatus", "status employeestatus employmentstatus accountstatus active isactive enabled inservice"},
+	StaffID:    {"employeeid employeenumber employeeno empid emplid empno staffid staffnumber staffno personid personnelnumber"},
 }
 
 // phoneHeaders are the pager's only in a carrier's export, which has capcodes. Elsewhere they are a desk's.

@@ -80,6 +80,12 @@ func TestNames(t *testing.T) {
 		"ICU Charge Nurse A":       "icu.charge.nurse.a,1,ICU Charge Nurse A",
 		"Lab / Blood Bank - 2":     "lab.blood.bank.2,1,Lab / Blood Bank - 2",
 		"Sam\x00 <b>Lee</b>&nbsp;": "sam.lee,1,Sam Lee",
+		"Ann Roe, RN, CWOCN":       `ann.roe,1,"Ann Roe, RN, CWOCN"`,
+		"Roe, Ann, CWOCN":          `ann.roe,1,"Ann Roe, CWOCN"`,
+		"Mary Poe RN BSN":          "mary.poe,1,Mary Poe RN BSN",
+		"Dr. Ray, Bo":              "bo.ray,1,Dr. Bo Ray",
+		"Total: 45":                "",
+		"N/A":                      "",
 		"Grand Total:":             "",
 		"12345":                    "",
 		"#N/A":                     "",
@@ -112,7 +118,7 @@ func TestPagers(t *testing.T) {
 		{"crow-1234", "crow-1234", ""},
 		{cell: "4.15556E+09"}, {cell: "N/A"}, {cell: "#REF!"}, {cell: "0"}, {cell: "000-000-0000"}, {cell: "x4412"}, {cell: "415-555-0100 x12"},
 		{cell: "415-555-010"}, {cell: "415 555 01000"}, {cell: "(415) 555-010"}, {cell: "12345 67890"}, {cell: "01234 05678"}, {cell: "123,456"},
-		{cell: "98.765"}, {cell: "2027-01-04"}, {cell: "01/04/2027"}, {cell: "415-555-0100/0101"}, {cell: "-4412"}, {cell: "(4412)"},
+		{cell: "999-999-9999"}, {cell: "612 345 678"}, {cell: "98.765"}, {cell: "2027-01-04"}, {cell: "01/04/2027"}, {cell: "415-555-0100/0101"}, {cell: "-4412"}, {cell: "(4412)"},
 	} {
 		for carrier, want := range map[string]string{"": c.alone, "Pigeon": c.atPigeon} {
 			got, said := imported(t, exportOf([]string{"Name", "Pager"}, []string{"a", c.cell}), importer.Options{Carrier: carrier})
@@ -145,6 +151,68 @@ kim.lee,14,Kim Lee,`
 		if !strings.Contains(said, note) {
 			t.Errorf("no %s in\n%s", note, said)
 		}
+	}
+}
+
+func TestAStaffIDJoinsOnePersonsPagers(t *testing.T) {
+	got, said := imported(t, `Name,Employee ID,Dept,PIN
+Sam Lee,701,ICU,11
+Sam Lee,701,Lab,12
+Kim Ray,702,ICU,13
+Kim Ray,703,Lab,14
+Kim Ray,703,Lab,15
+Bo Fox,TBD,ICU,16
+Bo Fox,TBD,Lab,17
+Al Poe,0,ICU,18
+Al Poe,0,Lab,19
+`, importer.Options{})
+	want := `sam.lee,11,Sam Lee,ICU
+sam.lee,12,Sam Lee,ICU
+kim.ray.icu,13,Kim Ray,ICU
+kim.ray.lab,14,Kim Ray,Lab
+kim.ray.lab,15,Kim Ray,Lab
+bo.fox.icu,16,Bo Fox,ICU
+bo.fox.lab,17,Bo Fox,Lab
+al.poe.icu,18,Al Poe,ICU
+al.poe.lab,19,Al Poe,Lab`
+	if got != want || !strings.Contains(said, `:3: "Sam Lee" is also on line 2`) {
+		t.Errorf("got\n%s\n%s", got, said)
+	}
+}
+
+func TestRowsThatAreOutOfServiceAreSkipped(t *testing.T) {
+	const export = "Name,PIN,Status\na,1,Active\nb,2,Terminated 2026-03-01\nc,3,N\nd,4,On leave\ne,5,\nf,6,Not Active\ng,7,No contract\nh,8,T\n"
+	got, said := imported(t, export, importer.Options{})
+	if got != "a,1,a\nd,4,d\ne,5,e\ng,7,g\nh,8,h" {
+		t.Errorf("got\n%s", got)
+	}
+	for _, note := range []string{`:4: skipped "c": its "Status" is "N"`, `:5: rows with the status "On leave" are imported`} {
+		if !strings.Contains(said, note) {
+			t.Errorf("no %s in\n%s", note, said)
+		}
+	}
+	got, _ = imported(t, export, importer.Options{Columns: columns{importer.Status: importer.NoColumn}})
+	if strings.Count(got, "\n") != 7 {
+		t.Errorf("with no status column, got\n%s", got)
+	}
+}
+
+func TestTypes(t *testing.T) {
+	for written, want := range map[string]string{
+		"NUMERIC - LOCAL": ",numeric", "1-Way Numeric": ",numeric", "N": ",numeric", "Digital Pager": ",numeric",
+		"Alpha Elite": ",alpha", "Alpha/Numeric": ",alpha", "A/N": ",alpha", "2-Way": ",alpha", "Non-numeric": "", "N/A": "", "Tone": "",
+	} {
+		got, _ := imported(t, exportOf([]string{"Name", "PIN", "Type"}, []string{"a", "1", written}), importer.Options{})
+		if got != "a,1,a"+want {
+			t.Errorf("%q: got %q", written, got)
+		}
+	}
+}
+
+func TestAColumnOfSpacedDigitsHoldsWholeNumbers(t *testing.T) {
+	got, said := imported(t, "Name,Pager\na,612 345 678\nb,612 345 679\nc,612 345 670\nd,1234 5678\n", importer.Options{})
+	if got != "a,612345678,a\nb,612345679,b\nc,612345670,c" || !strings.Contains(said, `skipped "d"`) {
+		t.Errorf("got\n%s\n%s", got, said)
 	}
 }
 

@@ -15,7 +15,8 @@ const longestName = 64
 var (
 	titles      = words.Set("dr mr mrs ms miss mx prof rev")
 	generations = words.Set("jr sr ii iii iv")
-	credentials = words.Set("md do rn np pa pac phd pharmd rph crna aprn fnp cnm lpn cna bsn msn dnp mph mba dds dmd dpm rt rrt lcsw facs facp mbbs frcs")
+	credentials = words.Set("md do rn np pa pac phd pharmd rph crna aprn fnp cnm lpn cna bsn msn dnp mph mba dds dmd dpm rt rrt lcsw facs facp mbbs frcs frcp mrcp " +
+		"ccrn cns cen crnp arnp apn acnp fnpc fnpbc npc rnc rnbc lvn rd ot otr dpt msw emt emtp facc facep faap mbchb")
 	// aside matches a nickname or a remark, like the (Sam) of "Samuel (Sam) García".
 	aside = pattern(`\([^)]*\)|"[^"]*"`)
 )
@@ -37,7 +38,7 @@ func readName(written string) fullName {
 		case part == "":
 		case wordsSoFar > 0 && generations[headerKey(part)]:
 			after = append(after, part)
-		case wordsSoFar > 1 && isCredential(part):
+		case wordsSoFar > 1 && isCredential(part), (len(letters) > 0 || len(parts) > 1) && isAbbreviation(part, written):
 			letters = append(letters, part)
 		default:
 			parts = append(parts, part)
@@ -54,6 +55,10 @@ func readName(written string) fullName {
 			after = slices.Insert(after, 0, given[len(given)-1])
 			given = given[:len(given)-1]
 		}
+		title, rest, _ := strings.Cut(surname, " ")
+		if rest != "" && titles[headerKey(title)] { // "Dr. Ray, Ann"
+			given, surname = slices.Insert(given, 0, title), rest
+		}
 		parts = slices.Concat(given, []string{surname})
 	}
 	return fullName{spoken: strings.Join(append(parts, after...), " "), credentials: strings.Join(letters, ", ")}
@@ -64,6 +69,11 @@ func nameOfParts(first, last string) fullName {
 		return readName(first + last)
 	}
 	return readName(last + ", " + first)
+}
+
+// isAbbreviation reports whether a word stands out from the rest of a name by its capitals.
+func isAbbreviation(word, name string) bool {
+	return words.IsCapitalised(word) && !words.HasLower(word) && words.HasLower(name)
 }
 
 // isCredential tells "DO" and "PA" from the names Do and Pa by their capitals.
@@ -82,13 +92,15 @@ func (n fullName) full() string {
 // address returns the name to page, like sam.garcia. It has no title, middle initial or nickname.
 func (n fullName) address() string {
 	all := strings.Fields(aside().ReplaceAllString(n.spoken, " "))
+	for len(all) > 2 && isCredential(all[len(all)-1]) && words.HasLower(n.spoken) {
+		all = all[:len(all)-1]
+	}
 	var kept []string
 	for i, word := range all {
 		key := headerKey(word)
-		isTitle := i == 0 && len(all) > 1 && titles[key]
+		isTitle := len(kept) == 0 && i < len(all)-1 && titles[key]
 		isMiddleInitial := len(kept) > 0 && i < len(all)-1 && len(key) == 1 && words.IsLetter(key[0]) && !words.HasLower(word)
-		isTrailingCredential := len(kept) > 1 && i == len(all)-1 && isCredential(word) && words.HasLower(n.spoken)
-		if !isTitle && !isMiddleInitial && !isTrailingCredential {
+		if !isTitle && !isMiddleInitial {
 			kept = append(kept, word)
 		}
 	}

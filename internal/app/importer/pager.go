@@ -22,6 +22,7 @@ var (
 	// foreignNumber has a mark that a mistyped North American number lacks: a plus, or a trunk zero.
 	foreignNumber = pattern(`^\(?(\+[2-9]|0)[\d ()./-]+$`)
 	date          = pattern(`^(\d{4}[./-]\d\d?[./-]\d\d?|\d\d?[./-]\d\d?[./-]\d{4})$`)
+	spacedDigits  = pattern(`^\d+( \d+)+$`)
 	lettersInPIN  = pattern(`^[A-Za-z]{0,3}\d{3,}[A-Za-z]{0,3}$`)
 	carrierAndPIN = pattern(`^[A-Za-z]\w{2,}-\d{3,}$`)
 )
@@ -52,6 +53,9 @@ func readPagers(cell, carrier string, isPIN bool) (string, error) {
 		}
 		entries = append(entries, entry)
 	}
+	if entries == nil && spacedDigits().MatchString(cell) {
+		return "", fmt.Errorf("%q could be one number or several PINs; write it with + and its country code, or without spaces", cell)
+	}
 	if entries == nil {
 		return "", fmt.Errorf("%q is not plainly a pager's number or PIN", cell)
 	}
@@ -65,8 +69,8 @@ func readPager(written, carrier string, isPIN bool) (entry string, ok bool) {
 	number, isNumber := person.Number(written, "1")
 	isNorthAmerican := isNumber && number.HasPrefix("1") && !strings.HasPrefix(digits, "0") && !(isPIN && digits == written)
 	switch {
-	case strings.Trim(digits, "0") == "" || date().MatchString(written):
-		return "", false // 0 and 000-000-0000 stand for no pager
+	case isPlaceholder(digits) || date().MatchString(written):
+		return "", false
 	case isNorthAmerican && carrier != "":
 		return withCarrier(string(number[1:])), true
 	case isNorthAmerican && strings.Contains(written, "+"):
@@ -85,6 +89,45 @@ func readPager(written, carrier string, isPIN bool) (entry string, ok bool) {
 		return withCarrier(written), true
 	}
 	return written, carrier == "" && carrierAndPIN().MatchString(written)
+}
+
+// spacing returns "### ### ###" for "612 345 678", and "" for anything but short groups of digits.
+func spacing(cell string) string {
+	const longestGroup, longestNumber = 4, 10
+	groups := digitGroups(cell)
+	isLong := func(group string) bool { return len(group) > longestGroup }
+	if !spacedDigits().MatchString(cell) || slices.ContainsFunc(groups, isLong) || len(setting.OnlyDigits(cell)) > longestNumber {
+		return ""
+	}
+	for i, group := range groups {
+		groups[i] = strings.Repeat("#", len(group))
+	}
+	return strings.Join(groups, " ")
+}
+
+// usualSpacing returns the spacing of most of a table's pagers, or "". One "612 345 678" may be three PINs, but a column of them is not.
+func usualSpacing(t table) string {
+	const fewestRows = 3
+	counts, filled := map[string]int{}, 0
+	for _, r := range t.rows {
+		cell := t.cell(r, Pager)
+		if cell != "" {
+			counts[spacing(cell)]++
+			filled++
+		}
+	}
+	for shape, count := range counts {
+		if count >= fewestRows && 2*count > filled {
+			return shape
+		}
+	}
+	return ""
+}
+
+// isPlaceholder reports whether digits stand for no pager, as 0 and 999-999-9999 do.
+func isPlaceholder(digits string) bool {
+	const wholeNumber = 10
+	return strings.Trim(digits, "0") == "" || len(digits) >= wholeNumber && strings.Trim(digits, digits[:1]) == ""
 }
 
 func digitGroups(s string) []string {
