@@ -14,7 +14,7 @@ func SplitEntries(d *directory.Directory, list string) []string {
 	var entries []string
 	for _, item := range strings.FieldsFunc(list, func(r rune) bool { return r == ';' || r == ',' }) {
 		groups := strings.Fields(item)
-		number, isNumber := spacedNumber(d, groups)
+		number, isNumber := SpacedNumber(d, groups)
 		if isNumber {
 			groups = []string{number.String()}
 		}
@@ -23,13 +23,16 @@ func SplitEntries(d *directory.Directory, list string) []string {
 	return entries
 }
 
-// spacedNumber returns the telephone number that some words make together, as "(415)" and "555-0100" do.
+// SpacedNumber returns the telephone number that some words make together, as "(415)" and "555-0100" do.
 // Words of digits alone can also be a list of PINs, so they need a number's own shape, or a carrier that serves the number.
-func spacedNumber(d *directory.Directory, groups []string) (tpcint.Number, bool) {
+func SpacedNumber(d *directory.Directory, groups []string) (tpcint.Number, bool) {
 	if len(groups) < 2 || person.IsLocalNumber(groups[0]) {
 		return "", false
 	}
 	number, isNumber := person.Number(strings.Join(groups, " "), d.CountryCode)
+	if isNumber && !slices.ContainsFunc(groups, func(group string) bool { return d.NameOf(group) == "" }) {
+		return "", false // rooms "4-101 4-102", which are names
+	}
 	if !isNumber || !AreDigits(groups) {
 		return number, isNumber
 	}

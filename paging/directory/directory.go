@@ -63,8 +63,10 @@ type Directory struct {
 	// Emails holds the mailboxes that are a pager's however it is addressed.
 	Emails map[paging.Pager][]string
 	// Numeric holds the pagers that show only digits, however they are addressed.
-	Numeric map[paging.Pager]bool
-	// NumericDefault, if set, is what those pagers show for a text that has no callback number.
+	// They get a text's callback number, or else NumericDefault if that is set.
+	//
+	// Deprecated: Numeric and NumericDefault are for pagergw's own use. Give a Row a pager-numeric address.
+	Numeric        map[paging.Pager]bool
 	NumericDefault string
 	// Overrides, if set, returns the operators' covers and swaps. What it returns may change while the directory is in use.
 	//

@@ -10,6 +10,7 @@ import (
 	"github.com/pagergw/pagergw/internal/door"
 	"github.com/pagergw/pagergw/internal/intake"
 	"github.com/pagergw/pagergw/internal/outline"
+	"github.com/pagergw/pagergw/internal/roster"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/text"
 )
@@ -43,13 +44,32 @@ func (s *session) begin() (*intake.Tx, *intake.Refusal) {
 func (s *session) addPager(argument string) reply {
 	to := intake.Recipient{Options: s.next.Options, Release: s.next.release}
 	s.next = options{}
-	answer, taken := s.checkPager(&to, strings.Fields(text.Fold(argument)))
+	answer, taken := s.checkPager(&to, s.pagerWords(text.Fold(argument)))
 	if taken {
 		s.recipients = append(s.recipients, to)
 	} else {
 		s.refused++
 	}
 	return answer
+}
+
+// pagerWords splits the argument of PAGE, but not at the spaces within a telephone number.
+// Two words are an ID and its password, unless the first is like "(415)" or "+1".
+func (s *session) pagerWords(argument string) []string {
+	words := strings.Fields(argument)
+	if len(words) < 2 || len(words) == 2 && !startsNumber(words[0]) {
+		return words
+	}
+	number, isNumber := roster.SpacedNumber(s.intake.Roster.Directory, words)
+	if isNumber {
+		return []string{number.String()}
+	}
+	return words
+}
+
+// startsNumber reports whether a word is a country code or an area code, and so no whole ID.
+func startsNumber(word string) bool {
+	return len(word) <= len("(0207)") && (word[0] == '(' || word[0] == '+')
 }
 
 // checkPager fills in the address and password from the words of a PAGE, and reports whether the pager is taken.

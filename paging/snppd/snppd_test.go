@@ -65,7 +65,7 @@ func replay(t *testing.T, dialect Dialect, ip, dialogue string) (pages string) {
 		s := NewServer(Config{
 			Hostname: "gw", Dialect: dialect, Allow: []netip.Prefix{netip.MustParsePrefix("127.0.0.0/8")}, Pages: queue, Log: slog.New(slog.DiscardHandler),
 			Directory: &directory.Directory{
-				Zones: []string{"tpc.int"}, Location: time.FixedZone("", -5*3600),
+				Zones: []string{"tpc.int"}, CountryCode: "1", Location: time.FixedZone("", -5*3600),
 				Carriers: []directory.Carrier{{Name: "p", IXO: "18005551234", MaxChars: 60, MaxParts: 2}},
 			},
 		})
@@ -115,6 +115,13 @@ func TestDialogues(t *testing.T) {
 		"RFC 1645 section 4.1.1": {
 			[]string{"PAGE 5551212 = 250", "MESS Your network is hosed = 250", "SEND = 250", "QUIT = 221\nEOF"},
 			`5551212 "Your network is hosed"`,
+		},
+		"a telephone number with spaces": {
+			[]string{
+				"PAGE 415 555 0100 = 250", "PAGE (415) 555-0101 = 250", "PAGE +1 415 555 0102 = 250", "PAGE 555 0103 = 250", "PAGE 1 2 3 = 550",
+				"MESS x = 250", "SEND = 250",
+			},
+			`4155550100 "x"; 4155550101 "x"; 4155550102 "x"; 555 "x" [0103] 0`,
 		},
 		"RFC 1645 section 4.1.2": {
 			[]string{

@@ -159,7 +159,7 @@ func (s numericSurvey) membersOf(name string) numericMembers {
 				continue
 			}
 			label := entry
-			if !isGroup(rows) {
+			if !isGroup(s.Directory, rows) {
 				label = name
 			}
 			members.add(numericMembers{some: []string{label}, hasUntyped: !s.Numeric[targets[0].Pager]})
@@ -169,8 +169,13 @@ func (s numericSurvey) membersOf(name string) numericMembers {
 	return members
 }
 
-// isGroup reports whether a name's rows have more than one entry between them.
-func isGroup(rows []directory.Row) bool { return len(rows) > 1 || len(rows[0].To) > 1 }
+// isGroup reports whether a name's rows have more than one entry between them, and are not one person's pagers.
+func isGroup(d *directory.Directory, rows []directory.Row) bool {
+	isAnothers := func(row directory.Row) bool {
+		return len(row.To) != 1 || row.FullName == "" || row.FullName != rows[0].FullName || row.Schedule != nil || d.NameOf(row.To[0]) != ""
+	}
+	return len(rows[0].To) > 1 || len(rows) > 1 && slices.ContainsFunc(rows, isAnothers)
+}
 
 // checkNumericMembers warns of each group that has members who cannot take text.
 // The groups for which there is nothing left to set share one warning, so that they do not hide the others.
@@ -180,7 +185,7 @@ func (c *Config) checkNumericMembers(rows []pagerRow) {
 	seen := map[string]bool{}
 	var providedFor []pagerRow
 	for _, p := range rows {
-		if seen[p.name] || !isGroup(d.Names[p.name]) {
+		if seen[p.name] || !isGroup(d, d.Names[p.name]) {
 			continue
 		}
 		seen[p.name] = true

@@ -36,7 +36,9 @@ func (c *Config) readPagers(file, content string, r *setting.Report) []pagerRow 
 	var rows []pagerRow
 	schedules := map[string]*when.Schedule{} // a large file has few different ones
 	calendars := c.newCalendarReader()
-	for _, row := range setting.ReadOpenSheet(file, content, pagerColumns, r) {
+	sheet := setting.ReadOpenSheet(file, content, pagerColumns, r)
+	c.listNamesOfDigits(sheet)
+	for _, row := range sheet {
 		p := pagerRow{source: row}
 		named := setting.Cell(row, "name", &p.name, pagerName)
 		calendars.readTo(&p)
@@ -66,6 +68,16 @@ func (c *Config) readPagers(file, content string, r *setting.Report) []pagerRow 
 	}
 	c.checkLoops(rows)
 	return rows
+}
+
+// listNamesOfDigits makes names such as 4-101 known before their rows are read, so that a list of them is not taken for a telephone number.
+func (c *Config) listNamesOfDigits(sheet []setting.Row) {
+	for _, row := range sheet {
+		name := row.Cells["name"]
+		if strings.Trim(name, "0123456789.-") == "" && pagerNameShape.MatchString(name) {
+			c.Directory.Names[name] = []directory.Row{}
+		}
+	}
 }
 
 // resolvePagers checks the rows of pagers.csv against the carriers, and records the numbers and mailboxes that they list.

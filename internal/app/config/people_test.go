@@ -69,6 +69,14 @@ func TestATelephoneNumberIsOnePager(t *testing.T) {
 	}
 }
 
+func TestNamesOfDigitsMakeNoTelephoneNumber(t *testing.T) {
+	c := mustLoadPeople(t, "country_code = '34'\n", oneCarrier, "name,to\nward,4-101 4-102\n4-101,1\n4-102,2")
+	got := pagersOf(c, "ward")
+	if got != "pigeon-1 pigeon-2" {
+		t.Errorf("got %s", got)
+	}
+}
+
 func TestNumbersAndListsOfPINs(t *testing.T) {
 	const britain, toPigeon = "country_code = '44'\n", "default_carrier = 'pigeon'\n"
 	for _, c := range []struct{ toml, cell, pagers, warning string }{
@@ -144,6 +152,8 @@ func TestWarningsAboutPeople(t *testing.T) {
 		{"", "a,1,,,numeric\nb,2\ncode,a b", ":4: code has numeric members, who cannot take text: a; they get a text's callback number, and nothing if"},
 		{"numeric_default = '555-0100'", "a,1,,,numeric\nin,a\nout,in 2", ":4: out has numeric members, who cannot take text: a; they get a text's callback number, or else 5550100"},
 		{"", "code,1 pager-numeric@16505550101.iddd.tpc.int", `a pager-numeric address gets nothing from a text, unless its row has the type "numeric"`},
+		{"numeric_default = '555-0100'", "a,1,,,numeric\nx,a 2\ny,a 3\nz,a 4", ":3: x has numeric members, who cannot take text: a; they get a text's callback number, or else 5550100; the same goes for y, z"},
+		{"", "sam,1,Sam Lee,,numeric\nsam,2,Sam Lee,,alpha", ""},
 		{"", "a,1\nb,a,,,numeric", ":3: type does not apply to a"},
 	} {
 		got := mustLoadPeople(t, c.toml, oneCarrier, header+c.rows).Warnings.Error()
