@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/pagergw/pagergw/internal/access"
+	"github.com/pagergw/pagergw/internal/ledger"
 	"github.com/pagergw/pagergw/paging/directory"
 )
 
@@ -40,7 +41,10 @@ func (h host) Verify(client *access.Client, address string) []string {
 	lines := make([]string, len(targets))
 	for i, t := range targets {
 		mailbox, separator := t.Pager.String(), '-'
-		if len(zones) > 0 {
+		switch {
+		case t.Pager.Carrier == ledger.MailboxCarrier:
+			mailbox = t.Pager.ID
+		case len(zones) > 0:
 			mailbox = t.Address.FormatPlain(zones[0])
 		}
 		if i == len(targets)-1 {

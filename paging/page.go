@@ -5,6 +5,7 @@ package paging
 import (
 	"context"
 	"errors"
+	"strings"
 	"time"
 
 	"github.com/pagergw/pagergw/internal/step"
@@ -25,6 +26,9 @@ type Pager struct {
 func (p Pager) String() string {
 	if p.ID == "" {
 		return string(p.Carrier)
+	}
+	if strings.Contains(p.ID, "@") { // a mailbox, since no PIN has one
+		return string(p.Carrier) + ":" + p.ID
 	}
 	return string(p.Carrier) + "-" + p.ID
 }

@@ -50,6 +50,10 @@ type Transmission struct {
 	Priority Priority
 	// Ask is set for the last part of a two-way page.
 	Ask *Ask
+	// FullText is the message that Text was cut from. AckCode and AckLink are the means to acknowledge it. Most routes get none of them.
+	//
+	// Deprecated: FullText, AckCode and AckLink are for pagergw's own use.
+	FullText, AckCode, AckLink string
 }
 
 // Errors that a transport wraps to tell the dispatcher whose fault it was.
@@ -109,6 +113,14 @@ type Route struct {
 	NeedsText bool
 	// Reaches, if set, says which pagers the route may be used for. A page for any other skips the route.
 	Reaches func(pagerID string) bool
+	// ToMailboxes is set if its transmissions are to have their FullText and AckCode.
+	//
+	// Deprecated: ToMailboxes is for pagergw's own use.
+	ToMailboxes bool
+	// PublicURL, if set, is the start of each transmission's AckLink.
+	//
+	// Deprecated: PublicURL is for pagergw's own use.
+	PublicURL string
 	// Linger is how long a call with nothing to send waits for more.
 	Linger time.Duration
 	// MaxBackoff, if not 0, replaces the longest wait before a failed route is retried.

@@ -9,6 +9,7 @@ import (
 
 	"github.com/pagergw/pagergw/internal/app/config"
 	"github.com/pagergw/pagergw/internal/app/gateway"
+	"github.com/pagergw/pagergw/internal/ledger"
 	"github.com/spf13/cobra"
 )
 
@@ -37,6 +38,9 @@ func checkCommand(source *configSource) *cobra.Command {
 				for _, route := range c.Routes[carrier.Name] {
 					fmt.Fprintf(table, "%s\t%s\t%s\t%d\t%s\n", carrier.Name, ixo, route.Via, route.MaxChars, prefixes)
 				}
+			}
+			if c.Directory.Mailboxes != nil {
+				fmt.Fprintf(table, "%s\t-\tsmtp.relay\t-\t-\n", ledger.MailboxCarrier)
 			}
 			printCalendars(table, c)
 			fmt.Fprintf(table, "\n%s: OK\n", cmp.Or(source.path, "no config file, so the defaults"))

@@ -52,7 +52,7 @@ func numbersIn(o message.Outline) []words.Dialable {
 
 // FreezeAsWritten is like Freeze, but the later pages show the text as it was written. It does not run the distiller.
 func (c *Composer) FreezeAsWritten(action rules.Action, forNumeric bool) message.Frozen {
-	frozen := message.Frozen{Form: message.AsWritten, Stamp: c.message.Stamp, Ack: c.message.Ack}
+	frozen := message.Frozen{Form: message.AsWritten, Stamp: c.message.Stamp, Ack: c.message.Ack, IsEcho: c.message.IsEcho}
 	ask := editedAsk(c.message.Ask, action)
 	if ask != nil && !ask.Required { // SNPP's 2WAY follows the pager that the sender named, and no other
 		frozen.Ask = *ask

@@ -9,6 +9,7 @@ import (
 	"crypto/x509"
 	"time"
 
+	"github.com/pagergw/pagergw/internal/outmail"
 	"github.com/pagergw/pagergw/internal/setting"
 	"github.com/pagergw/pagergw/internal/webhook"
 	"github.com/pagergw/pagergw/paging"
@@ -63,6 +64,9 @@ type Site struct {
 	Modems  []Modem
 	// Webhooks holds each [[webhook]] by its name. One that has a mistake is nil.
 	Webhooks map[string]*webhook.Hook
+	// Courier is nil if there is no relay. IsOurDomain reports whether mail for a domain comes to this gateway.
+	Courier     *outmail.Courier
+	IsOurDomain func(domain string) bool
 }
 
 // An Endpoint is the far end of a route: how to call it, and what it can do.
@@ -83,6 +87,10 @@ type Endpoint struct {
 	// ListedOnly is set if the route could reach anybody, as one to telephones or mailboxes can.
 	// It is then used only for IDs that pagers.csv lists or the carrier's prefixes cover.
 	ListedOnly bool
+	// ByMail is set if pages go through the relay. ToMailboxes is set if they go to people, who get the full text too.
+	ByMail, ToMailboxes bool
+	// CarriesLink is set if the route can show a link to acknowledge a page.
+	CarriesLink bool
 	// Linger is how long a call with nothing to send waits for another page.
 	Linger time.Duration
 	// Probe is how often to call the route while it is down and no page is waiting, or 0 for never.

@@ -44,7 +44,7 @@ func (r Route) ForQueue(name string) paging.Route {
 	return paging.Route{
 		Name: name, Transport: transport{r}, Lines: lines, MaxCalls: r.MaxCalls,
 		MaxChars: r.MaxChars, MaxPerCall: r.MaxPerCall, Linger: r.Linger, Probe: r.Probe, TwoWay: r.TwoWay,
-		MaxWithID: r.MaxWithID, Avoid: r.Avoid, NeedsText: r.NeedsText,
+		MaxWithID: r.MaxWithID, Avoid: r.Avoid, NeedsText: r.NeedsText, ToMailboxes: r.ToMailboxes,
 	}
 }
 

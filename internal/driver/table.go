@@ -22,6 +22,7 @@ func Builtin() Table {
 		snppDriver(),
 		wctpDriver(),
 		webhookDriver(),
+		mailtoDriver(),
 	}
 }
 

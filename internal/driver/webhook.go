@@ -38,7 +38,7 @@ func parseWebhook(row Row, site Site) Endpoint {
 	settings := readTLS(row)
 	route := webhook.NewRoute(hook, row.Login, row.Password, settings)
 	return Endpoint{
-		Via: "webhook:" + name, Linger: networkLinger, Probe: networkProbe, ListedOnly: true, NeedsText: true,
+		Via: "webhook:" + name, Linger: networkLinger, Probe: networkProbe, ListedOnly: true, NeedsText: true, CarriesLink: hook.CarriesLink(),
 		Open: func(ctx context.Context, _ paging.Line) (paging.Call, error) {
 			call, err := route.Open(ctx)
 			return call, explainTLS(err, settings)

@@ -22,6 +22,8 @@ type command struct {
 	argument string
 	// ignored says why the message is no person's or program's own word, if that is so.
 	ignored string
+	// lacksYes is set for a reply to a mailed page that does not acknowledge it.
+	lacksYes bool
 }
 
 type verb string
@@ -97,6 +99,7 @@ func (d *drafter) addCommands() {
 		}
 		c := *r.command
 		c.ignored = d.message.NotPaged
+		c.readReply(d.message)
 		if c.verb == acknowledge && c.argument == "" {
 			c.argument = codeIn(d.message)
 		}
@@ -117,6 +120,8 @@ func (tx *Tx) run(c *command) (Result, *Refusal) {
 	switch {
 	case c.ignored != "":
 		return noted("ignored, since it is an automatic reply or a report"), nil
+	case c.lacksYes:
+		return Result{Fate: NotUnderstood, Receipt: paging.Receipt{Reason: "NOT acknowledged: to take the page, make YES the first line of your reply"}}, nil
 	case c.verb == beat:
 		return tx.beat(c)
 	}

@@ -89,9 +89,11 @@ type request struct {
 // Compose makes the message's pages, with their fallbacks. It stores nothing, so previews use it too.
 func (tx *Tx) Compose(m message.Message) (*Draft, *Refusal) {
 	d := drafter{
-		Tx: tx, draft: &Draft{Reached: make([][]Reach, len(tx.recipients))}, message: m, composer: compose.New(m, tx.sender),
+		Tx: tx, draft: &Draft{Reached: make([][]Reach, len(tx.recipients))}, message: m,
 		rules: rules.Match(tx.intake.Rules, rules.Origin{Door: tx.door, Client: tx.client.IP(), At: tx.intake.now()}, m),
 	}
+	d.noteEcho()
+	d.composer = compose.New(d.message, tx.sender)
 	d.silences = tx.silencesOf(m)
 	for _, release := range tx.releases() {
 		refusal := d.addPages(release)
@@ -253,6 +255,7 @@ func (d *drafter) page(t directory.Target) paging.Page {
 	page.Door, page.User, page.Person = d.door, d.client.User(), d.intake.Roster.Person(t)
 	page.CoveringFor, page.Replaces = t.CoveringFor, t.Replaces
 	d.applySilences(&page, t)
+	d.stopEcho(&page)
 	page.Mode, page.Options = d.mode, compose.Options(asked.Options, action)
 	if !asked.Release.IsZero() {
 		page.Mode, page.Release = paging.Queued, asked.Release

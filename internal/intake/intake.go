@@ -28,6 +28,8 @@ type Intake struct {
 	Standing *Standing
 	// IdentifyAlerts has every page say which alert it is news of. Otherwise only those do whose rule names one.
 	IdentifyAlerts bool
+	// Mailing is nil if no page goes by mail.
+	Mailing *Mailing
 
 	// UsesSteps gives pages their fallbacks as steps, which the queue hands to [Intake.Resume] when they fall due.
 	// Otherwise the fallbacks are finished in advance, as an outside program's queue expects.

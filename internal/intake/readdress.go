@@ -15,9 +15,6 @@ import (
 	"github.com/pagergw/pagergw/tpcint"
 )
 
-// withheld stands for a text that was made before a swap, and that the rules for the spare might have edited.
-const withheld = "A page for you cannot be shown on this pager. Ask the operator for it."
-
 // Readdress returns a finished page as another pager is to get it, when a swap starts or ends.
 // Its Stop is set if that pager can be sent nothing, and its To is unchanged if it is to stay. It does not block, nor use the queue.
 func (in *Intake) Readdress(p paging.Page, to paging.Pager) paging.Page {
@@ -37,7 +34,7 @@ func (in *Intake) Readdress(p paging.Page, to paging.Pager) paging.Page {
 		if isDigits {
 			target.Kind = tpcint.Numeric // the spare may show nothing else
 		}
-		p.Parts = []string{withheld + refit.Ending(p.Parts)}
+		p.Parts = []string{refit.Withheld + refit.Ending(p.Parts)}
 		p.LateParts, p.FullText, p.Options = p.Parts, whole, paging.Options{}
 		isDigits = false
 	}

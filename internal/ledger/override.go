@@ -2,7 +2,6 @@ package ledger
 
 import (
 	"encoding/json"
-	"strings"
 	"time"
 
 	"github.com/pagergw/pagergw/paging"
@@ -56,12 +55,6 @@ func (o *Override) UnmarshalJSON(data []byte) error {
 	*o = Override(read.plainOverride)
 	o.Lost, o.Spare = ParsePager(read.Lost), ParsePager(read.Spare)
 	return err
-}
-
-// ParsePager undoes [paging.Pager.String]. No carrier's name has a hyphen.
-func ParsePager(s string) paging.Pager {
-	carrier, id, _ := strings.Cut(s, "-")
-	return paging.Pager{Carrier: paging.Carrier(carrier), ID: id}
 }
 
 // String says what the override does, like "lee covers for dana".

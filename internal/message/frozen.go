@@ -14,6 +14,7 @@ type Frozen struct {
 	Ask     paging.Ask `json:"ask,omitzero"`
 	Stamp   string     `json:"stamp,omitempty"`
 	Ack     AckRequest `json:"ack,omitzero"`
+	IsEcho  bool       `json:"echo,omitempty"`
 	// These three are what the message's [Body] gave.
 	Lines     []string `json:"lines,omitempty"`
 	AsWritten string   `json:"as_written,omitempty"`
@@ -23,7 +24,10 @@ type Frozen struct {
 
 // Message returns the message again. Its body has been edited already, and is not edited twice.
 func (f Frozen) Message() Message {
-	return Message{Subject: f.Subject, BareSubject: f.Subject, Form: f.Form, Ask: f.Ask, Ack: f.Ack, Stamp: f.Stamp, Remnants: f.Remnants, Body: frozenBody{f}}
+	return Message{
+		Subject: f.Subject, BareSubject: f.Subject, Form: f.Form, Ask: f.Ask, Ack: f.Ack, Stamp: f.Stamp, IsEcho: f.IsEcho,
+		Remnants: f.Remnants, Body: frozenBody{f},
+	}
 }
 
 type frozenBody struct{ frozen Frozen }

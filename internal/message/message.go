@@ -25,6 +25,8 @@ type Message struct {
 	Stamp string
 	// NotPaged says why nobody is to be woken by the message, if that is so.
 	NotPaged string
+	// IsEcho is set for a forward of a mailed page, or a reply to one. It is not mailed again.
+	IsEcho bool
 	// Remnants is set only for a [Frozen] message. It holds the numbers in its text that the
 	// sender did not write, since they are what the rules left of other numbers.
 	Remnants []string
@@ -41,6 +43,10 @@ type AckRequest struct {
 
 // Empty is the page for a message with nothing to show.
 const Empty = "(empty message)"
+
+// MailedMark ends a page that is mailed to a person, so that a forward can be told from a new message.
+// It is one word, which no mail reader wraps.
+const MailedMark = "(pagergw_mailed_page)"
 
 // A Form says how a message becomes the text of a page.
 type Form uint8

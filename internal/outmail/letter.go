@@ -174,7 +174,6 @@ func (s *sanitizer) Write(p []byte) (int, error) {
 
 // put appends b to clean, and first folds the line if it is full.
 func (s *sanitizer) put(clean []byte, b byte) []byte {
-	const maxLine = 998
 	if b == '\n' {
 		s.column = 0
 		return append(clean, b)

@@ -4,7 +4,9 @@
 // acknowledged, copies of paged mail, and alerts. Each has a function that returns a [paging.FollowUp] for the
 // queue to store. When the follow-up falls due, a [Courier] writes the mail and sends it.
 //
-// None of this mail can loop. It has a null sender, so no server answers it,
+// A page that goes by mail does not pass through the outbox: [Courier.OpenCall] carries it, as a route.
+//
+// None of this mail can loop. It usually has a null sender, so no server answers it,
 // and it is marked so that a gateway neither pages it nor answers it.
 package outmail
 
@@ -79,6 +81,10 @@ type Courier struct {
 	Relay    send.Link
 	Hostname string
 	From     mail.Address
+	// EnvelopeFrom is "" for the null sender.
+	EnvelopeFrom string
+	// ReplyDomain, if set, is one at which mail reaches the gateway, so that a reply can acknowledge a page.
+	ReplyDomain string
 }
 
 // Deliver implements [paging.Courier].
@@ -92,7 +98,7 @@ func (c *Courier) Deliver(ctx context.Context, e paging.Errand) paging.Result {
 	if err := json.Unmarshal([]byte(e.Envelope), &l.envelope); err != nil || !known {
 		return paging.Result{Outcome: paging.Refused, Detail: fmt.Sprintf("cannot read this %q in the outbox", e.Purpose)}
 	}
-	reply, err := c.Relay.Post(ctx, send.Mail{Hostname: c.Hostname, To: []string{e.To}, Write: func(w io.Writer) error {
+	reply, err := c.Relay.Post(ctx, send.Mail{Hostname: c.Hostname, From: c.EnvelopeFrom, To: []string{e.To}, Write: func(w io.Writer) error {
 		return write(&sanitizer{w: w})
 	}})
 	failure, failed := errors.AsType[*send.Error](err)

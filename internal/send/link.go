@@ -2,14 +2,8 @@ package send
 
 import (
 	"context"
-	"crypto/tls"
 	"crypto/x509"
-	"encoding/base64"
-	"fmt"
 	"net"
-	"net/smtp"
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/pagergw/pagergw/internal/door"
@@ -42,6 +36,8 @@ type Link struct {
 	TLS            Security
 	Roots          *x509.CertPool
 	User, Password string
+	// Tokens, if set, logs User in by OAuth 2, in place of Password.
+	Tokens *Tokens
 	// Patience, if set, is the time allowed for everything before the message's text.
 	Patience time.Duration
 	// TLSHint is added to the error of a failed handshake.
@@ -60,61 +56,7 @@ type unsupportedError string
 
 func (e unsupportedError) Error() string { return string(e) }
 
-// open greets the server, secures the link and logs in.
-func (l Link) open(conn net.Conn, hostname string) (*smtp.Client, error) {
-	settings := &tls.Config{ServerName: l.Name, RootCAs: l.Roots, MinVersion: tls.VersionTLS12, InsecureSkipVerify: l.TLS == Opportunistic}
-	secure := l.TLS == Implicit
-	if secure {
-		conn = tls.Client(conn, settings)
-	}
-	c, err := smtp.NewClient(conn, l.Name)
-	if err == nil {
-		err = c.Hello(hostname)
-	}
-	if err != nil {
-		return nil, err
-	}
-	if offered, _ := c.Extension("STARTTLS"); offered && !secure && l.TLS != Off {
-		if err := c.StartTLS(settings); err != nil {
-			return nil, fmt.Errorf("STARTTLS: %w (%s)", err, l.TLSHint)
-		}
-		secure = true
-	}
-	switch {
-	case !secure && l.TLS == Required:
-		return nil, unsupportedError("it does not offer STARTTLS")
-	case l.User == "":
-		return c, nil
-	case !secure && !isLoopback(conn):
-		return nil, unsupportedError("a password is not sent over the network without STARTTLS")
-	}
-	return c, l.logIn(c)
-}
-
 func isLoopback(conn net.Conn) bool {
 	peer, isTCP := conn.RemoteAddr().(*net.TCPAddr)
 	return isTCP && peer.IP.IsLoopback()
-}
-
-// logIn uses AUTH PLAIN, or else AUTH LOGIN. Its error never holds the password.
-func (l Link) logIn(c *smtp.Client) (err error) {
-	encode := func(s string) string { return base64.StdEncoding.EncodeToString([]byte(s)) }
-	plain := encode("\x00" + l.User + "\x00" + l.Password)
-	_, offered := c.Extension("AUTH")
-	mechanisms := strings.Fields(strings.ToUpper(offered))
-	switch {
-	case slices.Contains(mechanisms, "PLAIN"):
-		err = command(c, 235, "AUTH PLAIN "+plain)
-	case slices.Contains(mechanisms, "LOGIN"):
-		err = command(c, 334, "AUTH LOGIN "+encode(l.User))
-		if err == nil {
-			err = command(c, 235, encode(l.Password))
-		}
-	default:
-		err = unsupportedError("it offers no login by PLAIN or LOGIN")
-	}
-	if reply := replyIn(err); reply != nil { // the server may quote the password back
-		reply.Msg = strings.NewReplacer(plain, "***", encode(l.Password), "***", l.Password, "***").Replace(reply.Msg)
-	}
-	return err
 }

@@ -38,6 +38,10 @@ type Error struct {
 	Text    string
 	// Elsewhere is set if another server may be tried: nothing was sent, and the fault may be this server's alone.
 	Elsewhere bool
+	// OfSender is set if the server refused the start of the mail, as it would that of any other.
+	OfSender bool
+	// MayHaveGone is set if all of the mail left, and no answer came.
+	MayHaveGone bool
 }
 
 func (e *Error) Error() string { return e.Text }

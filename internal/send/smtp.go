@@ -6,8 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"net"
-	"net/smtp"
 	"net/textproto"
 	"strings"
 	"time"
@@ -35,46 +33,43 @@ type Mail struct {
 	Write func(io.Writer) error
 	// Sent, if set, is called after the final dot, before the wait for the reply.
 	Sent func()
+	// AnswerTime, if not 0, replaces the ten minutes allowed for the text and the reply to it.
+	AnswerTime time.Duration
+}
+
+// Post sends a mail in a session of its own. See [Session.Post].
+func (l Link) Post(ctx context.Context, m Mail) (string, error) {
+	s, err := l.Open(ctx, m.Hostname)
+	if err != nil {
+		return "", err
+	}
+	defer s.Close()
+	return s.Post(ctx, m)
 }
 
 // Post sends a mail to those of its recipients that the server takes, and
 // returns the answer to it. Its error is an [*Error], and may come with an answer.
-func (l Link) Post(ctx context.Context, m Mail) (string, error) {
-	conn, err := l.dial(ctx)
-	if err != nil {
-		return "", failureBeforeData(err)
+func (s *Session) Post(ctx context.Context, m Mail) (string, error) {
+	defer s.watch(ctx)()
+	if err := m.begin(s); err != nil {
+		failure := failureBeforeData(err)
+		failure.OfSender = failure.Verdict == Refused
+		return "", failure
 	}
-	defer func() { _ = conn.Close() }()
-	defer context.AfterFunc(ctx, func() {
-		// A reset tells a gateway to withdraw the page; an orderly close would not.
-		if tcp, ok := conn.(*net.TCPConn); ok {
-			_ = tcp.SetLinger(0)
-		}
-		_ = conn.Close()
-	})()
-	_ = conn.SetDeadline(time.Now().Add(cmp.Or(l.Patience, setupTimeout)))
-	c, err := l.open(conn, m.Hostname)
-	if err == nil {
-		err = m.begin(c)
-	}
-	if err != nil {
-		return "", failureBeforeData(err)
-	}
-	taken, refusal := m.addRecipients(c)
+	taken, refusal := m.addRecipients(s)
 	if taken == 0 {
 		return "", refusal
 	}
-	if err := command(c, 354, "DATA"); err != nil {
+	if err := s.command(354, "DATA"); err != nil {
 		return "", failureBeforeData(err)
 	}
-	_ = conn.SetDeadline(time.Now().Add(answerTimeout))
-	w := c.Text.DotWriter()
+	_ = s.conn.SetDeadline(time.Now().Add(cmp.Or(m.AnswerTime, answerTimeout)))
+	w := s.client.Text.DotWriter()
 	if err := m.Write(w); err != nil {
-		return "", failureBeforeData(err) // with no final dot, the server drops it
+		s.isBroken = true // any further command would first send the final dot, and with it half a mail
+		return "", failureBeforeData(err)
 	}
-	answer, err := m.finish(ctx, c, w)
-	_ = conn.SetDeadline(time.Now().Add(time.Second))
-	_ = c.Quit() // a failure now changes nothing
+	answer, err := m.finish(ctx, s, w)
 	if err == nil && refusal != nil {
 		refusal.Elsewhere = false // another server would page the accepted recipients again
 		return answer, refusal
@@ -82,39 +77,30 @@ func (l Link) Post(ctx context.Context, m Mail) (string, error) {
 	return answer, err
 }
 
-// command sends a line, and fails unless the reply's code starts with the digits of want.
-func command(c *smtp.Client, want int, line string) error {
-	if err := c.Text.PrintfLine("%s", line); err != nil {
-		return err
-	}
-	_, _, err := c.Text.ReadResponse(want)
-	return err
-}
-
 // ifOffered returns parameters if the server offers the extension, or else "".
-func ifOffered(c *smtp.Client, extension, parameters string) string {
-	if offered, _ := c.Extension(extension); offered {
+func ifOffered(s *Session, extension, parameters string) string {
+	if offered, _ := s.client.Extension(extension); offered {
 		return parameters
 	}
 	return ""
 }
 
 // begin starts the transaction, with MAIL or SEND.
-func (m Mail) begin(c *smtp.Client) error {
+func (m Mail) begin(s *Session) error {
 	verb := "MAIL"
 	if m.RealTime {
 		verb = "SEND"
-		if offered, _ := c.Extension("SEND"); !offered {
+		if offered, _ := s.client.Extension("SEND"); !offered {
 			return unsupportedError("it does not offer SEND, so it cannot say whether the page went; --queue hands it over all the same")
 		}
 	}
-	return command(c, 250, verb+" FROM:<"+m.From+">"+ifOffered(c, "8BITMIME", " BODY=8BITMIME")+ifOffered(c, "DSN", m.FromDSN))
+	return s.command(250, verb+" FROM:<"+m.From+">"+ifOffered(s, "8BITMIME", " BODY=8BITMIME")+ifOffered(s, "DSN", m.FromDSN))
 }
 
 // addRecipients returns how many were taken, and why the others were not.
-func (m Mail) addRecipients(c *smtp.Client) (taken int, refusal *Error) {
+func (m Mail) addRecipients(s *Session) (taken int, refusal *Error) {
 	for _, to := range m.To {
-		err := command(c, 25, "RCPT TO:<"+to+">"+ifOffered(c, "DSN", m.ToDSN))
+		err := s.command(25, "RCPT TO:<"+to+">"+ifOffered(s, "DSN", m.ToDSN))
 		if err == nil {
 			taken++
 			continue
@@ -144,14 +130,15 @@ func recipientFailure(err error) *Error {
 }
 
 // finish ends the text. From here on no other server may be tried, since that could page twice.
-func (m Mail) finish(ctx context.Context, c *smtp.Client, data io.Closer) (string, error) {
+func (m Mail) finish(ctx context.Context, s *Session, data io.Closer) (string, error) {
 	var answer string
 	err := data.Close()
+	s.isBroken = err != nil
 	if err == nil {
 		if m.Sent != nil {
 			m.Sent()
 		}
-		_, answer, err = c.Text.ReadResponse(250)
+		answer, err = s.readReply(250)
 	}
 	reply := replyIn(err)
 	switch {
@@ -160,7 +147,7 @@ func (m Mail) finish(ctx context.Context, c *smtp.Client, data io.Closer) (strin
 	case reply == nil && ctx.Err() != nil && m.RealTime:
 		return "", &Error{Text: "interrupted; the page is withdrawn unless it was already on the wire"}
 	case reply == nil:
-		return "", &Error{Text: fmt.Sprintf("no answer from the server, so it may or may not have gone: %v", err)}
+		return "", &Error{Text: fmt.Sprintf("no answer from the server, so it may or may not have gone: %v", err), MayHaveGone: true}
 	}
 	failure := &Error{Text: formatReply(reply.Code, reply.Msg)}
 	if reply.Code >= 500 {

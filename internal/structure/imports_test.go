@@ -19,7 +19,6 @@ var layers = [][]string{
 	{"internal/outline", "internal/summary", "internal/refit", "mailgw/distill/internal/letter", "paging/directory", "paging/internal/store", "internal/setting"},
 	// The queue and the transports
 	{"paging/queue", "paging/tap", "paging/snpp", "paging/wctp", "paging/modem", "internal/webhook"},
-	{"internal/driver"},
 	// Policy, and the way from a message to pages
 	{"internal/access", "internal/roster", "internal/calendar", "internal/rules"},
 	{"internal/compose"},
@@ -28,6 +27,8 @@ var layers = [][]string{
 	{"internal/door", "mailgw/distill"},
 	{"mailgw/internal/dialect", "internal/send"},
 	{"internal/outmail"},
+	// The kinds of route, of which one sends mail
+	{"internal/driver"},
 	// The doors
 	{"mailgw", "paging/snppd", "internal/app/console", "internal/door/tapd", "internal/door/lines"},
 	{"internal/door/input"},

@@ -69,7 +69,7 @@ func (c *call) Send(ctx context.Context, page paging.Transmission) (paging.Resul
 	c.recorder.Said([]byte(c.describe(page)))
 	exchange, err := c.conn.Do(request)
 	if exchange.Status != 0 {
-		c.recorder.Heard(fmt.Appendf(nil, "HTTP %d %s", exchange.Status, c.mask.apply(string(exchange.Body))))
+		c.recorder.Heard(fmt.Appendf(nil, "HTTP %d %s", exchange.Status, c.maskFor(page, string(exchange.Body))))
 	}
 	return c.judge(page, exchange, err, time.Now())
 }

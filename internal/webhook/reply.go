@@ -109,7 +109,7 @@ func (r *Route) describeReply(page paging.Transmission, e httpcall.Exchange) str
 
 // quote makes a server's words fit for the record. The page's text goes too, since a reason is logged, and outlives queue.keep_text.
 func (r *Route) quote(page paging.Transmission, said string) string {
-	said = r.mask.apply(said)
+	said = r.maskFor(page, said)
 	if len(page.Text) >= shortestSuspect {
 		said = newMask(page.Text).apply(said)
 	}

@@ -17,12 +17,14 @@ import (
 const (
 	idPlaceholder   = "{id}"
 	textPlaceholder = "{text}"
+	linkPlaceholder = "{ack_link}"
 )
 
 // placeholders holds all that a request can say of a page.
 var placeholders = map[string]func(paging.Transmission) string{
 	idPlaceholder:   func(t paging.Transmission) string { return t.PagerID },
 	textPlaceholder: func(t paging.Transmission) string { return t.Text },
+	linkPlaceholder: func(t paging.Transmission) string { return t.AckLink },
 }
 
 // placeholderShape matches a placeholder, and a misspelt one. Other braces are text, as those of JSON must be.

@@ -60,6 +60,10 @@ type Directory struct {
 	Listed []tpcint.Number
 	// ListedPagers holds the pagers that those rows write out. Only [Directory.IsListed] reads it.
 	ListedPagers map[paging.Pager]bool
+	// Mailboxes holds the mailboxes that those rows page, each under its "mailto:ADDRESS" in lower case.
+	//
+	// Deprecated: Mailboxes is for pagergw's own use, since only a gateway has a route to them.
+	Mailboxes map[string]paging.Pager
 	// Emails holds the mailboxes that are a pager's however it is addressed.
 	Emails map[paging.Pager][]string
 	// Numeric holds the pagers that show only digits, however they are addressed.
@@ -159,6 +163,10 @@ func only(t Target, err error) []Target {
 
 // parse returns the one pager that address spells out, and its local part if that may be a name.
 func (d *Directory) parse(address string) (name string, t Target, err error) {
+	t, isMailbox := d.mailbox(address)
+	if isMailbox {
+		return "", t, nil
+	}
 	name, number, err := d.split(address)
 	switch {
 	case err != nil:

@@ -55,6 +55,10 @@ func (d *Directory) TargetOf(pager paging.Pager) (Target, error) {
 }
 
 func (d *Directory) untypedTargetOf(pager paging.Pager) (Target, error) {
+	mailbox, isMailbox := d.mailbox(pager.String())
+	if isMailbox {
+		return mailbox, nil
+	}
 	carrier := d.named(string(pager.Carrier))
 	if carrier != nil {
 		return d.pinTarget(carrier, pager.ID), d.mayReach(pager)

@@ -53,6 +53,9 @@ func (d *Directory) untagged(address string) string {
 	if !strings.Contains(address, "+") {
 		return ""
 	}
+	if _, isMailbox := d.mailbox(address); isMailbox {
+		return "" // its plus is its own mail server's business
+	}
 	local, _ := cutDomain(address)
 	name, _, _ := d.split(address)
 	if name == "" {

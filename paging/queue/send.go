@@ -112,6 +112,7 @@ func (c *caller) transmit(ctx context.Context, claim *store.Claim) (paging.Resul
 	if !c.route.TwoWay || giveUpOnTwoWay {
 		t.Ask = nil
 	}
+	c.addExtras(ctx, claim.ID, &t)
 	return c.session.Send(ctx, t)
 }
 

@@ -71,6 +71,7 @@ func (c *Config) checkRecipient(entry string) error {
 // readHTTP reads the [http] table. The users must have been read.
 func (c *Config) readHTTP(s *section) {
 	many(s, "listen", &c.HTTPListen, listenAddress)
+	c.readPublicURL(s)
 	for _, address := range c.HTTPListen {
 		host, _, _ := net.SplitHostPort(address)
 		if c.Access.Users == nil && !setting.IsLoopback(host) {

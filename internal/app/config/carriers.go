@@ -32,7 +32,7 @@ func carrierName(s string) (paging.Carrier, error) {
 
 // DriverSite returns what the drivers need from the config.
 func (c *Config) DriverSite() driver.Site {
-	return driver.Site{Hostname: c.Hostname, LockDir: c.LockDir, Modems: c.Modems, Webhooks: c.webhooks}
+	return driver.Site{Hostname: c.Hostname, LockDir: c.LockDir, Modems: c.Modems, Webhooks: c.webhooks, Courier: c.Courier, IsOurDomain: c.isOurDomain}
 }
 
 // readCarriers reads carriers.csv into the directory's carriers and their routes. dir is where the file's paths start.

@@ -47,6 +47,8 @@ type Config struct {
 	LMTP                                                            LMTP
 	SNPPDialect                                                     snppd.Dialect
 	Zone                                                            zone.Config
+	// PublicURL is the start of each link to acknowledge, or "" if there are none.
+	PublicURL string
 	// Courier is nil if there is no relay.
 	Courier    *outmail.Courier
 	Notify     Notify
@@ -164,6 +166,8 @@ func (c *Config) read(s *section, dir string) {
 	s.tables("input", func(s *section) { c.readInput(s, dir, directoryValid) })
 	s.tables("rule", func(s *section) { c.readRule(s, directoryValid) })
 	c.warnIfNobodyHearsOfEscalations(s)
+	c.warnOfEmptyLinks(s)
+	c.checkMailLoops(s)
 	c.finishZone(s)
 }
 

@@ -15,7 +15,7 @@ func (c *Config) Intake(log *slog.Logger) *intake.Intake {
 	identify := c.Queue.AlertLimit > 0 || c.Queue.RateLimit > 0 || rules.NeedAlerts(c.Rules)
 	return &intake.Intake{
 		Access: c.Access, Roster: roster.New(&c.Directory), Rules: c.Rules, Log: log, IdentifyAlerts: identify, UsesSteps: true,
-		FirstRouteLimits: c.firstRouteLimits,
+		FirstRouteLimits: c.firstRouteLimits, Mailing: c.mailing(),
 	}
 }
 

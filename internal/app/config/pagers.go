@@ -82,6 +82,7 @@ func (c *Config) listNamesOfDigits(sheet []setting.Row) {
 
 // resolvePagers checks the rows of pagers.csv against the carriers, and records the numbers and mailboxes that they list.
 func (c *Config) resolvePagers(rows []pagerRow, r *setting.Report) {
+	c.listMailboxes(rows)
 	c.recordTypes(rows)
 	for _, p := range rows {
 		c.checkEntries(p.source, "to", p.To)
@@ -116,7 +117,8 @@ func (c *Config) recordEmail(p pagerRow) {
 func (c *Config) checkEntries(row setting.Row, column string, entries []string) {
 	d := &c.Directory
 	for _, entry := range entries {
-		if d.NameOf(entry) != "" {
+		_, isMailbox := mailboxIn(entry) // listMailboxes has checked those
+		if isMailbox || d.NameOf(entry) != "" {
 			continue
 		}
 		targets, err := d.Expand(entry, time.Time{})
@@ -125,6 +127,8 @@ func (c *Config) checkEntries(row setting.Row, column string, entries []string) 
 		switch {
 		case hasNoCarrier && parseErr == nil:
 			c.allowDialling(row, address.Number)
+		case errors.Is(err, directory.ErrForeign):
+			row.Mistake(column, fmt.Sprintf("%s: %v; for a person's mailbox, write mailto:%[1]s", entry, err))
 		case err != nil:
 			row.Mistake(column, fmt.Sprintf("%s: %v%s", entry, err, c.didYouMean(entry, row.Report)))
 		}

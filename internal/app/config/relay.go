@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"net"
 	"net/mail"
+	"slices"
 	"strings"
 	"time"
 
@@ -29,9 +30,16 @@ func (c *Config) readRelay(s *section, dir string) {
 	one(s, "relay_ca", &relay.Roots, func(path string) (*x509.CertPool, error) { return setting.ReadRoots(setting.Resolve(dir, path)) })
 	one(s, "relay_user", &relay.User, setting.Word)
 	one(s, "relay_password", &relay.Password, func(value string) (string, error) { return setting.Secret(value, dir) })
+	s.table("oauth", func(s *section) { relay.Tokens = readOAuth(s, dir) })
+	checkRelayLogin(s)
+	if relay.Tokens != nil && outmail.IsMailbox(relay.User) {
+		// Such a login is the right to send as that one mailbox.
+		courier.From.Address, courier.EnvelopeFrom = relay.User, relay.User
+	}
 	one(s, "from", &courier.From, mailbox)
-	if (s.keys["relay_user"] == nil) != (s.keys["relay_password"] == nil) {
-		s.mistake("relay_user", "goes together with relay_password")
+	one(s, "envelope_from", &courier.EnvelopeFrom, envelopeSender)
+	if i := slices.IndexFunc(c.Directory.Domains, func(domain string) bool { return domain != "*" }); i >= 0 {
+		courier.ReplyDomain = c.Directory.Domains[i]
 	}
 	// Many relays have a self-signed certificate. Verify it only if we send a password, or relay_ca is set.
 	if relay.TLS == send.IfOffered && relay.User == "" && relay.Roots == nil {
@@ -41,6 +49,25 @@ func (c *Config) readRelay(s *section, dir string) {
 		relay.Name, _, _ = net.SplitHostPort(relay.Address)
 		c.Courier = courier
 	}
+}
+
+func checkRelayLogin(s *section) {
+	hasUser, hasPassword, hasOAuth := s.keys["relay_user"] != nil, s.keys["relay_password"] != nil, s.keys["oauth"] != nil
+	switch {
+	case hasOAuth && hasPassword:
+		s.mistake("relay_password", "[smtp.oauth] takes its place; keep only one")
+	case hasOAuth && !hasUser:
+		s.mistake("oauth", "needs relay_user, the mailbox to send as")
+	case !hasOAuth && hasUser != hasPassword:
+		s.mistake("relay_user", "goes together with relay_password")
+	}
+}
+
+func envelopeSender(s string) (string, error) {
+	if s != "" && !outmail.IsMailbox(s) {
+		return "", fmt.Errorf(`%q is neither a bare mail address nor "", for the null sender`, s)
+	}
+	return s, nil
 }
 
 // relayAddress parses HOST or HOST:PORT, and returns HOST:PORT.

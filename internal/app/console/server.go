@@ -41,6 +41,8 @@ type Backend struct {
 		Page(ctx context.Context, id paging.PageID) (ledger.Page, error)
 		Cancel(id paging.PageID, by string) error
 		Acknowledge(code string, caller ack.Caller) (ledger.Escalation, error)
+		ReadLink(ctx context.Context, token string) (ledger.Link, error)
+		AcknowledgeByLink(ctx context.Context, token string) (ledger.Link, error)
 		Day(ctx context.Context) ([]ledger.Hour, error)
 	}
 	Orders  Orders
@@ -52,6 +54,8 @@ type Backend struct {
 type Config struct {
 	Hostname string
 	Intake   *intake.Intake
+	// OffersLinks is set if pages carry links to acknowledge them.
+	OffersLinks bool
 }
 
 // A Server speaks HTTP, and HTTPS on the same port if there is a certificate.
@@ -132,6 +136,7 @@ func (s *Server) routes() http.Handler {
 	} {
 		mux.Handle(pattern, s.guardMonitoring(handler))
 	}
+	s.routeLinks(mux)
 	return mux
 }
 

@@ -13,5 +13,8 @@ func (r *router) identities() []ledger.Carrier {
 			}
 		}
 	}
+	if r.config.Directory.Mailboxes != nil {
+		all = append(all, ledger.Carrier{Name: ledger.MailboxCarrier})
+	}
 	return all
 }

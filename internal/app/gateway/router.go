@@ -18,7 +18,7 @@ const dialledBackoff = 5 * time.Minute
 type router struct {
 	config *config.Config
 	loaded time.Time
-	// carriers holds the carriers of carriers.csv, in the file's order.
+	// carriers holds the carriers of carriers.csv, in the file's order, and then that of the mailboxes.
 	carriers []paging.Carrier
 	// listed holds those carriers' routes, in the same order as config.Routes does.
 	listed map[paging.Carrier][]paging.Route
@@ -26,10 +26,7 @@ type router struct {
 }
 
 func newRouter(c *config.Config, limit *callCap) *router {
-	r := &router{config: c, loaded: time.Now(), listed: map[paging.Carrier][]paging.Route{}, cap: limit}
-	for _, carrier := range c.Directory.Carriers {
-		r.carriers = append(r.carriers, carrier.Name)
-	}
+	r := &router{config: c, loaded: time.Now(), carriers: c.Carriers(), listed: map[paging.Carrier][]paging.Route{}, cap: limit}
 	for carrier, rows := range c.Routes {
 		for i, row := range rows {
 			name := routeName(carrier, row)
@@ -39,6 +36,9 @@ func newRouter(c *config.Config, limit *callCap) *router {
 			route := row.ForQueue(name)
 			if row.ListedOnly {
 				route.Reaches = func(id string) bool { return c.Directory.IsListed(paging.Pager{Carrier: carrier, ID: id}) }
+			}
+			if row.CarriesLink {
+				route.PublicURL = c.PublicURL
 			}
 			if !isMonitored(c) {
 				route.Probe = 0 // nobody would learn that the route is back

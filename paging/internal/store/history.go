@@ -126,8 +126,9 @@ func (c *conditions) addWord(word string) {
 
 	// Each LIKE slows the scan, so the pager is matched whole: as CARRIER-PIN, or as either half.
 	isPager := `carrier = ? AND pager = ?`
-	carrier, pin, hasBoth := strings.Cut(word, "-")
-	if !hasBoth {
+	pager := ledger.ParsePager(word)
+	carrier, pin := string(pager.Carrier), pager.ID
+	if pin == "" {
 		isPager, pin = `carrier = ? OR pager = ?`, word
 	}
 

@@ -63,7 +63,8 @@ CREATE TABLE escalations (
 	opened      BIGINT NOT NULL,
 	gave_up     BIGINT,
 	closed      BIGINT,
-	closed_by   TEXT COLLATE "C" NOT NULL DEFAULT ''
+	closed_by   TEXT COLLATE "C" NOT NULL DEFAULT '',
+	link_key    TEXT COLLATE "C" NOT NULL DEFAULT ''    -- signs the links to acknowledge it
 );
 CREATE INDEX escalations_code ON escalations (code);
 CREATE UNIQUE INDEX escalations_open_code ON escalations (code) WHERE closed IS NULL;

@@ -63,7 +63,8 @@ CREATE TABLE escalations (
 	opened      INTEGER NOT NULL,
 	gave_up     INTEGER,
 	closed      INTEGER,
-	closed_by   TEXT NOT NULL DEFAULT ''
+	closed_by   TEXT NOT NULL DEFAULT '',
+	link_key    TEXT NOT NULL DEFAULT ''    -- signs the links to acknowledge it
 ) STRICT;
 CREATE INDEX escalations_code ON escalations (code);
 CREATE UNIQUE INDEX escalations_open_code ON escalations (code) WHERE closed IS NULL;

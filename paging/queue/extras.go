@@ -1,0 +1,45 @@
+package queue
+
+import (
+	"context"
+	"strings"
+
+	"github.com/pagergw/pagergw/internal/ack"
+	"github.com/pagergw/pagergw/internal/ledger"
+	"github.com/pagergw/pagergw/internal/refit"
+	"github.com/pagergw/pagergw/paging"
+)
+
+// addExtras gives a transmission what its route can show besides the text. If that cannot be read, the page goes without.
+func (c *caller) addExtras(ctx context.Context, id paging.PageID, t *paging.Transmission) {
+	if !c.route.ToMailboxes && c.route.PublicURL == "" {
+		return
+	}
+	code, token, err := c.store.AckMeans(ctx, id)
+	t.AckCode = string(code)
+	if token != "" && c.route.PublicURL != "" {
+		t.AckLink = c.route.PublicURL + ack.LinkPath + token
+		c.recorder.Hide(ack.SecretOfLink(t.AckLink))
+	}
+	// The full text of a page that a swap has withheld is the very text that this mailbox may not see.
+	if err == nil && c.route.ToMailboxes && !strings.Contains(t.Text, refit.Withheld) {
+		t.FullText, err = c.store.FullText(ctx, id)
+	}
+	if err != nil {
+		c.log.Warn("cannot read a page's full text or link; sending it without", "id", id, "error", err)
+	}
+}
+
+// ReadLink returns what the token of a link to acknowledge is for. A bad one gets [ack.ErrNoLink].
+//
+// Deprecated: ReadLink is for pagergw's own use, as [Book] is.
+func (b *Book) ReadLink(ctx context.Context, token string) (ledger.Link, error) {
+	return b.store.ReadLink(ctx, token)
+}
+
+// AcknowledgeByLink is like ReadLink, but first acknowledges the message for the link's owner.
+//
+// Deprecated: AcknowledgeByLink is for pagergw's own use, as [Book] is.
+func (b *Book) AcknowledgeByLink(ctx context.Context, token string) (ledger.Link, error) {
+	return b.store.AcknowledgeByLink(ctx, token)
+}
