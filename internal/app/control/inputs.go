@@ -9,6 +9,9 @@ import (
 
 // inputs adds a line for each input.
 func (t table) inputs(inputs []ledger.Input) {
+	if len(inputs) > 0 {
+		t.row()
+	}
 	for _, in := range inputs {
 		line := fmt.Sprintf("Input %s (%s, %s): %s", in.Name, in.Protocol, in.Source, in.State)
 		if in.State != ledger.Up && in.LastError != "" {

@@ -28,7 +28,9 @@ func readFrames(ctx context.Context, link io.Reader) <-chan frame {
 			}
 			select {
 			case chunk := <-chunks:
-				p.feed(chunk.Data, time.Now())
+				arrived := time.Now()
+				p.feed(chunk.Data, arrived)
+				p.progress = p.progress.Add(time.Since(arrived)) // a wait for the session is no pause of the client's
 				if chunk.Err != nil {
 					p.timeOut()
 					p.emit(frame{kind: linkEnd, began: time.Now(), err: chunk.Err})

@@ -68,6 +68,7 @@ func (s *session) awaitAnswer(page *answeredPage) (answer reply, hasLeft bool) {
 	answers := make(chan reply, 1)
 	go func() { answers <- s.submit(ctx, page) }()
 	started := time.Now()
+	hasResent := false
 	for {
 		frames := s.frames
 		if len(s.early) >= maxEarly {
@@ -80,10 +81,13 @@ func (s *session) awaitAnswer(page *answeredPage) (answer reply, hasLeft bool) {
 			hasTimedOut := f.began.Sub(started) >= leastPatience
 			isReset := f.kind == linkEnd && !errors.Is(f.err, io.EOF)
 			if hasTimedOut && !hasLeft && f.isCopyOf(page.last) {
+				hasResent = true
 				continue // one answer does for both, and a second would be taken for the next page's
 			}
 			s.early = append(s.early, f)
-			if isReset || hasTimedOut && f.endsCall() {
+			// A client that resends is one that waits for answers, so its next page means that it has given this one up.
+			hasMovedOn := hasResent && f.kind == block && f.check != wrong
+			if isReset || hasMovedOn || hasTimedOut && f.endsCall() {
 				hasLeft = true
 				withdraw()
 			}

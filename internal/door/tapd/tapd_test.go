@@ -207,6 +207,16 @@ func TestDialogues(t *testing.T) {
 			delay: 25 * second,
 			steps: []step{{abc, 10 * second, ""}, {"\x04\r", time.Minute, bye}},
 		},
+		"a client that moves on does not get the last page's answer": {
+			delay: 25 * second,
+			steps: []step{{abc, 10 * second, ""}, {abc, 10 * second, ""}, {"\x021\rA\r\x03\r", 20 * second, ""}, {"", time.Minute, wasSent}},
+			paged: []string{"1 A"},
+		},
+		"a script's many pages wait their turns": {
+			delay: time.Minute,
+			steps: []step{{strings.Repeat(hel+lo, 200), 4 * time.Hour, strings.Repeat(next+wasSent, 200)}},
+			paged: slices.Repeat([]string{"5550100 HELLO"}, 200),
+		},
 		"a script that does not wait withdraws nothing": {
 			delay: 25 * second,
 			steps: []step{{abc + "\x04\r", time.Minute, wasSent + bye}},

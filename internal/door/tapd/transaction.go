@@ -21,6 +21,8 @@ type transaction struct {
 	isCut   bool
 	blocks  int
 	last    frame
+	// taken is when the last block was acknowledged.
+	taken time.Time
 }
 
 func (t *transaction) add(f frame) {
@@ -28,7 +30,7 @@ func (t *transaction) add(f frame) {
 	t.payload = append(t.payload, f.text[:min(room, len(f.text))]...)
 	t.isCut = t.isCut || f.isCut || len(f.text) > room
 	t.blocks++
-	t.last = f
+	t.last, t.taken = f, time.Now()
 }
 
 // fields returns the pager ID and the message. Each field after the second is another line of the message.
@@ -73,10 +75,10 @@ func (s *session) takeBlock(f frame) error {
 		return s.answerPage(s.latest)
 	}
 	if f.isCopyOf(s.partial.last) { // its ACK was missed
-		s.partial.last = f
+		s.partial.taken = time.Now()
 		return s.say(blockTaken)
 	}
-	if f.began.Sub(s.partial.last.began) > continuationWait {
+	if f.began.Sub(s.partial.taken) > continuationWait {
 		s.dropPartial()
 	}
 	startsWithID := bytes.IndexByte(f.text, '\r') >= 0
