@@ -120,6 +120,17 @@ func TestAStepObeysTheRulesThatItsMessageMatched(t *testing.T) {
 	}
 }
 
+func TestAnotherPagersRuleUncoversNothingToAnUnforeseenPager(t *testing.T) {
+	s := stepOf(t, site(
+		rules.Rule{Recipient: pattern(t, "^p-9"), Redact: []*rules.Pattern{pattern(t, "Smith")}},
+		rules.Rule{Recipient: pattern(t, "^p-3"), Redact: []*rules.Pattern{pattern(t, `Patient \w+ \w+`)}},
+	), "Patient Smith John K 6.9")
+	got := describe(take(siteWhere("lee", directory.Row{To: []string{"sam"}}), s))
+	if got != "sam: [redacted] K 6.9" {
+		t.Errorf("got %q", got)
+	}
+}
+
 func TestAPageThatCannotBeSentKeepsOnlyStepsThatReachSomebody(t *testing.T) {
 	for fallback, want := range map[string]bool{"lee": true, "away": false} {
 		in := siteWhere("beeper", directory.Row{To: []string{numericPager}, Fallback: []string{fallback}})

@@ -4,25 +4,21 @@ import (
 	"strings"
 
 	"github.com/pagergw/pagergw/internal/message"
-	"github.com/pagergw/pagergw/internal/outline"
 	"github.com/pagergw/pagergw/paging/text"
 )
 
-// redacted replaces what a rule hides.
-const redacted = "[redacted]"
+const (
+	// redacted replaces what a rule hides.
+	redacted = "[redacted]"
+	// removed replaces what a rule takes out. It is not "", which could join two numbers.
+	removed = " "
+)
 
 // Edit redacts one folded line, and takes out what the rules remove.
 func (a Action) Edit(line string) string { return a.EditLines([]string{line})[0] }
 
 // EditLines is like Edit. A pattern may match across lines, and as many lines come out as went in.
-func (a Action) EditLines(lines []string) []string {
-	// Redacting comes first: a removal could take away what a secret is recognised by.
-	lines = a.redactLines(lines)
-	for _, p := range a.remove {
-		lines = outline.Replace(lines, p.re, " ") // not "", which could join two numbers
-	}
-	return lines
-}
+func (a Action) EditLines(lines []string) []string { return hide(lines, a.redact, a.remove) }
 
 // Redact hides what the rules redact in one line, and removes nothing. A line with nothing to hide comes back as it is, folded or not.
 func (a Action) Redact(line string) string {
@@ -37,12 +33,7 @@ func (a Action) Redact(line string) string {
 	return hidden
 }
 
-func (a Action) redactLines(lines []string) []string {
-	for _, p := range a.redact {
-		lines = outline.Replace(lines, p.re, redacted)
-	}
-	return lines
-}
+func (a Action) redactLines(lines []string) []string { return hide(lines, a.redact, nil) }
 
 // RedactBlocks is a second pass. Decoding, unwrapping and putting a cell beside its column may each have made text match.
 func (a Action) RedactBlocks(blocks []message.Block) {
