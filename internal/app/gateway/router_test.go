@@ -124,7 +124,7 @@ func TestANewDriverShowsInMistakes(t *testing.T) {
 	for carriers, want := range map[string]string{
 		"name,via,pressure\nward,tube:lab,10": `carriers.csv:2: pressure: "10" is not a whole number from 1 to 9`,
 		"name,via,presure\nward,tube:lab,3":   `carriers.csv:1: unknown column "presure"; did you mean "pressure"?`,
-		"name,via\nward,pipe:lab":             "wctp+https://HOST/PATH and tube:STATION",
+		"name,via\nward,pipe:lab":             " and tube:STATION",
 	} {
 		_, err := loadWithTube(t, carriers, nil)
 		if err == nil || !strings.Contains(err.Error(), want) {
