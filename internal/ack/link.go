@@ -16,8 +16,8 @@ import (
 const (
 	// LinkPath comes between the gateway's public URL and a token.
 	LinkPath = "/ack/"
-	// TokenPattern matches the end of a link, in the form of a rule's "redact".
-	TokenPattern = `ack/\d+-[0-9a-f]+`
+	// TokenPattern matches a token, even in a link that a mail scanner has rewritten.
+	TokenPattern = `\d+-[0-9a-f]{32}`
 	// signatureBytes is far more than can be guessed, and keeps a link short enough for a line of mail.
 	signatureBytes = 16
 )

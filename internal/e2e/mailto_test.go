@@ -15,7 +15,8 @@ import (
 	"github.com/pagergw/pagergw/internal/sim/simtest"
 )
 
-const mailedPagers = `name,to,fallback,ack
+const mailedPagers = `name,to,fallback,ack,type
+beeper,pigeon-8,,,numeric
 dana,mailto:Dana+pages@example.org,,
 lee,beep-4001,,
 gone,mailto:gone@example.org,sam,
@@ -88,6 +89,15 @@ func TestPagingByMailThroughPostfix(t *testing.T) {
 	s.command("check --probe", 0, "mailto via smtp.relay ... ok")
 }
 
+func TestAPostfixThatWillNotRelayLeavesThePageToTheNextRoute(t *testing.T) {
+	t.Parallel()
+	s, carrier := mailtoSite(t, startPostfix(t, "mynetworks = 127.0.0.2\nsmtpd_relay_restrictions = reject_unauth_destination", ""), "")
+	writeFile(t, s.dir, "carriers.csv", "name,via\nbeep,mailto:{id}@beep.example\nbeep,snpp://"+simtest.Listen(t, carrier.SNPP)+"\npigeon,snpp://"+hangsUp(t))
+	s.start().expect("MAIL", "lee", "Subject: Sodium 118", "250")
+	expectPages(t, carrier, "4001 monitor: Sodium 118")
+	s.command("queue show 1", 0, "Relay access denied")
+}
+
 func TestOnlyListedAddressesAreMailed(t *testing.T) {
 	t.Parallel()
 	relay := new(mailRelay).start(t)
@@ -118,7 +128,7 @@ func TestOnlyListedAddressesAreMailed(t *testing.T) {
 func TestAMailboxSeesNoMoreThanTheRulesAllow(t *testing.T) {
 	t.Parallel()
 	relay := new(mailRelay).start(t)
-	s, _ := mailtoSite(t, relay.address, "[[rule]]\nrecipient = '^mailto:dana'\ntemplate = 'Ring the lab about {field:Ward}'\n")
+	s, _ := mailtoSite(t, relay.address, "numeric_default = '5550100'\n[[rule]]\nrecipient = '^mailto:dana'\ntemplate = 'Ring the lab about {field:Ward}'\n")
 	writeFile(t, s.dir, "carriers.csv", "name,via\nbeep,mailto:{id}@beep.example\npigeon,snpp://"+hangsUp(t))
 	s.start().expect("MAIL", "dana", longResult, "250")
 	expectWords(t, relay.await(1)[0].text, "Ring the lab about 7 East", "!Potassium", "!analyser")
@@ -127,13 +137,18 @@ func TestAMailboxSeesNoMoreThanTheRulesAllow(t *testing.T) {
 	s.expect("MAIL", "pigeon-7", longResult, "250")
 	s.command("override add pigeon-7 --to mailto:dana+pages@example.org", 0)
 	expectWords(t, relay.await(2)[1].text, "cannot be shown", "!Potassium", "!analyser")
+
+	// So was this, for a numeric pager.
+	s.expect("MAIL", "beeper", longResult, "250")
+	s.command("override add beeper --to mailto:dana+pages@example.org", 0)
+	expectWords(t, relay.await(3)[2].text, "cannot be shown", "!Potassium", "!analyser")
 }
 
 func TestMailedPagesDoNotLoop(t *testing.T) {
 	t.Parallel()
 	relay := new(mailRelay).start(t)
 	s, carrier := mailtoSite(t, relay.address, "catch_all = 'lee'\n")
-	s.start().expect("MAIL", "dana", potassium, "250")
+	s.start().expect("MAIL", "dana", potassium+strings.Repeat("\nOne more of very many lines", 2000), "250")
 	mailed := relay.await(1)[0]
 	_, body := readMail(t, mailed)
 	forward := "Subject: FW: Potassium\n\n> " + strings.ReplaceAll(body, "\n", "\n> ")

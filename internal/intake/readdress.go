@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/pagergw/pagergw/internal/compose"
+	"github.com/pagergw/pagergw/internal/ledger"
 	"github.com/pagergw/pagergw/internal/outline"
 	"github.com/pagergw/pagergw/internal/refit"
 	"github.com/pagergw/pagergw/internal/rules"
@@ -31,7 +32,8 @@ func (in *Intake) Readdress(p paging.Page, to paging.Pager) paging.Page {
 	isDigits := len(p.Parts) == 1 && refit.IsNumber(p.Parts[0])
 	target.DefaultDigits = in.Roster.NumericDefault
 	if rules.MayHideFrom(in.Rules, p, to) {
-		if isDigits {
+		// A mailbox must be sent the words, since only they keep the queue from adding the full text.
+		if isDigits && to.Carrier != ledger.MailboxCarrier {
 			target.Kind = tpcint.Numeric // the spare may show nothing else
 		}
 		p.Parts = []string{refit.Withheld + refit.Ending(p.Parts)}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"time"
 
@@ -73,6 +74,9 @@ func (c *call) Send(ctx context.Context, t paging.Transmission) (paging.Result, 
 		result.Outcome = paging.Unknown
 	case failure.OfSender:
 		return result, fmt.Errorf("%w: %s (see smtp.envelope_from and smtp.relay_user)", paging.ErrRoute, result.Detail)
+	case refusesUs(failure.Text):
+		// This may hold for every address or only for some, which the queue tells apart by how other pages fare.
+		return result, errors.New(result.Detail)
 	case failure.Verdict != send.TryLater && !failure.Elsewhere:
 		result.Outcome = paging.Refused
 	}
@@ -80,6 +84,17 @@ func (c *call) Send(ctx context.Context, t paging.Transmission) (paging.Result, 
 		return result, errors.New(result.Detail)
 	}
 	return result, nil
+}
+
+// refusesUs reports whether a refusal is for the relay's administrator to mend, and says nothing of the
+// recipient. Servers put off such refusals until RCPT or later, and give them the same codes as any other.
+func refusesUs(reply string) bool {
+	phrases := []string{
+		"relay access denied", "relay not permitted", "relaying denied", "unable to relay",
+		"sender address rejected", "client host rejected", "authentication required", "sendasdenied",
+	}
+	reply = strings.ToLower(reply)
+	return slices.ContainsFunc(phrases, func(phrase string) bool { return strings.Contains(reply, phrase) })
 }
 
 // detail makes the relay's words fit for the record. A filter may quote the subject, and a reason outlives queue.keep_text.

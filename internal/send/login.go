@@ -22,7 +22,7 @@ func (s *Session) logIn(ctx context.Context, l Link) error {
 	mechanisms := strings.Fields(strings.ToUpper(offered))
 	switch {
 	case l.Tokens != nil && slices.Contains(mechanisms, "XOAUTH2"):
-		return l.Tokens.use(ctx, time.Now(), func(token string) error { return s.logInByToken(l.User, token) })
+		return s.logInByToken(ctx, l.User, l.Tokens)
 	case l.Tokens != nil:
 		return unsupportedError("it offers no login by XOAUTH2; check smtp.relay, or use relay_password in place of [smtp.oauth]")
 	case slices.Contains(mechanisms, "PLAIN"):
@@ -40,13 +40,17 @@ func (s *Session) logIn(ctx context.Context, l Link) error {
 }
 
 // logInByToken sends the token on a line of its own, since it is too long for a command (RFC 4954 section 4).
-func (s *Session) logInByToken(user, token string) error {
+func (s *Session) logInByToken(ctx context.Context, user string, tokens *Tokens) error {
+	token, err := tokens.get(ctx, time.Now())
+	if err != nil {
+		return err
+	}
 	response := encode("user=" + user + "\x01auth=Bearer " + token + "\x01\x01")
 	s.Hide(response, token)
 	if err := s.command(334, "AUTH XOAUTH2"); err != nil {
 		return err
 	}
-	err := s.command(235, response)
+	err = s.command(235, response)
 	var why string
 	reply := replyIn(err)
 	if reply != nil && reply.Code == 334 {
@@ -57,6 +61,7 @@ func (s *Session) logInByToken(user, token string) error {
 		reply = replyIn(err)
 	}
 	if reply != nil && reply.Code >= 500 {
+		tokens.forget(token)
 		reply.Msg += why + xoauth2Advice
 	}
 	return err

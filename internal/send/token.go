@@ -9,6 +9,7 @@ import (
 	"net/http"
 	"net/url"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/pagergw/pagergw/internal/httpcall"
@@ -35,34 +36,48 @@ type Client struct {
 // Tokens fetches a client's access tokens, and keeps each for as long as it is good. It is safe for concurrent use.
 type Tokens struct {
 	client Client
-	// turn is held while the fields below are used. Unlike a mutex, a channel can be waited for under a context.
-	turn             chan struct{}
-	token            string
+	held   atomic.Pointer[token]
+	// turn is a lock that, unlike a mutex, can be waited for under a context.
+	turn chan struct{}
+}
+
+type token struct {
+	value            string
 	renewAt, expires time.Time
 }
 
 // NewTokens fetches nothing yet.
 func NewTokens(client Client) *Tokens { return &Tokens{client: client, turn: make(chan struct{}, 1)} }
 
-// use calls logIn with a token. It forgets a token that the mail server refuses, so that the next try has a new one.
-func (t *Tokens) use(ctx context.Context, now time.Time, logIn func(token string) error) error {
+// get returns a token that is good now. Callers that need a new one take turns, so that only the first fetches it.
+func (t *Tokens) get(ctx context.Context, now time.Time) (string, error) {
 	select {
 	case t.turn <- struct{}{}:
 		defer func() { <-t.turn }()
 	case <-ctx.Done():
-		return context.Cause(ctx)
+		return "", context.Cause(ctx)
 	}
-	if !now.Before(t.renewAt) {
-		err := t.renew(ctx, now)
-		if err != nil && !now.Before(t.expires) {
-			return fmt.Errorf("no OAuth token from %s: %w", t.client.TokenURL.Host, err)
-		}
+	held := t.held.Load()
+	if held != nil && now.Before(held.renewAt) {
+		return held.value, nil
 	}
-	err := logIn(t.token)
-	if replyIn(err) != nil {
-		t.renewAt = time.Time{}
+	fresh, err := t.client.fetch(ctx, now)
+	switch {
+	case err == nil:
+		t.held.Store(fresh)
+		return fresh.value, nil
+	case held != nil && now.Before(held.expires):
+		return held.value, nil
 	}
-	return err
+	return "", fmt.Errorf("no OAuth token from %s: %w", t.client.TokenURL.Host, err)
+}
+
+// forget drops a token that the mail server has refused, so that the next try has a new one.
+func (t *Tokens) forget(value string) {
+	held := t.held.Load()
+	if held != nil && held.value == value {
+		t.held.CompareAndSwap(held, nil)
+	}
 }
 
 // A tokenReply is a token or an error (RFC 6749 sections 5.1 and 5.2).
@@ -82,20 +97,19 @@ func (r tokenReply) lifetime() time.Duration {
 	return time.Duration(min(seconds, int64(longestLifetime/time.Second))) * time.Second
 }
 
-func (t *Tokens) renew(ctx context.Context, now time.Time) error {
-	exchange, err := t.client.requestToken(ctx)
+func (c Client) fetch(ctx context.Context, now time.Time) (*token, error) {
+	exchange, err := c.requestToken(ctx)
 	if err != nil {
-		return fmt.Errorf("%s; check that this machine can reach it", t.client.quote(err.Error()))
+		return nil, fmt.Errorf("%s; check that this machine can reach it", c.quote(err.Error()))
 	}
 	var reply tokenReply
 	_ = json.Unmarshal(exchange.Body, &reply) // a reply that is not JSON has no token, and is reported by its status
 	if exchange.Status != http.StatusOK || reply.Token == "" {
-		return t.client.explain(exchange.Status, reply)
+		return nil, c.explain(exchange.Status, reply)
 	}
 	lifetime := reply.lifetime()
-	t.token, t.expires = reply.Token, now.Add(lifetime)
-	t.renewAt = t.expires.Add(-min(renewBefore, lifetime/2))
-	return nil
+	expires := now.Add(lifetime)
+	return &token{value: reply.Token, expires: expires, renewAt: expires.Add(-min(renewBefore, lifetime/2))}, nil
 }
 
 func (c Client) requestToken(ctx context.Context) (httpcall.Exchange, error) {

@@ -36,11 +36,7 @@ func TestATokenIsKeptAndRenewed(t *testing.T) {
 		want   string
 	}{{0, false, "token1"}, {54, false, "token1"}, {56, true, "token1"}, {57, false, "token2"}, {116, true, "token2"}, {117, true, ""}, {118, false, "token3"}} {
 		isDown.Store(step.isDown)
-		var got string
-		err := tokens.use(t.Context(), start.Add(time.Duration(step.minute)*time.Minute), func(token string) error {
-			got = token
-			return nil
-		})
+		got, err := tokens.get(t.Context(), start.Add(time.Duration(step.minute)*time.Minute))
 		if got != step.want || (err != nil) != (step.want == "") {
 			t.Errorf("%+v: got %q, %v", step, got, err)
 		}
@@ -65,7 +61,7 @@ func TestAReplyWithNoTokenSaysWhatToDo(t *testing.T) {
 			w.WriteHeader(c.status)
 			fmt.Fprint(w, c.body)
 		})
-		err := tokens.use(t.Context(), time.Now(), func(string) error { return nil })
+		_, err := tokens.get(t.Context(), time.Now())
 		if err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("HTTP %d: got %v, want %q", c.status, err, c.want)
 		}
