@@ -3,9 +3,9 @@
 // Two messages are of one alert if they have the same sender and subject, apart from state words, times and readings.
 // Joining two alerts can cost a page, while parting one only costs quiet. So in doubt they differ, and the body is asked too:
 //
-//   - A subject that tells no news, like "UPS event" or "CRITICAL RESULT", is joined by the whole body.
-//   - Any other is joined by the fields that say who or where, like "Host: db1", and by the callback number.
-//   - If there are no such fields and the subject has no name in it, it is joined by the names in the body, like "bed 12".
+//   - Under a monitor's verdict, like "web1/HTTP is CRITICAL", only the fields that say who or where count, and callback numbers.
+//   - In a message about a patient, every word and reading counts.
+//   - In any other, the whole body counts, apart from state words, times and readings.
 package alert
 
 import (
@@ -32,23 +32,38 @@ type Identity struct {
 const studiedLines = 200
 
 // Guess returns the identity of a message. from holds its sender's names. All of the text is folded to ASCII.
-func Guess(from []string, subject string, body []string) Identity {
+// isReply is set if the subject is only that of an earlier message.
+func Guess(from []string, subject string, body []string, isReply bool) Identity {
 	hasSubject := subject != ""
 	if !hasSubject && len(body) > 0 {
 		subject, body = body[0], body[1:]
 	}
 	head := read(subject)
 	studied := body[:min(len(body), studiedLines)]
-	parts := slices.Concat([]string{"guess"}, from, []string{head.String()})
-	if head.tellsNews() {
-		parts = append(parts, particulars(head, studied)...)
-	} else {
-		for _, line := range studied {
-			parts = append(parts, read(line).String())
+	topic := slices.Concat([]string{"guess"}, from, []string{head.String()}, whoAndWhere(studied))
+	var detail []string
+	switch {
+	case isReply || mentionsPatient(subject) || slices.ContainsFunc(studied, mentionsPatient):
+		for _, text := range slices.Concat([]string{subject}, studied) {
+			detail = append(detail, withoutTimeStamps(text))
 		}
-		parts = append(parts, body[len(studied):]...)
+		detail = append(detail, body[len(studied):]...)
+	case !isCheck(subject, head, studied):
+		detail = append(gist(head, studied), body[len(studied):]...)
 	}
-	return Identity{Key: keyOf(parts), Words: sketch(head.lasting), InSubject: hasSubject && head.tellsNews()}
+	key := keyOf(topic) + detailMark + keyOf(detail)
+	return Identity{Key: key, Words: sketch(head.lasting), InSubject: hasSubject && head.tellsNews()}
+}
+
+// detailMark parts the two hashes of a guessed key: that of the topic, and that of the rest of the message.
+const detailMark = "/"
+
+// SameTopic reports whether two keys are of messages with one sender and subject, and the same fields that say who or where.
+// One may well be the other's recovery, although their bodies differ.
+func SameTopic(a, b string) bool {
+	topicA, _, _ := strings.Cut(a, detailMark)
+	topicB, _, _ := strings.Cut(b, detailMark)
+	return topicA == topicB
 }
 
 // Named returns the key of the alert that a rule calls by a name. Letter case and spacing do not count.

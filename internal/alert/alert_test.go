@@ -8,7 +8,7 @@ import (
 // guess takes a subject, and then the lines of a body, with "|" between.
 func guess(message string) Identity {
 	lines := strings.Split(message, "|")
-	return Guess([]string{"monitor@example.com"}, lines[0], lines[1:])
+	return Guess([]string{"monitor@example.com"}, lines[0], lines[1:], strings.HasPrefix(message, "Re:"))
 }
 
 func TestTheSameAlert(t *testing.T) {
@@ -21,7 +21,16 @@ func TestTheSameAlert(t *testing.T) {
 		{"[FIRING:1] VolumeFilling (nas3:9100 critical)", "[RESOLVED] VolumeFilling (nas3:9100 critical)"},
 		{"[FIRING:1, RESOLVED:2] Cold room", "[FIRING:3] Cold room"},
 		{"monit alert -- Connection failed nginx", "monit alert -- Connection succeeded nginx"},
-		{"Bed 12 alarm|Leads are off", "Bed 12 cleared|Thank you"},
+		{"Bed 12 alarm|Leads are off at 02:14:07", "Bed 12 alarm|Leads are off at 02:14:50"},
+		{"Door 14 OPEN|Door 14 OPEN at 02:10", "Door 14 CLOSED"},
+		{"db1 failed|Replication stopped at 02:10.", "db1 failed|Replication stopped at 02:14."},
+		{"Ward 7 Patient Portal is DOWN|Host: portal|No route", "Ward 7 Patient Portal is UP|Host: portal|200 in 4 ms"},
+		{"lab5/Memory WARN -> CRIT|RAM is short", "lab5/Memory CRIT -> OK|Plenty"},
+		{"[FIRING:1] Slow|instance = api1|severity = critical|summary = it is slow", "[RESOLVED] Slow|instance = api1|severity = warning"},
+		{"Resource limit matched web4|loadavg (1min) of 9.1 matches", "Resource limit matched web4|loadavg (1min) of 7.5 matches"},
+		{"Exists nginx|process is running with pid 4411", "Exists nginx|process is running with pid 4502"},
+		{"High temp in freezer 4", "High temp in freezer 4 cleared"},
+		{"UPS event|Time: 02:14|On battery", "UPS event|Time: 02:19|On battery"},
 		{"db1 disk at 91%", "db1 disk at 97 %"},
 		{"Freezer 2 HIGH -61.5 C", "Freezer 2 normal -79.0 C"},
 		{"Boiler 3 pressure low: 11 psi", "Boiler 3 pressure OK: 38 psi"},
@@ -78,12 +87,33 @@ func TestDifferentAlerts(t *testing.T) {
 		{"Report|" + strings.Repeat("same|", studiedLines) + "one", "Report|" + strings.Repeat("same|", studiedLines) + "two"},
 		{"load " + strings.Repeat("1.5 ", 50_000) + "web1", "load " + strings.Repeat("1.5 ", 50_000) + "web2"},
 		{"|5550100", "|5550101"},
+		{"db1 failed|The backup could not finish.", "db1 failed|The array lost a disk."},
+		{"db1 problem|The backup could not finish.", "db1 problem|The array lost a disk."},
+		{"Bed 12 alarm|Leads are off", "Bed 12 alarm|Asystole"},
+		{"Door alarm building 2|Pharmacy door forced", "Door alarm building 2|Nursery door forced"},
+		{"Alarm from site 12|Site: North|Description: Chlorine leak", "Alarm from site 12|Site: North|Description: Door ajar"},
+		{"UPS ups1 WARNING|Host: ups1|Replace the battery", "UPS ups1 WARNING|Host: ups1|The output is overloaded"},
+		{"Resource limit matched web4|Host: web4|loadavg of 9.1", "Resource limit matched web4|Host: web4|mem usage of 97.1%"},
+		{"[FIRING:1] Backlog (mq1)|queue = orders", "[FIRING:1] Backlog (mq1)|queue = results"},
+		{"Printer is down|The one in pharmacy", "Printer is down|The one in theatres"},
+		{"Re: web1 is down|I am on it", "Re: web1 is down|I need you here"},
+		{"Meeting|Moved to 14:00", "Meeting|Moved to 15:30"},
+		{"Critical potassium|Ann Ray has 6.8", "Critical potassium|Bo Li has 6.8"},
+		{"Critical HbA1c|Ray, Ann 14%", "Critical HbA1c|Li, Bo 15%"},
+		{"Critical result|Potassium 6.8 mmol/L", "Critical result|Potassium 2.1 mmol/L"},
+		{"Glucose 1.8mmol/L", "Glucose 31.0mmol/L"},
+		{"Critical result|Patient: Ann Low", "Critical result|Patient: Ann High"},
+		{"pO2 is LOW|Pt: RAY", "pO2 is LOW|Pt: LI"},
+		{"-80C freezer alarm", "-20C freezer alarm"},
+		{"Tripped: 11kV feeder", "Tripped: 33kV feeder"},
+		{"High pressure pump 2 tripped", "Low pressure pump 2 tripped"},
+		{"Emergency door 2 open", "Door 2 open"},
 	} {
 		if guess(pair[0]).Key == guess(pair[1]).Key {
 			t.Errorf("%.80q and %.80q are taken for one alert", pair[0], pair[1])
 		}
 	}
-	if Guess([]string{"ups1"}, "power failed", nil).Key == Guess([]string{"ups2"}, "power failed", nil).Key {
+	if Guess([]string{"ups1"}, "power failed", nil, false).Key == Guess([]string{"ups2"}, "power failed", nil, false).Key {
 		t.Error("two senders have one alert")
 	}
 }
@@ -102,6 +132,16 @@ func TestRelated(t *testing.T) {
 		if Related(guess(c.a).Words, guess(c.b).Words) != c.related {
 			t.Errorf("%q and %q: want related to be %v", c.a, c.b, c.related)
 		}
+	}
+}
+
+func TestSameTopic(t *testing.T) {
+	warning := guess("WARNING: disk|Host: db1|Nearly full").Key
+	if !SameTopic(warning, guess("Cleared: disk|Host: db1|Plenty of room").Key) {
+		t.Error("a warning and its recovery have different topics")
+	}
+	if SameTopic(warning, guess("WARNING: disk|Host: db2|Nearly full").Key) || SameTopic(Named("a"), Named("b")) {
+		t.Error("two hosts, or two named alerts, have one topic")
 	}
 }
 
@@ -125,6 +165,6 @@ func BenchmarkGuess(b *testing.B) {
 	body := []string{"***** Nagios *****", "Notification Type: PROBLEM", "Service: Archive Volume", "Host: pacs-db2", "Address: 192.0.2.41",
 		"State: CRITICAL", "Date/Time: Tue Mar 3 02:14:07 EST 2026", "Additional Info:", "/srv/archive is 98% full, 412 MB left"}
 	for b.Loop() {
-		Guess([]string{"nagios@example.com"}, "PROBLEM Service Alert: pacs-db2/Archive Volume is CRITICAL", body)
+		Guess([]string{"nagios@example.com"}, "PROBLEM Service Alert: pacs-db2/Archive Volume is CRITICAL", body, false)
 	}
 }

@@ -46,7 +46,7 @@ func read(text string) line {
 		case isState(all, i):
 			l.hasState = true
 		default:
-			l.hasState = l.hasState || w.Kind == words.Trouble
+			l.hasState = l.hasState || w.Kind == words.Trouble || adjectives[w.Key] && measures[wordAt(all, i+1).Key]
 			l.lasting = append(l.lasting, w)
 		}
 	}
@@ -69,11 +69,13 @@ func withoutPunctuation(text string) string {
 	return string(spaced)
 }
 
+// adjectives are part of a name if a noun follows, as in "High Street", "low pressure pump" and "emergency door".
+var adjectives = words.Set(`high low emergency`)
+
 func isState(all []words.Word, i int) bool {
 	w := all[i]
-	if w.Key == "high" || w.Key == "low" {
-		next := wordAt(all, i+1)
-		return next.Kind != words.Plain || measures[next.Key] // not "High Street"
+	if adjectives[w.Key] && wordAt(all, i+1).Kind == words.Plain {
+		return false
 	}
 	isOneWord := !strings.ContainsAny(w.Key, "@:")
 	return states[w.Key] || isOneWord && (w.Kind == words.Severity || w.Kind == words.Recovery)
@@ -114,13 +116,3 @@ func (l line) tellsNews() bool {
 func isName(w words.Word) bool { return w.Kind == words.Name || words.HasDigit(w.Key) }
 
 func (l line) hasName() bool { return slices.ContainsFunc(l.lasting, isName) }
-
-func (l line) names() []string {
-	var names []string
-	for _, w := range l.lasting {
-		if isName(w) {
-			names = append(names, w.Key)
-		}
-	}
-	return names
-}

@@ -14,7 +14,7 @@ const digits = "0123456789"
 var (
 	// measures are words that a reading follows.
 	measures = words.Set(`temp temperature humidity pressure voltage current load average usage used free value reading count
-		depth lag latency rta delay rate speed above below over under exceeds exceeded reached firing resolved`)
+		depth lag latency rta delay rate speed above below over under exceeds exceeded reached firing resolved pid`)
 	// beforeDurations are words that "5m" follows.
 	beforeDurations = words.Set(`in for after`)
 	// doubtfulUnits are also words that follow a name, as in "3 DB" and "4 Unit".
@@ -26,15 +26,15 @@ var (
 
 // lengthOfReading returns how many words the reading at all[i] takes up, with its unit. It returns 0 if there is none.
 func lengthOfReading(all []words.Word, i int) int {
-	key, before := all[i].Key, wordAt(all, i-1)
+	key, before, after := all[i].Key, wordAt(all, i-1), wordAt(all, i+1)
 	unit := strings.TrimLeft(key, digits+"+-.,")
 	number := strings.TrimSuffix(key, unit)
 	if !words.HasDigit(number) || strings.Count(number, ".") > 1 || strings.LastIndexByte(number, '-') > 0 {
 		return 0
 	}
 	length := 1
-	if unit == "" && words.IsUnit(wordAt(all, i+1).Key) {
-		unit, length = all[i+1].Key, 2
+	if unit == "" && words.IsUnit(after.Key) {
+		unit, length = after.Key, 2
 	}
 	isPrecise := strings.ContainsAny(number, ".-")
 	isClearUnit := len(unit) > 1 && !doubtfulUnits[unit]
@@ -48,8 +48,12 @@ func lengthOfReading(all []words.Word, i int) int {
 		return length
 	case unit == "" && before.Key == "resolved" && wordAt(all, i-3).Key == "firing":
 		return length // [FIRING:1, RESOLVED:2]
-	case unit != "" && (isPrecise || isClearUnit), isDuration(all, i):
+	case isDuration(all, i):
 		return length
+	case unit != "" && length == 1 && after.Kind == words.Plain && !measures[after.Key] && !prepositions[before.Key]:
+		return 0 // the -80C freezer, the 11kV feeder
+	case unit != "" && (isPrecise || isClearUnit), before.Key == "of" && isPrecise && wordAt(all, i-2).Kind == words.Reading:
+		return length // 38 psi, loadavg (1min) of 9.1
 	case unit == "" && isPrecise && before.Kind == words.Reading && lengthOfReading(all, i-1) == 1:
 		return length // load 5.1, 4.0, 3.2
 	}

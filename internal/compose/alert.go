@@ -1,6 +1,7 @@
 package compose
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/pagergw/pagergw/internal/alert"
@@ -15,7 +16,9 @@ import (
 // The key comes from the text before it is redacted, or two patients would be one alert.
 func (c *Composer) Alert(target directory.Target, action rules.Action) *paging.Alert {
 	if c.identity.Key == "" {
-		c.identity = alert.Guess(append([]string{c.sender}, c.message.From...), c.message.BareSubject, c.message.Body.Lines())
+		from := append([]string{c.sender}, c.message.From...)
+		isReply := slices.Contains(strings.Fields(strings.ToLower(c.message.Subject)), "re:")
+		c.identity = alert.Guess(from, c.message.BareSubject, c.message.Body.Lines(), isReply)
 	}
 	found := &paging.Alert{Key: c.identity.Key, Words: c.identity.Words, MaxChars: target.MaxChars}
 	name, isNamed := c.alertName(target, action.Alert)
