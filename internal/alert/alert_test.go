@@ -107,6 +107,10 @@ func TestDifferentAlerts(t *testing.T) {
 		{"-80C freezer alarm", "-20C freezer alarm"},
 		{"Tripped: 11kV feeder", "Tripped: 33kV feeder"},
 		{"High pressure pump 2 tripped", "Low pressure pump 2 tripped"},
+		{"Link down on sw4|Gi0/1 went down", "Link down on sw4|Gi0/2 went down"},
+		{"Problem: Space is short|Host: fs1|Item: /var", "Problem: Space is short|Host: fs1|Item: /home"},
+		{"Room 12 call|Priority: normal", "Room 12 call|Priority: emergency"},
+		{"Dose|Give 5 mg", "Dose|Give 50 mg"},
 		{"Emergency door 2 open", "Door 2 open"},
 	} {
 		if guess(pair[0]).Key == guess(pair[1]).Key {

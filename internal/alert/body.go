@@ -12,10 +12,12 @@ var (
 	machineLabels = words.Set(`host hostname server node instance service`)
 	// whoOrWhere holds the labels of the other fields that say whom or what an alert is about.
 	whoOrWhere = words.Set(`device machine equipment asset sensor probe point tag monitor check
-		job pod container namespace cluster database interface volume mountpoint filesystem target source object
+		job pod container namespace cluster database interface volume mountpoint filesystem target source object item
 		patient resident mrn dob accession specimen test caller customer user name
 		location site address area department`)
-	timeLabels = words.Set(`time date date/time timestamp`)
+	// annotations look like tags, but change while the alert stays the same.
+	annotations = words.Set(`value summary description`)
+	timeLabels  = words.Set(`time date date/time timestamp`)
 )
 
 // A field is a line like "Host: db1" or "instance = db1". The label is in lower case, and is "" for any other line.
@@ -54,7 +56,7 @@ func whoAndWhere(body []string) []string {
 		switch {
 		case f.saysWhoOrWhere():
 			found = append(found, f.label+":"+readValue(f.value))
-		case f.isTag && f.label != "value" && read(f.value).String() != "":
+		case f.isTag && !annotations[f.label] && read(f.value).String() != "":
 			found = append(found, f.label+":"+words.Lower(f.value))
 		}
 		start, end := words.Callback(text)

@@ -69,12 +69,16 @@ func withoutPunctuation(text string) string {
 	return string(spaced)
 }
 
-// adjectives are part of a name if a noun follows, as in "High Street", "low pressure pump" and "emergency door".
-var adjectives = words.Set(`high low emergency`)
+var (
+	// adjectives are part of a name if a noun follows, as in "High Street" and "low pressure pump".
+	adjectives = words.Set(`high low`)
+	// callsForHaste are never states, so that a message with one does not wait behind those without.
+	callsForHaste = words.Set(`emergency urgent stat`)
+)
 
 func isState(all []words.Word, i int) bool {
 	w := all[i]
-	if adjectives[w.Key] && wordAt(all, i+1).Kind == words.Plain {
+	if callsForHaste[w.Key] || adjectives[w.Key] && wordAt(all, i+1).Kind == words.Plain {
 		return false
 	}
 	isOneWord := !strings.ContainsAny(w.Key, "@:")

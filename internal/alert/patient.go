@@ -8,7 +8,7 @@ import (
 
 var (
 	// patientWords leaves out "patient", "ward" and "lab", which are in the names of a hospital's servers too.
-	patientWords  = words.Set(`mrn dob mr mrs bed spo2 bpm mmhg`)
+	patientWords  = words.Set(`mrn dob mr mrs bed spo2 bpm mmhg mg mcg`)
 	patientLabels = words.Set(`patient pt resident specimen accession`)
 	// labAmounts are the starts of units like "mmol/L".
 	labAmounts = words.Set(`mol mmol umol nmol pmol meq g mg ug mcg ng pg u iu`)
@@ -22,8 +22,8 @@ func mentionsPatient(text string) bool {
 	}
 	studied := words.Lower(text[:min(len(text), studiedChars)])
 	for word := range strings.FieldsSeq(withoutPunctuation(studied)) {
-		word = strings.Trim(word, ".")
-		amount, volume, _ := strings.Cut(strings.TrimLeft(word, digits+"."), "/")
+		word = strings.TrimLeft(strings.TrimRight(word, "."), digits+".") // "50mg" has the word "mg"
+		amount, volume, _ := strings.Cut(word, "/")
 		if patientWords[word] || labAmounts[amount] && labVolumes[volume] {
 			return true
 		}
