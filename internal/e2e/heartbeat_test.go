@@ -1,6 +1,8 @@
 package e2e
 
 import (
+	"os"
+	"path/filepath"
 	"strings"
 	"syscall"
 	"testing"
@@ -71,6 +73,37 @@ func TestAHeartbeatThatStopsPagesOnceAmongGatewaysAndThroughACrash(t *testing.T)
 	if lacks(pages[0], []string{"1 Heartbeat nagios has STOPPED", "None has ever come"}) || pages[1] != "1 Heartbeat nagios is back." {
 		t.Errorf("got %q", pages)
 	}
+}
+
+func TestAHeartbeatThatIsBackEndsItsEscalation(t *testing.T) {
+	t.Parallel()
+	carrier := &sim.Carrier{}
+	settings := "pagers = 'pagers.csv'\nqueue.alert_limit = 1\n[[heartbeat]]\nname = 'nagios'\nwithin = '1s'\nto = 'dana'\n"
+	s := newSite(t, settings, pigeon("tap://"+simtest.Listen(t, carrier.TAP)))
+	writeFile(t, s.dir, "pagers.csv", "name,to,ack\ndana,pigeon-1,1h\n")
+	s.start()
+	simtest.Await(t, carrier, 1)
+	s.expect("MAIL", "heartbeat+nagios", "alive", "250")
+	const stopped = "1 Heartbeat nagios has STOPPED* Ack *"
+	expectMatches(t, simtest.Await(t, carrier, 3)[:3], stopped, "1 Heartbeat nagios is back.", stopped)
+	s.command("queue show 1", 0, "the recovery in page 2")
+}
+
+func TestOnlyASilenceThatNamesHeartbeatsPutsOffTheirNews(t *testing.T) {
+	s, carrier := namedSite(t, "", "desk,pigeon-2")
+	s.command("silence add --sender heartbeat --subject nagios --for 1h --reason upgrade", 0)
+	s.command("silence add --subject zabbix --for 1h --reason upgrade", 0)
+	s.signal(syscall.SIGTERM)
+	settings, err := os.ReadFile(s.config)
+	if err != nil {
+		t.Fatal(err)
+	}
+	writeFile(t, s.dir, filepath.Base(s.config), string(settings)+"\n"+heartbeat("nagios", "1s")+heartbeat("zabbix", "1s"))
+	s.start()
+	expectMatches(t, simtest.Await(t, carrier, 1), "1 Heartbeat zabbix has STOPPED*")
+	s.command("status", 0, "Heartbeat nagios: STOPPED")
+	s.command("silence end 1", 0)
+	expectMatches(t, simtest.Await(t, carrier, 2)[1:], "1 Heartbeat nagios has STOPPED*")
 }
 
 func TestMistakesInAHeartbeat(t *testing.T) {

@@ -19,6 +19,11 @@ func (tx *Tx) silencesOf(m message.Message) rules.Silences {
 	return rules.MatchSilences(all, m, time.Now())
 }
 
+// IsHeartbeatSilenced reports whether a silence holds back the news that a heartbeat has stopped.
+func (in *Intake) IsHeartbeatSilenced(news message.Message) bool {
+	return rules.MatchSilences(in.Standing.snapshot().silences, news, time.Now()).CoverHeartbeat()
+}
+
 // silenceReason says why a silence suppresses a target's page, or returns "".
 // Its recipient matches what a rule's does, and also the person whom the page is for.
 func (d *drafter) silenceReason(t directory.Target) string {

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/pagergw/pagergw/internal/ledger"
@@ -15,6 +17,9 @@ import (
 type Silence struct {
 	ledger.Term
 	sender, recipient, subject *Pattern
+	// isForHeartbeats is set if its sender or subject has the word "heartbeat", and it is not for some recipients only.
+	// A silence that merely happens to match must not hide that the monitoring has died.
+	isForHeartbeats bool
 }
 
 // NewSilence compiles a silence's patterns.
@@ -30,10 +35,17 @@ func NewSilence(s ledger.Silence) (Silence, error) {
 		pattern, err := ParsePattern(expr)
 		if err != nil {
 			errs = append(errs, fmt.Errorf("%s: %w", field, err))
+			return nil
+		}
+		if expr != ".*" && pattern.matchesAny("") && pattern.matchesAny("any text") {
+			errs = append(errs, fmt.Errorf(`%s: %q matches everything; look for a stray "|", "*" or "?", or give ".*" if that is meant`, field, expr))
 		}
 		return pattern
 	}
-	compiled := Silence{s.Term, compile("sender", s.Sender), compile("recipient", s.Recipient), compile("subject", s.Subject)}
+	compiled := Silence{
+		Term: s.Term, sender: compile("sender", s.Sender), recipient: compile("recipient", s.Recipient), subject: compile("subject", s.Subject),
+		isForHeartbeats: s.Recipient == "" && strings.Contains(strings.ToLower(s.Sender+" "+s.Subject), "heartbeat"),
+	}
 	return compiled, cmp.Or(errs...)
 }
 
@@ -58,6 +70,11 @@ func (s Silence) matchesSubject(m message.Message) bool {
 	}
 	lines := m.Body.Lines()
 	return len(lines) > 0 && s.subject.matchesAny(lines[0])
+}
+
+// CoverHeartbeat reports whether any of the silences is meant for heartbeats.
+func (all Silences) CoverHeartbeat() bool {
+	return slices.ContainsFunc(all, func(s Silence) bool { return s.isForHeartbeats })
 }
 
 // Reason returns what to record of a page that one of the silences suppresses, or "". names holds all that its recipient goes by.

@@ -6,6 +6,7 @@ import (
 
 	"github.com/pagergw/pagergw/internal/app/config"
 	"github.com/pagergw/pagergw/internal/ledger"
+	"github.com/pagergw/pagergw/internal/outline"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/queue"
 )
@@ -29,7 +30,7 @@ func (g *Gateway) heartbeatNews(h ledger.Heartbeat) ([]paging.Page, []paging.Fol
 	if i < 0 { // a reload has just removed it
 		return nil, nil
 	}
-	told := news{from: "heartbeat", subject: fmt.Sprintf("Heartbeat %s is back", h.Name), isGood: true}
+	told := news{from: "heartbeat", subject: fmt.Sprintf("Heartbeat %s is back", h.Name), isGood: true, alert: "heartbeat " + h.Name}
 	told.text = told.subject + "."
 	if h.Missing() {
 		last := "None has ever come"
@@ -38,6 +39,9 @@ func (g *Gateway) heartbeatNews(h ledger.Heartbeat) ([]paging.Page, []paging.Fol
 		}
 		told.subject, told.isGood = fmt.Sprintf("Heartbeat %s has STOPPED", h.Name), false
 		told.text = fmt.Sprintf("%s: no beat for %s, so its alerts may not be arriving. %s.", told.subject, ledger.Span(h.Within), last)
+		if g.intake.Load().IsHeartbeatSilenced(outline.Plain(told.from, told.subject, told.text)) {
+			return nil, nil // a check after the silence tells of it, if the beats are not back by then
+		}
 	}
 	return g.tell(c.Heartbeats[i].To, told)
 }

@@ -36,6 +36,8 @@ type news struct {
 	isGood bool
 	// isLastResort is set for news that an escalation has failed, which must not start another.
 	isLastResort bool
+	// alert, if set, names the trouble, so that its good news ends the escalation of its bad news.
+	alert string
 }
 
 // tell makes the pages and mail that carry some news. It does not block, or use the queue.
@@ -54,6 +56,11 @@ func (g *Gateway) tell(audience config.Notify, n news) (pages []paging.Page, mai
 	if refusal != nil {
 		g.log.Error("cannot page the gateway's own news", "news", n.subject, "error", refusal.Cause)
 		return nil, mail
+	}
+	if n.alert != "" {
+		for i := range draft.Pages {
+			draft.Pages[i].Alert = &paging.Alert{Key: n.alert, ByRule: true, Resolves: n.isGood}
+		}
 	}
 	return draft.Pages, mail
 }

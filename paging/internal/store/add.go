@@ -10,13 +10,20 @@ import (
 // Add stores the pages of one message: all of them or none. It returns [paging.ErrFull] if there is no room for them.
 func (s *Store) Add(pages []paging.Page) (records []Record, err error) {
 	var refusal error
+	mustReleaseStorms := s.foldingTurnedOff.Load()
 	err = s.accept(func(t *tx) {
+		if mustReleaseStorms {
+			t.releaseStorms()
+		}
 		if !s.hasRoomFor(t, pages) {
 			refusal = paging.ErrFull
 			return
 		}
 		records = t.addMessage(pages, causeDoor)
 	})
+	if mustReleaseStorms && err == nil {
+		s.foldingTurnedOff.Store(false)
+	}
 	return records, cmp.Or(err, refusal)
 }
 

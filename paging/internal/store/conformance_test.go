@@ -48,6 +48,7 @@ var conformanceTests = map[string]func(rig){
 	"a fold and a real-time page":     aFoldOutlivesAFailedRealTimePage,
 	"a fold's fallbacks":              aFoldKeepsItsFallbacks,
 	"related alerts":                  relatedAlertsStayInOrder,
+	"folds released early":            foldsGoAheadOfWhatMayBeNewer,
 	"quiet hours":                     quietHoursFoldByAlert,
 	"both limits":                     bothLimitsWorkTogether,
 	"rate limit":                      theRateLimitSendsASummary,

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/pagergw/pagergw/internal/alert"
 	"github.com/pagergw/pagergw/paging"
 )
 
@@ -73,12 +72,6 @@ type identity struct {
 }
 
 func identityOf(a *paging.Alert) identity { return identity{a.Key, int64(a.Words), a.ByRule} }
-
-// isRelatedTo reports whether two different alerts may be one after all. There is no such doubt if rules have named both.
-func (a identity) isRelatedTo(b identity) bool {
-	bothNamed := a.byRule && b.byRule
-	return a.key != b.key && !bothNamed && alert.Related(uint64(a.words), uint64(b.words))
-}
 
 // fold stores a page as held until n.released. It takes the place of held, if that is not nil, and goes no later than that would have.
 func (t *tx) fold(n newPage, held *fold) Record {
@@ -181,9 +174,9 @@ func (t *tx) release(r Record) {
 		return
 	}
 	f := folds[0]
-	t.releaseFold(f)
+	t.releaseFold(r, f)
 	if !f.quiet {
-		t.releaseRelatedFolds(r.lane().origin, f.identity)
+		t.releaseRelatedFolds(r, f.identity)
 	}
 }
 
@@ -193,8 +186,7 @@ func (t *tx) joinQueue(r Record) {
 	t.joinLane(r)
 }
 
-func (t *tx) releaseFold(f fold) {
-	r := t.loadPage(f.page)
+func (t *tx) releaseFold(r Record, f fold) {
 	t.addCount(r, f)
 	// Earlier folds are still pending if the carrier is down. This one may be of a higher priority, and go first.
 	for _, earlier := range t.foldsOf(r.To, f.key) {
@@ -207,28 +199,6 @@ func (t *tx) releaseFold(f fold) {
 	}
 	r.Reason = fmt.Sprintf("the latest of %d of its alert that were held", f.pages)
 	t.joinQueue(r)
-}
-
-// releaseRelatedFolds is for when news of an alert is let through. The guess at which pages are of one alert errs towards
-// parting them, so "mains lost" may be held while "mains back" passes. Such folds go now, in order, and not afterwards.
-func (t *tx) releaseRelatedFolds(o origin, passing identity) {
-	if t.policy.AlertLimit == 0 {
-		return
-	}
-	inStorms := t.query(selectFolds+`WHERE for_pager = ? AND quiet = 0`, o.to.ID)
-	isRelated := func(f fold) bool { return f.isRelatedTo(passing) }
-	for _, f := range t.loadFolds(inStorms, isRelated) {
-		if f.origin == o && f.state == paging.StateHeld {
-			t.bringForward(f)
-			t.releaseFold(f)
-		}
-	}
-}
-
-// bringForward makes a fold's times run from now, so that its fallbacks do not wait for the window's end.
-func (t *tx) bringForward(f fold) {
-	early := max(0, t.until(f.released)-1) // see wasHeld
-	t.exec(`UPDATE pages SET released = released - ?1, expires = expires - ?1, fallback_at = fallback_at - ?1 WHERE id = ?2`, early, f.page)
 }
 
 // freshFrom returns the time from which a page's fallbacks count as late. Those of a fold are as old as its news.

@@ -27,4 +27,7 @@ type Policy struct {
 }
 
 // SetPolicy must be called before the first page is added or recovered. It may be called again at any time.
-func (s *Store) SetPolicy(p Policy) { s.policy.Store(&p) }
+func (s *Store) SetPolicy(p Policy) {
+	s.policy.Store(&p)
+	s.foldingTurnedOff.Store(p.AlertLimit == 0)
+}

@@ -73,11 +73,13 @@ type Store struct {
 	// member is nil unless the queue is shared.
 	member *member
 	// files is nil unless the queue is an SQLite database on disk that could be opened.
-	files   *files
-	health  health
-	policy  atomic.Pointer[Policy]
-	pending atomic.Int64
-	memory  memory
+	files  *files
+	health health
+	policy atomic.Pointer[Policy]
+	// foldingTurnedOff is set from a policy with no AlertLimit until the next message, since an earlier policy may have left folds.
+	foldingTurnedOff atomic.Bool
+	pending          atomic.Int64
+	memory           memory
 	// unrecovered is set if a fault kept Start from putting right what the last run left.
 	unrecovered atomic.Bool
 	// standingIsFresh is unset if the overrides and silences may have changed since the writer read them.

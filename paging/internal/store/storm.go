@@ -19,8 +19,12 @@ type alertWindow struct {
 }
 
 // isAlertNews reports whether a new page is news of an alert. One that its sender holds for later is not: it says nothing of now.
+// The gateway's own news is never folded, and names an alert only to end an escalation.
 func (n newPage) isAlertNews() bool {
-	return n.Alert != nil && (n.state == paging.StateWaiting || n.state == paging.StateHeld && n.Alert.Quiet)
+	if n.Alert == nil || n.cause == causeAnnouncement {
+		return false
+	}
+	return n.state == paging.StateWaiting || n.state == paging.StateHeld && n.Alert.Quiet
 }
 
 // admitAlertNews stores a page that is news of an alert. It passes, is folded, or is held back by the rate limit.
@@ -46,7 +50,7 @@ func (t *tx) admitAlertNews(n newPage) Record {
 	if r.State.Pending() {
 		t.saveAlertWindow(n.To, n.Alert.Key, alertWindow{ends: w.ends, passed: w.passed + 1, priority: n.Priority})
 		t.overtake(earlier, r)
-		t.releaseRelatedFolds(r.lane().origin, identityOf(n.Alert))
+		t.releaseRelatedFolds(r, identityOf(n.Alert))
 	}
 	return r
 }

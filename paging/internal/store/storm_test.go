@@ -196,6 +196,47 @@ func relatedAlertsStayInOrder(r rig) {
 	check(r, "sent with a recovery that a rule has named", r.sendAllStamped(), "@lost4 back3")
 }
 
+func foldsGoAheadOfWhatMayBeNewer(r rig) {
+	guessed := func(key, text string) paging.Page {
+		p := news(key, text)
+		p.Alert.ByRule = false
+		return p
+	}
+	r.add(quietFor(8*time.Hour, guessed("db1/full", "db1-warning")))
+	r.add(quietFor(8*time.Hour, guessed("db2/full", "db2-warning")))
+	r.add(guessed("db1/free", "db1-ok"))
+	check(r, "sent in the night", r.sendAllStamped(), "@db1-warning db1-ok")
+	r.pass(8*time.Hour + time.Minute)
+	check(r, "sent in the morning", r.sendAllStamped(), "@db2-warning")
+
+	r.limitAlerts(1, 0)
+	r.add(guessed("mains", "mains1"))
+	r.add(guessed("mains", "mains2"))
+	r.sendAll()
+	r.add(urgent(guessed("battery", "battery")))
+	check(r, "sent with a more urgent page", r.sendAllStamped(), "@mains2 battery")
+
+	flap := func(key string, words uint64) {
+		p := guessed(key, key)
+		p.Alert.Words = words
+		r.add(p)
+	}
+	flap("lost", 0b01)
+	r.pass(time.Minute)
+	flap("restored", 0b10)
+	r.sendAll()
+	flap("restored", 0b10)
+	flap("lost", 0b01)
+	r.pass(alertWindowLength - time.Minute)
+	check(r, "sent at the first window's end", r.sendAllStamped(), "@restored @lost")
+
+	r.addNews("a", "a1 a2")
+	r.sendAll()
+	r.limitAlerts(0, 0)
+	r.add(page("1", "a3"))
+	check(r, "sent once folding is off", r.sendAllStamped(), "@a2 a3")
+}
+
 func quietHoursFoldByAlert(r rig) {
 	for _, p := range []paging.Page{news("a", "a1"), news("b", "b1"), news("a", "a2"), news("c", "c1")} {
 		r.add(quietFor(8*time.Hour, p))
