@@ -119,7 +119,7 @@ func TestANumberThatOnlyLooksLikeACallbackIsNotSent(t *testing.T) {
 		"a footer": {
 			"Freezer 3 at -60.\n\nFor support call 1-800-555-0199.", "Freezer 3 at -60. Questions? Call the Help Desk at 415-555-0199.",
 			"See bed 4\n\nIf this is a medical emergency, call 415-555-0199.", "Freezer 3 at -60.\n\nAcme Monitoring (800) 555-0199",
-			"See bed 4.\n\nSam Lee | Cardiology | 415-555-0190",
+			"Work starts at 02:00. In case of trouble, call our help desk on 415-555-0199.", "See bed 4.\n\nSam Lee | Cardiology | 415-555-0190",
 		},
 		"not to be called": {"No need to call 4412", "Phone 4412 is out of order", "Line 415-555-0199 down", "Reply 4821 to acknowledge"},
 	} {

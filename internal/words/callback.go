@@ -172,7 +172,8 @@ func request(clause []string) (claim Claim, between []string, isDenied bool) {
 		if claim == Asked && len(between) > 0 && (between[0] == "back" || between[0] == "me" || between[0] == "us") {
 			claim = AskedBack
 		}
-		return claim, between, isThing || endsInNegation(before) || labelsOtherNumber(between)
+		isAnOffer := len(between) > 0 && between[0] == "our" // a footer's "call our help desk"
+		return claim, between, isThing || isAnOffer || endsInNegation(before) || labelsOtherNumber(between)
 	}
 	return noClaim, clause, labelsOtherNumber(clause)
 }

@@ -88,3 +88,14 @@ func TestADamagedWorkbookIsRefused(t *testing.T) {
 		}
 	}
 }
+
+// FuzzRead holds that no format and no row makes the reader panic.
+func FuzzRead(f *testing.F) {
+	f.Add(`"415-"000\-0000`, `<row r="3"><c r="B3" t="s"><v>0</v></c><c s="1"><v>1.5E9</v></c><c r="A3" s="2"><v>46391</v></c></row>`)
+	f.Fuzz(func(t *testing.T, formatCode, rows string) {
+		sheets, err := xlsx.Read(workbook(t, formatCode, rows))
+		if err == nil && len(sheets) != 1 {
+			t.Errorf("got %d sheets", len(sheets))
+		}
+	})
+}

@@ -26,6 +26,8 @@ type Target struct {
 	// Nobody is set for the postmaster, if no pager stands for that.
 	Nobody bool
 	// TakesCallback is set for a numeric pager that gets a text's callback number, or else DefaultDigits, and not a refusal.
+	//
+	// Deprecated: TakesCallback and DefaultDigits are for pagergw's own use. FitText does not read them.
 	TakesCallback bool
 	DefaultDigits string
 	// Fallbacks are paged if this pager's page fails. They may lead back to this target.

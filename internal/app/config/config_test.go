@@ -136,7 +136,7 @@ func TestCarriersAsPeopleSaveThem(t *testing.T) {
 		c := mustLoad(t, "", csv)
 		return fmt.Sprint(c.Directory.Carriers, " ", c.Routes["pigeon"][0].Via, " ", c.Routes["pigeon"][1].Via)
 	}
-	want := "[{pigeon +18005551234 [+1415555 +1650] 0 80 3 248 false false}] snpp://a.example:444 modem"
+	want := "[{pigeon +18005551234 [+1415555 +1650] 0 80 3 248 false false false}] snpp://a.example:444 modem"
 	utf16 := func(order unicode.Endianness, bom unicode.BOMPolicy) string {
 		s, _ := unicode.UTF16(order, bom).NewEncoder().String(strings.ReplaceAll(clean, ",", "\t"))
 		return s

@@ -11,7 +11,10 @@ import (
 
 	"github.com/pagergw/pagergw/internal/app/config"
 	"github.com/pagergw/pagergw/internal/app/importer"
+	"github.com/pagergw/pagergw/internal/person"
+	"github.com/pagergw/pagergw/internal/setting"
 	"github.com/pagergw/pagergw/paging/directory"
+	"github.com/pagergw/pagergw/paging/text"
 )
 
 // loadConverted writes a site's files, and loads them as the gateway would.
@@ -135,7 +138,7 @@ func TestWhatQpageDials(t *testing.T) {
 	}
 }
 
-// FuzzRead holds that no file makes import panic, and that no two rows of an export get one name.
+// FuzzRead holds that no file makes import panic, and that no two people of an export get one name.
 func FuzzRead(f *testing.F) {
 	for _, name := range []string{"staff.csv", "qpage.cf", "sendpage.cf"} {
 		content, err := os.ReadFile(filepath.Join("testdata", name))
@@ -150,7 +153,7 @@ func FuzzRead(f *testing.F) {
 			t.Skip("it would read other files")
 		}
 		site, err := importer.Read(writeFile(t, dir, "input", content), importer.Options{})
-		if err != nil || len(site.Files()) > 1 {
+		if err != nil || len(site.Files()) > 1 || strings.Contains(site.Notes.Error(), "is also on line") {
 			return
 		}
 		var names []string
@@ -161,6 +164,43 @@ func FuzzRead(f *testing.F) {
 		names = slices.Sorted(slices.Values(names[1:]))
 		if len(slices.Compact(names)) != site.Rows() {
 			t.Errorf("some rows share a name:\n%s", site.Files()[0].Content)
+		}
+	})
+}
+
+// FuzzRow holds that whatever is imported of a row loads, and pages only digits that the row has.
+func FuzzRow(f *testing.F) {
+	f.Add("García, Sam A., MD", "(415) 555-0101", "ICU", "Numeric - Local", "sam@example.com")
+	f.Add("Dr. 王伟 (Wei) Jr.", "0012 / 0013", "4 West\nNights", "A/N", "")
+	f.Add("O'Neil", "98,765.00", "#N/A", "", "Dana <d@example.com>")
+	dir := f.TempDir()
+	writeFile(f, dir, "carriers.csv", "name,via\npigeon,snpp://127.0.0.1")
+	path := writeFile(f, dir, "pagergw.toml", "carriers = 'carriers.csv'\npagers = 'pagers.csv'")
+	f.Fuzz(func(t *testing.T, name, pager, department, kind, email string) {
+		export := exportOf([]string{"Name", "Pager", "Dept", "Type", "Email"}, []string{name, pager, department, kind, email})
+		if strings.Contains(export, "include=") {
+			t.Skip("it would read other files")
+		}
+		site, err := importer.Read(writeFile(t, dir, "staff.csv", export), importer.Options{Carrier: "pigeon"})
+		if err != nil || site.Rows() != 1 || strings.Contains(site.Files()[0].Content, "+") || strings.Contains(person.Key(name), "pigeon") {
+			return // a number abroad needs a carrier with its prefix, and a name like pigeon-1 would hide that pager
+		}
+		writeFile(t, dir, "pagers.csv", site.Files()[0].Content)
+		c, err := config.Load(path)
+		if err != nil {
+			t.Fatalf("%v\n%s", err, site.Files()[0].Content)
+		}
+		for imported := range c.Directory.Names {
+			targets, err := c.Directory.Resolve(imported, time.Now())
+			if err != nil {
+				t.Fatal(err)
+			}
+			for _, target := range targets {
+				written := setting.OnlyDigits(text.Fold(export)) + " " + person.Digits(text.Fold(pager))
+				if !strings.Contains(written, setting.OnlyDigits(target.Pager.ID)) {
+					t.Errorf("%q gives %s", export, target.Pager)
+				}
+			}
 		}
 	})
 }
