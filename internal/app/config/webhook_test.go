@@ -49,7 +49,7 @@ func TestMistakesInAWebhook(t *testing.T) {
 		"url = 'env:PAGERGW_TEST_UNSET'":           "is not set",
 		url + "method = 'DELETE'":                  ":5: webhook.method: ",
 		url + "method = 'GET'\nbody = 'x'":         "GET has no body",
-		url + "json = { t = '{txt}' }":             "t: {txt} is none of {id}, ",
+		url + "json = { t = '{txt}' }":             "t: {txt} is none of {ack_link}, {id}, ",
 		url + "json = { n = 0x10 }":                "plain digits",
 		url + "json = '{}'":                        "goes in body",
 		url + "json = { a = 1 }\nform = { a = 1 }": "only one of",
