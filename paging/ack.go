@@ -17,6 +17,8 @@ type Ack struct {
 	ShowsCode bool
 	// AsksPager is set if the pager is two-way, and is to be asked for yes or no unless the page has a question of its own.
 	AsksPager bool
+	// BySender is set if the sender asked, and not only a row or a rule.
+	BySender bool
 	// Again, if set, is the step with which each further round starts. It names the recipient.
 	Again *step.Step
 	// IfNone, if set, is the follow-up that is owed if nobody acknowledges the message. A message has one.

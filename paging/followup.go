@@ -21,6 +21,8 @@ const (
 	// OnAnswer is the end of the wait for its answer, whether or not one came. A fallback inherits it.
 	OnAnswer
 	// OnUnacknowledged is the end of the search for a person who will acknowledge its message, with none found.
+	//
+	// Deprecated: OnUnacknowledged is for pagergw's own use, as [Ack] is.
 	OnUnacknowledged
 )
 

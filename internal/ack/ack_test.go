@@ -57,9 +57,18 @@ func TestACodeIsNoCallbackNumber(t *testing.T) {
 
 func TestJudge(t *testing.T) {
 	for want, answers := range map[Verdict][]string{
-		Yes:       {"YES", "y", "On my way", "ok, 5 min", "No problem, coming", "Noted", "4821", "In the north wing now"},
-		No:        {"NO", "n", "No.", "Cannot come", "Can't, in theatre", "Busy", "not on call", "yes | no", "Page someone else"},
-		NoVerdict: {"", "?", "(not text)", "Auto-reply: I am driving", "Out of office, do not page", "[Automated] received"},
+		Yes: {
+			"YES", "y", "On my way", "ok, 5 min", "No problem, coming", "Noted", "4821", "In the north wing now", "Right away",
+			"Sorry, coming now", "Yes, which bed?", "Seen, non-urgent",
+		},
+		No: {
+			"NO", "n", "No.", "Cannot come", "Can't, in theatre", "Busy", "not on call", "yes | no", "Page someone else",
+			"I don't cover that ward", "Couldn't get there", "Page Lee instead", "I'm off", "On leave until May", "Nein", "Non merci",
+		},
+		NoVerdict: {
+			"", "?", "(not text)", "Auto-reply: I am driving", "Out of office, do not page", "[Automated] received",
+			"02", "B", "In surgery", "Scrubbed, try Patel", "Who is this?", "Which bed?", "Call me", "STOP", "Sorry", "Read receipt",
+		},
 	} {
 		for _, answer := range answers {
 			got := Judge(answer)

@@ -62,10 +62,23 @@ func (d *drafter) composeInFrame(t directory.Target, action rules.Action) paging
 	frame, shown := d.ackFrame(t, action), d.asAddressed(t)
 	page := d.composeSafely(frame.Inside(shown), action)
 	frame.Apply(&page, shown, action)
+	d.noteWhoAsks(&page, action)
 	if d.isOnlyShown() && page.Ack != nil && page.Ack.ShowsCode && page.Stop == "" {
 		page.Parts[len(page.Parts)-1] += ack.Code("NNNN").Ending()
 	}
 	return page
+}
+
+// noteWhoAsks says whether a page's request for acknowledgement is the sender's own. Only that outlasts a rule
+// that drops the page, so that somebody is told that none will come. A bounce or an automatic reply asks for nothing.
+func (d *drafter) noteWhoAsks(page *paging.Page, action rules.Action) {
+	if page.Ack == nil {
+		return
+	}
+	page.Ack.BySender = d.message.Ack.Within != 0
+	if d.message.NotPaged != "" || action.Dropped != "" && !page.Ack.BySender {
+		page.Ack = nil
+	}
 }
 
 // markRecovery has a page end its alert's escalation, if one rule both names the alert and says that this message resolves it.
@@ -92,10 +105,34 @@ func (d *drafter) addRounds(targets []directory.Target, pages map[paging.Pager]i
 		d.foresee(t)
 		key := stepKey{request: d.requestIndex(t)}
 		if d.later.steps[key] == nil {
-			d.later.steps[key] = &step.Step{Names: []string{d.nameToPageAgain(t)}, Except: d.requests[t.Recipient].redirected, Request: key.request}
+			except := slices.Concat(d.requests[t.Recipient].redirected, d.suppressedPagers(pages))
+			d.later.steps[key] = &step.Step{Names: []string{d.nameToPageAgain(t)}, Except: except, Request: key.request}
 		}
 		page.Ack.Again = d.later.steps[key]
 	}
+}
+
+// suppressedPagers returns those whose pages a silence or a rule has stopped. A further round must not page them either.
+func (d *drafter) suppressedPagers(pages map[paging.Pager]int) (pagers []string) {
+	for pager, i := range pages {
+		if d.draft.Pages[i].Stop == paging.StateSuppressed {
+			pagers = append(pagers, pager.String())
+		}
+	}
+	return pagers
+}
+
+// alertToResolve returns the key by which a recovery would end an escalation of a target's page, or "".
+func (d *drafter) alertToResolve(t directory.Target) string {
+	action := d.actionFor(t)
+	if action.Alert == nil {
+		return ""
+	}
+	alert := d.composer.Alert(d.asAddressed(t), action)
+	if !alert.ByRule {
+		return ""
+	}
+	return alert.Key
 }
 
 // nameToPageAgain leaves out what a sender can fill with its own words, which a rule may redact: a tag, or an unknown name.

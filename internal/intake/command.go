@@ -9,7 +9,6 @@ import (
 
 	"github.com/pagergw/pagergw/internal/ack"
 	"github.com/pagergw/pagergw/internal/ledger"
-	"github.com/pagergw/pagergw/internal/message"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/directory"
 )
@@ -20,9 +19,9 @@ type command struct {
 	verb verb
 	// argument is the code, or the heartbeat's name.
 	argument string
-	// ignored says why the message is no person's or program's own word, if that is so.
-	ignored string
-	// lacksYes is set for a reply to a mailed page that does not acknowledge it.
+	// isIgnored is set for an automatic reply or a report, which is nobody's own word.
+	isIgnored bool
+	// lacksYes is set for a message to "ack" that refuses, leaves a doubt, or only quotes the code.
 	lacksYes bool
 }
 
@@ -98,10 +97,9 @@ func (d *drafter) addCommands() {
 			continue
 		}
 		c := *r.command
-		c.ignored = d.message.NotPaged
-		c.readReply(d.message)
-		if c.verb == acknowledge && c.argument == "" {
-			c.argument = codeIn(d.message)
+		c.isIgnored = d.message.NotPaged != ""
+		if c.verb == acknowledge {
+			c.readAcknowledgement(d.message)
 		}
 		d.draft.Reached[i] = []Reach{{Page: len(d.draft.Pages), Address: r.Address}}
 		d.draft.Pages = append(d.draft.Pages, paging.Page{Mode: d.mode, Stop: paging.StateSuppressed})
@@ -110,18 +108,14 @@ func (d *drafter) addCommands() {
 	}
 }
 
-// codeIn returns the first code in a message, or "". One message is one guess.
-func codeIn(m message.Message) string {
-	return string(ack.FindCode(append([]string{m.BareSubject}, m.Body.Lines()...)))
-}
-
 // run carries a command out. The result lacks its address and page.
 func (tx *Tx) run(c *command) (Result, *Refusal) {
 	switch {
-	case c.ignored != "":
+	case c.isIgnored:
 		return noted("ignored, since it is an automatic reply or a report"), nil
 	case c.lacksYes:
-		return Result{Fate: NotUnderstood, Receipt: paging.Receipt{Reason: "NOT acknowledged: to take the page, make YES the first line of your reply"}}, nil
+		const advice = "NOT acknowledged: to take the page, make YES the first line of your reply"
+		return Result{Fate: NotUnderstood, Receipt: paging.Receipt{Reason: advice}}, nil
 	case c.verb == beat:
 		return tx.beat(c)
 	}

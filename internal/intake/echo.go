@@ -50,13 +50,3 @@ func (d *drafter) stopEcho(page *paging.Page) {
 		page.Stop, page.StopReason = paging.StateSuppressed, "a forward of a mailed page, or a reply to the gateway's address, is not mailed again"
 	}
 }
-
-// readReply reads a reply to a mailed page, whose address ends in [ack.ReplyTag].
-func (c *command) readReply(m message.Message) {
-	code, isReply := strings.CutSuffix(c.argument, ack.ReplyTag)
-	if c.verb != acknowledge || !isReply {
-		return
-	}
-	lines := m.Body.Lines()
-	c.argument, c.lacksYes = code, len(lines) == 0 || !ack.IsYes(lines[0])
-}

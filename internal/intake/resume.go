@@ -112,5 +112,8 @@ func (r *resumption) page(t directory.Target, asked storedRequest, matched rules
 	d.composer = r.composers[action.Key]
 	page := d.page(t)
 	page.Alert = nil // a fallback is never folded
+	if page.Ack != nil && asked.Alert != "" {
+		page.Alert = &paging.Alert{Key: asked.Alert, ByRule: true} // so that a recovery can end an escalation that starts here
+	}
 	return page
 }

@@ -38,6 +38,8 @@ type storedRequest struct {
 	Options  paging.Options `json:"options,omitzero"`
 	// Rules holds the indexes of those that apply because of the address.
 	Rules []int `json:"rules,omitempty"`
+	// Alert is set if a rule named the message's alert. An escalation that starts at a fallback needs it.
+	Alert string `json:"alert,omitempty"`
 }
 
 // A stepSet has one step for each row and request, so that a whole group shares it.
@@ -123,7 +125,7 @@ func (d *drafter) requestIndex(t directory.Target) int {
 	d.later.indexes[asked] = index
 	d.later.requests = append(d.later.requests, storedRequest{
 		Address: edits.Redact(shown.Recipient), MeantFor: edits.Edit(text.Fold(shown.MeantFor)), Options: options,
-		Rules: d.rules.ByAddress(d.addressesOf(t)...),
+		Rules: d.rules.ByAddress(d.addressesOf(t)...), Alert: d.alertToResolve(t),
 	})
 	return index
 }

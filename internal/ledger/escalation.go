@@ -112,6 +112,8 @@ const (
 	Unreached WaitState = "unreached"
 	// Withdrawn is a page that was cancelled, or a real-time page that failed. Its fallback is not paged.
 	Withdrawn WaitState = "withdrawn"
+	// Suppressed is a page that a silence or a rule stopped, in a message that had no other page to wait for.
+	Suppressed WaitState = "suppressed"
 	// Accepted is a page whose pager answered yes. Ended is any other that was still awaited when the escalation closed.
 	Accepted WaitState = "accepted"
 	Ended    WaitState = "ended"
@@ -121,7 +123,8 @@ const (
 func (s WaitState) Words() string {
 	return map[WaitState]string{
 		Awaited: "has yet to answer", Unanswered: "did not answer", Declined: "said no", Unreached: "was not reached",
-		Withdrawn: "was not paged", Accepted: "answered", Ended: "was the last to be paged",
+		Withdrawn: "was not paged", Suppressed: "was not paged, because of a silence or a rule",
+		Accepted: "answered", Ended: "was the last to be paged",
 	}[s]
 }
 

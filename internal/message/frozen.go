@@ -35,6 +35,9 @@ type frozenBody struct{ frozen Frozen }
 func (b frozenBody) Lines() []string         { return b.frozen.Lines }
 func (b frozenBody) AsWritten(Editor) string { return b.frozen.AsWritten }
 
+// OwnWords returns nothing, since a stored message is only ever paged.
+func (b frozenBody) OwnWords() (subject string, lines []string) { return "", nil }
+
 // Outline returns a copy, since callers change the blocks in place.
 func (b frozenBody) Outline(Editor) Outline {
 	o := b.frozen.Outline

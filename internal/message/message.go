@@ -25,6 +25,8 @@ type Message struct {
 	Stamp string
 	// NotPaged says why nobody is to be woken by the message, if that is so.
 	NotPaged string
+	// IsAutomatic is set if the message says that a program sent it. It is paged, as alerts are, but acknowledges nothing.
+	IsAutomatic bool
 	// IsEcho is set for a forward of a mailed page, or a reply to one. It is not mailed again.
 	IsEcho bool
 	// Remnants is set only for a [Frozen] message. It holds the numbers in its text that the
@@ -69,6 +71,9 @@ type Body interface {
 	AsWritten(Editor) string
 	// Outline returns the edited message in its shape.
 	Outline(Editor) Outline
+	// OwnWords returns what the sender wrote for this message, not edited. It leaves out footers,
+	// what is quoted or forwarded, and a subject that came from another message.
+	OwnWords() (subject string, lines []string)
 }
 
 // An Editor redacts and removes text, as the rules for one page ask.

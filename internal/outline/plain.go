@@ -37,6 +37,8 @@ type plainBody struct {
 
 func (b plainBody) Lines() []string { return b.lines }
 
+func (b plainBody) OwnWords() (subject string, lines []string) { return b.subject, b.lines }
+
 func (b plainBody) edited(e message.Editor) []string {
 	return slices.DeleteFunc(e.EditLines(slices.Clone(b.lines)), func(line string) bool { return line == "" })
 }

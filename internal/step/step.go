@@ -15,7 +15,7 @@ type Step struct {
 	Message Message `json:"-"`
 	// Names holds the names and addresses to page.
 	Names []string `json:"names"`
-	// Except holds the pagers to leave out of those, since a rule sent their pages elsewhere.
+	// Except holds the pagers to leave out of those, since their first pages were redirected or suppressed.
 	Except []string `json:"except,omitempty"`
 	// Request says which of the message's recipients led to the step.
 	Request int `json:"request,omitempty"`

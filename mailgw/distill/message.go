@@ -18,6 +18,7 @@ func (m *Mail) InternalMessage() message.Message {
 	made := message.Message{
 		From: []string{m.sender}, Subject: fold(m.letter.Subject), BareSubject: strings.TrimPrefix(cleaned, "Re: "),
 		Body: mailBody{m}, Ask: m.ask(), Fingerprint: m.fingerprint, NotPaged: m.notPaged(),
+		IsAutomatic: m.letter.Automatic || m.sender == "", // bounces and many automatic replies have no envelope sender
 	}
 	for _, name := range []string{m.letter.FromAddress, m.letter.FromName} {
 		if name != "" {

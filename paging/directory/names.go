@@ -21,7 +21,9 @@ type Row struct {
 	Calendar rowCalendar
 	// Email, if set, is the mailbox of those whom the row pages.
 	Email string
-	// Ack, if not 0, is the time within which a page through the row must be acknowledged. Only a gateway acts on it.
+	// Ack, if not 0, is the time within which a page through the row must be acknowledged.
+	//
+	// Deprecated: Ack is for pagergw's own use, since only a gateway acts on it.
 	Ack time.Duration
 	// FullName and Department say who the name is. They are shown and searched, but are no address.
 	FullName, Department string

@@ -78,6 +78,8 @@ type Limits struct {
 	// Length, if not 0, is the most pending pages. A message that would exceed it is refused, unless it is real-time or the queue is empty.
 	Length int
 	// AckRounds is how many times a message that asks for acknowledgement goes through its chain of fallbacks.
+	//
+	// Deprecated: AckRounds is for pagergw's own use, since only a gateway's pages can ask.
 	AckRounds int
 	// LogText puts each page's text in the log.
 	LogText bool

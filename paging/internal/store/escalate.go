@@ -90,7 +90,10 @@ func (t *tx) giveUpEscalation(e escalation, notify GiveUpNotifier) {
 
 // tellSender makes due the follow-up that says that no acknowledgement came, if the message has one.
 func (t *tx) tellSender(e escalation, remark string) {
-	account := strings.TrimSpace(t.showEscalation(e.message).Account() + ". " + remark)
-	ending := paging.Ending{Receipt: paging.Receipt{ID: e.message, Reason: account}}
+	t.triggerUnacknowledged(e.message, strings.TrimSpace(t.showEscalation(e.message).Account()+". "+remark))
+}
+
+func (t *tx) triggerUnacknowledged(message paging.PageID, account string) {
+	ending := paging.Ending{Receipt: paging.Receipt{ID: message, Reason: account}}
 	t.triggerFollowUpsExcept(ending, paging.OnUnacknowledged, ^paging.OnUnacknowledged)
 }

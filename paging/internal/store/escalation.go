@@ -72,6 +72,9 @@ func (t *tx) openEscalation(message paging.PageID, n newPage) escalation {
 	if n.Alert != nil && n.Alert.ByRule { // a guess at which alert it is never ends an escalation
 		alert = n.Alert.Key
 	}
+	if n.cause == causeFallback { // its own recipient is only a label
+		t.query(`SELECT recipient FROM pages WHERE id = ?`, message).scan(&n.Recipient)
+	}
 	t.exec(`INSERT INTO escalations (message, code, state, round, alert, sender, recipient, login, opened, link_key)
 		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
 		e.message, e.code, e.state, e.round, alert, n.Sender, n.Recipient, n.User, t.now, string(ack.NewLinkKey()))

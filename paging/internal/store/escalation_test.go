@@ -3,6 +3,7 @@ package store
 import (
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -43,6 +44,15 @@ func ackMessage(names ...string) (pages []paging.Page) {
 		p := ackPage(name, "")
 		p.Ack.Again, p.Ack.IfNone = again, ifNone
 		pages = append(pages, p)
+	}
+	return pages
+}
+
+// silenced stops pages as a door does, which gives such a page no steps.
+func silenced(pages []paging.Page) []paging.Page {
+	for i := range pages {
+		p := &pages[i]
+		p.Stop, p.StopReason, p.Steps, p.Ack.Again = paging.StateSuppressed, "silenced", nil, nil
 	}
 	return pages
 }
@@ -255,11 +265,48 @@ var escalationTests = map[string]func(ackRig){
 		r.expectAfter(ackWithin, "kim(kim did not answer)")
 		r.expectAfter(ackWithin, "news")
 	},
-	"a dropped page starts nothing": func(r ackRig) {
-		pages := ackMessage("dana")
-		pages[0].Stop = paging.StateSuppressed
-		check(r.rig, "the escalation", r.show(r.add(pages...)).Ack, nil)
+	"a silenced page starts nothing, and its sender is told": func(r ackRig) {
+		check(r.rig, "the escalation", r.show(r.add(silenced(ackMessage("dana"))...)).Ack, nil)
+		mail := r.errand()
+		check(r.rig, "the sender is told", mail.Endings[0].Reason, "nobody was paged: silenced")
+		must(r.t, r.FinishErrand(mail))
+		r.expectAfter(ackWithin, "")
 		r.expectNothingKept()
+	},
+	"a sender's own request goes red if it is silenced": func(r ackRig) {
+		pages := silenced(ackMessage("dana"))
+		pages[0].Ack.BySender = true
+		id := r.add(pages...)
+		r.expectAfter(0, "news")
+		r.expectState(id, "NOT acknowledged")
+		mail := r.errand()
+		check(r.rig, "the sender is told", mail.Endings[0].Reason, "dana was not paged, because of a silence or a rule.")
+		must(r.t, r.FinishErrand(mail))
+		r.expectNothingKept()
+	},
+	"nobody more is told of a silence if the sender waits, or if another page goes": func(r ackRig) {
+		pages := slices.Concat(silenced(ackMessage("dana")), ackMessage("kim"))
+		pages[0].Ack.BySender = true
+		r.add(inMode(paging.RealTime, pages[0]))
+		id := r.add(pages...)
+		r.expectAfter(0, "kim")
+		r.acknowledge(id+1, "kim")
+		check(r.rig, "escalations", r.count("escalations"), 1)
+		r.expectNothingKept()
+	},
+	"a copy of a message that nobody acknowledged is no repeat": func(r ackRig) {
+		policy := ackPolicy()
+		policy.AckRounds = 1
+		r.SetPolicy(policy)
+		asking := ackMessage("kim")[0]
+		asking.Fingerprint = "same"
+		r.add(asking)
+		r.sendAll()
+		r.expectAfter(ackWithin, "news")
+		id := r.add(asking)
+		r.expectAfter(0, "kim")
+		r.acknowledge(id, "kim")
+		check(r.rig, "a copy of one that was", r.show(r.add(asking)).State, paging.StateSuppressed)
 	},
 	"a repeat joins its original, unless that asked for nothing": func(r ackRig) {
 		plain, asking := page("dana", "plain"), ackMessage("dana")[0]
@@ -394,6 +441,43 @@ func TestAnEscalationSurvivesAMove(t *testing.T) {
 	to.expectAfter(ackWithin, "desk(lee did not answer)")
 	to.expectAfter(ackWithin, "lee(desk did not answer)")
 	to.expectState(2, "Waiting for acknowledgement")
+}
+
+func TestSalvageLeavesNoEscalationWaitingForEver(t *testing.T) {
+	for lost, want := range map[string]struct{ paged, state string }{
+		"steps":       {"news", "NOT acknowledged"},
+		"plans":       {"news", "NOT acknowledged"},
+		"ack_waits":   {"", "NOT acknowledged"},
+		"pages":       {"", "NOT acknowledged"},
+		"escalations": {"", ""},
+		"outbox":      {"lee(dana did not answer)", "Waiting for acknowledgement"},
+	} {
+		t.Run(lost, func(t *testing.T) {
+			o := sqliteOptions(t)
+			r := startAckRig(t, o)
+			r.add(ackMessage("dana")...)
+			r.sendAll()
+			must(t, r.do(func(t *tx) { t.script(`DELETE FROM ` + lost) }))
+			must(t, r.Close())
+			must(t, mend(o.Path, &Salvaged{Readable: true, Incomplete: []string{lost}}))
+
+			r = startAckRig(t, o)
+			r.expectAfter(ackWithin, want.paged)
+			open, err := r.OpenEscalations(t.Context())
+			must(t, err)
+			var state string
+			for _, e := range open.Open {
+				state = e.String()
+				_, err = r.Acknowledge(ack.Code(e.Code), "kim")
+				must(t, err)
+			}
+			check(r.rig, "the escalation", state, want.state)
+			for mail := r.errand(); mail != nil; mail = r.errand() {
+				must(t, r.FinishErrand(mail))
+			}
+			r.expectNothingKept()
+		})
+	}
 }
 
 // As for pages, the plans that PostgreSQL makes while the tables are nearly empty must still serve when they are full.

@@ -3,6 +3,7 @@ package store
 import (
 	"time"
 
+	"github.com/pagergw/pagergw/internal/ledger"
 	"github.com/pagergw/pagergw/paging"
 )
 
@@ -30,8 +31,8 @@ func (t *tx) findOriginal(p paging.Page) paging.PageID {
 	if latest.fingerprint != p.Fingerprint {
 		return 0
 	}
-	if p.Ack != nil && t.loadWait(latest.id).page == 0 {
-		return 0 // the first copy did not ask for acknowledgement, so nobody would be waited for
+	if p.Ack != nil && !t.isAwaitedOrTaken(latest.id) {
+		return 0 // as a repeat, it would have nobody waited for and nobody told
 	}
 	// The original must be pending, or lately sent. A pending real-time page
 	// may yet be given up, so it can stand in only for another real-time page.
@@ -42,6 +43,12 @@ func (t *tx) findOriginal(p paging.Page) paging.PageID {
 		return 0
 	}
 	return latest.id
+}
+
+// isAwaitedOrTaken reports whether a page asked for acknowledgement, and its message either has one or is still escalating.
+func (t *tx) isAwaitedOrTaken(page paging.PageID) bool {
+	state := t.loadEscalation(t.loadWait(page).message).state
+	return state == ledger.Escalating || state == ledger.Acknowledged
 }
 
 func (t *tx) latestPageOf(o origin) latestPage {

@@ -22,14 +22,14 @@ const (
 var wanted = [...]string{
 	"from", "subject", "date", "message-id", "content-type", "content-transfer-encoding", "content-disposition",
 	"in-reply-to", "auto-submitted", "x-priority", "x-msmail-priority", "importance", "priority", "mime-version", "x-pagergw-copy",
-	"x-pager-reply", "x-pager-ack", "disposition-notification-to",
+	"x-pager-reply", "x-pager-ack", "disposition-notification-to", "precedence", "x-autoreply", "x-autorespond",
 }
 
 // otherFields and fieldPrefixes give the fields that are recognised and thrown away. A line with
 // any other name may be an alert, such as "CRITICAL: disk full", that only looks like a field.
 var (
 	otherFields = strings.Fields(`to cc bcc sender reply-to received references return-path delivered-to user-agent organization
-		precedence sensitivity autocrypt errors-to msip_labels accept-language thread-topic thread-index received-spf feedback-id
+		sensitivity autocrypt errors-to msip_labels accept-language thread-topic thread-index received-spf feedback-id
 		authentication-results return-receipt-to envelope-to envelope-from delivery-date original-recipient
 		mail-followup-to apparently-to domainkey-signature`)
 	fieldPrefixes = strings.Fields(`x- content- list- resent- arc- dkim- ironport-`)
@@ -240,6 +240,13 @@ func (h *header) urgent() bool {
 	level := h.get("x-priority")
 	return strings.HasPrefix(level, "1") || strings.HasPrefix(level, "2") || strings.EqualFold(h.get("priority"), "urgent") ||
 		strings.EqualFold(h.get("importance"), "high") || strings.EqualFold(h.get("x-msmail-priority"), "high")
+}
+
+// automatic reads RFC 3834's Auto-Submitted, and the fields that responders set instead of it.
+func (h *header) automatic() bool {
+	submitted := strings.ToLower(h.get("auto-submitted"))
+	isInBulk := slices.Contains([]string{"auto_reply", "bulk", "junk"}, strings.ToLower(h.get("precedence")))
+	return strings.HasPrefix(submitted, "auto") || isInBulk || h.get("x-autoreply") != "" || h.get("x-autorespond") != ""
 }
 
 // decoded returns a field's text in UTF-8.

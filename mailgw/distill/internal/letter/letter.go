@@ -23,6 +23,7 @@ type Letter struct {
 
 	Urgent    bool // by X-Priority, Importance or the like
 	AutoReply bool
+	Automatic bool // a program sent it, whether as a reply or not
 	Report    bool // a bounce or a receipt
 	Copy      bool // a gateway's copy of a mail that it has paged
 	InReply   bool // it has In-Reply-To
@@ -93,6 +94,7 @@ func read(r io.Reader, w *walker) (*Letter, error) {
 		Subject: h.decoded("subject"), MessageID: h.get("message-id"), Date: h.get("date"),
 		Urgent:    h.urgent(),
 		AutoReply: strings.HasPrefix(strings.ToLower(h.get("auto-submitted")), "auto-replied"),
+		Automatic: h.automatic(),
 		Report:    h.mediaType() == "multipart/report",
 		Copy:      h.get("x-pagergw-copy") != "",
 		InReply:   h.get("in-reply-to") != "",
