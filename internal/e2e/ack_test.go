@@ -76,6 +76,13 @@ func TestAnEscalationInABrowser(t *testing.T) {
 	b.sees("h1", "Acknowledged by an operator")
 	b.press(`nav a[href="/"]`)
 	b.until(`document.querySelector(".pages") && !document.querySelector("#acks")`)
+
+	// The holder of a numeric pager has no code to give.
+	s.expect("MAIL", "beeper", potassium, "250")
+	b.do(chromedp.Navigate(s.visitor().base + "/pages/4"))
+	b.until(`(e => { e?.focus(); return e && e == document.activeElement })(document.querySelector("#by"))`)
+	b.do(chromedp.KeyEvent("Dr Kim" + kb.Enter))
+	b.sees("h1", "Acknowledged by Dr Kim, through an operator")
 }
 
 func TestWhenNobodyAcknowledges(t *testing.T) {
