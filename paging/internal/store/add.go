@@ -48,6 +48,7 @@ func (t *tx) addMessage(pages []paging.Page, why cause) []Record {
 		t.assignFallbacks(r, fallbacks[i])
 	}
 	t.prepareRounds(message, pages, plan)
+	t.tellIfNobodyIsAsked(pages, records)
 
 	// Pages that ended on arrival are dealt with last. Earlier, a fallback could be paged
 	// although it is among the pages, or a plan or source be deleted that a later page needs.
