@@ -39,6 +39,8 @@ type Target struct {
 	// Deprecated: FallbackRows is for pagergw's own use. Use Fallbacks.
 	FallbackRows []*Row
 	// AckWithin is the shortest Ack of the rows that led to the pager, or 0. It is not set for a fallback.
+	//
+	// Deprecated: AckWithin is for pagergw's own use, as [Row.Ack] is.
 	AckWithin time.Duration
 	// Recipient is the address that was resolved.
 	Recipient string

@@ -454,7 +454,8 @@ func TestSalvageLeavesNoEscalationWaitingForEver(t *testing.T) {
 	} {
 		t.Run(lost, func(t *testing.T) {
 			o := sqliteOptions(t)
-			r := startAckRig(t, o)
+			r := ackRig{newRig(t, withAckRoster(o))}
+			r.start()
 			r.add(ackMessage("dana")...)
 			r.sendAll()
 			must(t, r.do(func(t *tx) { t.script(`DELETE FROM ` + lost) }))

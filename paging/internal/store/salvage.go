@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"time"
 
 	"github.com/pagergw/pagergw/paging"
@@ -198,6 +199,8 @@ var looseEnds = []string{
 	`DELETE FROM attempts WHERE page NOT IN (SELECT id FROM pages)`,
 	`DELETE FROM conversations WHERE page NOT IN (SELECT id FROM pages)`,
 	`DELETE FROM outbox WHERE source NOT IN (SELECT id FROM sources) OR due IS NULL AND page NOT IN (SELECT id FROM pages)`,
+	`DELETE FROM outbox WHERE due IS NULL AND occasions = ` + strconv.Itoa(int(paging.OnUnacknowledged)) + `
+		AND page NOT IN (SELECT message FROM escalations WHERE state = 'waiting')`,
 	`DELETE FROM sources WHERE id NOT IN (SELECT source FROM outbox)`,
 	`DELETE FROM source_chunks WHERE source NOT IN (SELECT id FROM sources)`,
 }
