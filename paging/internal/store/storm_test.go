@@ -39,8 +39,8 @@ func urgent(p paging.Page) paging.Page {
 	return p
 }
 
-func quietFor(d time.Duration, p paging.Page) paging.Page {
-	p.Release, p.Alert.Quiet = time.Now().Add(d), true
+func quietForEightHours(p paging.Page) paging.Page {
+	p.Release, p.Alert.Quiet = time.Now().Add(8*time.Hour), true
 	return p
 }
 
@@ -202,8 +202,8 @@ func foldsGoAheadOfWhatMayBeNewer(r rig) {
 		p.Alert.ByRule = false
 		return p
 	}
-	r.add(quietFor(8*time.Hour, guessed("db1/full", "db1-warning")))
-	r.add(quietFor(8*time.Hour, guessed("db2/full", "db2-warning")))
+	r.add(quietForEightHours(guessed("db1/full", "db1-warning")))
+	r.add(quietForEightHours(guessed("db2/full", "db2-warning")))
 	r.add(guessed("db1/free", "db1-ok"))
 	check(r, "sent in the night", r.sendAllStamped(), "@db1-warning db1-ok")
 	r.pass(8*time.Hour + time.Minute)
@@ -239,7 +239,7 @@ func foldsGoAheadOfWhatMayBeNewer(r rig) {
 
 func quietHoursFoldByAlert(r rig) {
 	for _, p := range []paging.Page{news("a", "a1"), news("b", "b1"), news("a", "a2"), news("c", "c1")} {
-		r.add(quietFor(8*time.Hour, p))
+		r.add(quietForEightHours(p))
 	}
 	r.add(urgent(news("c", "c2")))
 	check(r, "sent in the night", r.sendAll(), "c2")
@@ -250,7 +250,7 @@ func quietHoursFoldByAlert(r rig) {
 	r.limitAlerts(1, 0)
 	r.addNews("d", "d1 d2")
 	r.sendAll()
-	r.add(quietFor(8*time.Hour, news("d", "d3")))
+	r.add(quietForEightHours(news("d", "d3")))
 	r.pass(alertWindowLength)
 	check(r, "sent at the window's end", r.sendAllStamped(), "@d3 (last of 2)")
 }
