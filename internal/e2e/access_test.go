@@ -55,10 +55,10 @@ func TestALoginFromOutsideNeedsTLS(t *testing.T) {
 
 func TestEveryDoorLimitsRecipientsAndNoneRelays(t *testing.T) {
 	s, _ := guardedSite(t, "catch_all = 'boss'\n"+nobodyTrusted+userTable(t, "ward", wardPassword)+"recipients = ['icu']")
-	allowed := []string{"icu", "ICU@pager.example.com", "2", "pigeon-1", "pager.1" + tpc}
+	allowed := []string{"icu", "ICU@pager.example.com", "icu@[127.0.0.1]", "2", "pigeon-1", "pager.1" + tpc}
 	refused := []string{
 		"boss", "all", "9", "pigeon-9@pager.example.com", "pager-alpha.9@18005551234.iddd.tpc.int", "pager.pigeon-9" + tpc, "anybody", "postmaster",
-		"1,9", "icu@example.org", "icu%example.org@pager.example.com", "@pager.example.com:icu@example.org", "icu@[127.0.0.1]",
+		"1,9", "icu@example.org", "icu%example.org@pager.example.com", "@pager.example.com:icu@example.org", "boss@[127.0.0.1]",
 	}
 	try := func(c caller, before, after string) {
 		for _, address := range allowed {
