@@ -222,6 +222,7 @@ func TestAnOverrideSaysWhereItsPagesGo(t *testing.T) {
 	s.command("override add dana --to loan", 0, "New pages for dana go to loan (ward-9, digits only).", "held for pigeon-1", "only if it is swapped")
 	s.command("override add icu --to dana --for 1h", 0, "New pages for icu go to loan (ward-9, digits only).", "stay where they are")
 	s.command("override add pigeon-11 --to pigeon-2", 0, "Every page for pigeon-11 (no listed owner) goes to pigeon-2 (lee's)")
+	s.command("override add lee --to pigeon-7 --from tomorrow,23:00 --for 1h", 0, "It has not started.")
 	s.visitor().expect("GET /overrides", 200, "New pages for dana go to loan")
 }
 

@@ -40,8 +40,8 @@ func (in *Intake) Readdress(p paging.Page, to paging.Pager) paging.Page {
 		p.LateParts, p.FullText, p.Options = p.Parts, whole, paging.Options{}
 		isDigits = false
 	}
-	p.To = to
-	p.Options.Password = "" // it is the password of the pager that the sender named
+	p.To, p.Alert = to, &paging.Alert{MaxChars: target.MaxChars} // a folded page has yet to be given its count
+	p.Options.Password = ""                                      // it is the password of the pager that the sender named
 	switch {
 	case isDigits && len(p.Parts[0]) > target.MaxChars:
 		p.Stop, p.StopReason = paging.StateFailed, fmt.Sprintf("there are more digits than %s takes", to)

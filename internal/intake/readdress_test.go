@@ -30,6 +30,9 @@ func TestAMovedPageHasNoMorePartsThanTheSpareTakes(t *testing.T) {
 		if got != c.want || c.isCut != (moved.FullText != "") {
 			t.Errorf("%d parts of %d: got %q with the full text %q, want %q", c.maxParts, c.maxChars, got, moved.FullText, c.want)
 		}
+		if moved.Alert.MaxChars != c.maxChars {
+			t.Errorf("%d parts of %d: a count would be fitted in %d", c.maxParts, c.maxChars, moved.Alert.MaxChars)
+		}
 		if len(moved.LateParts) > c.maxParts || len(moved.LateParts[0])+paging.StampLen > c.maxChars {
 			t.Errorf("%d parts of %d: the late text is %q", c.maxParts, c.maxChars, moved.LateParts)
 		}

@@ -47,7 +47,7 @@ type Follower interface {
 	// Follow is given the orders that have not ended, whenever they change.
 	Follow(Standing)
 	// Readdress returns a pending page as another pager is to get it. Its Stop is set if that pager cannot,
-	// and its To is unchanged if the page is to stay with its spare for good.
+	// and its To is unchanged if the page is to stay with its spare for good. The Alert of a page that moves has the pager's MaxChars.
 	Readdress(p paging.Page, to paging.Pager) paging.Page
 }
 

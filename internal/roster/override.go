@@ -97,7 +97,11 @@ func (r *Roster) Explain(overrides ledger.Overrides, now time.Time) ledger.Overr
 			continue
 		}
 		explained[i].Warning = r.warning(o, overrides[i+1:], at)
-		if explained[i].Warning == "" {
+		switch {
+		case explained[i].Warning != "":
+		case o.From.After(now):
+			explained[i].Effect = "It has not started. Once it has: " + r.effect(o, at)
+		default:
 			explained[i].Effect = r.effect(o, at)
 		}
 	}

@@ -209,14 +209,9 @@ func (t *tx) freshFrom(parent Record) instant {
 	return parent.released
 }
 
-// moveFold follows a page that has been given to another pager, with the text of p. All that is known of that pager is that the text fits it.
+// moveFold follows a page that has been given to another pager, with the text of p.
 func (t *tx) moveFold(r Record, to paging.Pager, p paging.Page) {
-	if !r.wasHeld() {
-		return
+	if r.wasHeld() {
+		t.exec(`UPDATE folds SET for_pager = ?, max_chars = ? WHERE page = ?`, to.ID, p.Alert.MaxChars, r.ID)
 	}
-	maxChars := len(p.Parts[0])
-	if p.LateParts != nil {
-		maxChars = max(maxChars, len(p.LateParts[0])+paging.StampLen)
-	}
-	t.exec(`UPDATE folds SET for_pager = ?, max_chars = ? WHERE page = ?`, to.ID, maxChars, r.ID)
 }

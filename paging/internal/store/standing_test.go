@@ -27,7 +27,7 @@ func (standingRig) Readdress(p paging.Page, to paging.Pager) paging.Page {
 	if to.Carrier == "gone" {
 		p.Stop, p.StopReason = paging.StateFailed, "no such carrier"
 	}
-	p.To = to
+	p.To, p.Alert = to, &paging.Alert{MaxChars: 80}
 	p.Parts[0] += ">" + to.ID
 	return p
 }
@@ -96,11 +96,23 @@ func TestStandingOrders(t *testing.T) {
 		"a retry follows a swap":            aRetryFollowsASwap,
 		"a spare that can take nothing":     aSpareThatCanTakeNothing,
 		"a swap follows a rename":           aSwapFollowsARename,
+		"a folded page keeps its count":     aFoldedPageKeepsItsCount,
 		"a long queue is moved":             aLongQueueIsMoved,
 	} {
 		t.Run("sqlite/"+name, func(t *testing.T) { test(startStandingRig(t, sqliteOptions(t))) })
 		t.Run("postgres/"+name, func(t *testing.T) { test(startStandingRig(t, postgresOptions(server.NewDatabase(), "gw"))) })
 	}
+}
+
+func aFoldedPageKeepsItsCount(r standingRig) {
+	r.limitAlerts(1, 0)
+	last := r.addNews("a", "a1 a2 a3")
+	check(r.rig, "sent at once", r.sendAll(), "a1")
+	r.override(swapOf("a-1", "a-9", 0))
+	r.advance(0)
+	check(r.rig, "the folded page", r.place(last), "a-9 for a-1")
+	r.pass(alertWindowLength)
+	check(r.rig, "it has its count", strings.HasSuffix(r.sendAll(), " (last of 2)"), true)
 }
 
 func ordersAreKeptEndedAndPruned(r standingRig) {
