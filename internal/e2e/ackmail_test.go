@@ -27,6 +27,7 @@ func TestOnlyAPersonsYesAcknowledgesByMail(t *testing.T) {
 		{"ack+CODE", "Subject: (no subject)\n\nOn my way" + disclaimer, taken},
 		{"ack+CODE", "Subject: K\n\nYes\nDana, who does not work Fridays", taken},
 		{"ack", "Subject: Ack CODE\n\n", taken},
+		{"ack", "Subject: K\n\nAck CODE\n\n-- \nDana\nI do not work Fridays", taken},
 		{"ack", "Subject: [EXTERNAL] K\n\n" + banner + "CODE\n\nSent from my iPhone", taken},
 		{"ack", "Subject: Re: NOT acknowledged: page 1\n\nAck CODE\n\n> dana did not answer", taken},
 		{"ack", reply + "OK, coming" + quote, taken},

@@ -35,6 +35,8 @@ func (c *content) withoutOtherMails(lines []outline.Line) (own []outline.Line) {
 			t.rest = t.rest[attribution+1:]
 		case separator > 0 || attribution > 0: // nothing shows where the other mail ends
 			return own
+		case t.rest[0].Text == "--": // a signature follows
+			return own
 		default:
 			own, t.rest = append(own, t.rest[0]), t.rest[1:]
 		}
