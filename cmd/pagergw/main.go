@@ -43,7 +43,7 @@ func run(ctx context.Context) int {
 	// An error before the command has started is cobra's own, about the command line.
 	started := false
 	root := &cobra.Command{
-		Use: "pagergw", Short: "An SMTP-to-pager gateway: mail in, page out over TAP, SNPP or WCTP",
+		Use: "pagergw", Short: "An SMTP-to-pager gateway: it turns mail and other alerts into pages, for pagers and phones",
 		SilenceErrors: true, SilenceUsage: true,
 		PersistentPreRun: func(*cobra.Command, []string) { started = true },
 	}

@@ -56,7 +56,7 @@ func sendCommand(source *configSource) *cobra.Command {
 	flags.IntVar(&r.Port, "port", 25, "the `PORT` of the gateways that the DNS names")
 	flags.BoolVar(&r.Queue, "queue", false, "use MAIL: the gateway queues the page, and does not wait for the carrier")
 	flags.StringVar(&r.From, "from", "", "the sender's `ADDRESS` (default: none)")
-	flags.StringVar(&r.Subject, "subject", "", "the mail's subject")
+	flags.StringVar(&r.Subject, "subject", "", "the `TEXT` of the mail's subject")
 	flags.StringVar(&r.Ack, "ack", "", "page the fallback unless somebody acknowledges within this `TIME`, like 5m")
 	flags.StringVar(&r.User, "user", "", "log in as `NAME`, with the password in $"+passwordVariable)
 	flags.StringVar(&authorities, "tls-ca", "", "trust the authorities in this PEM `FILE`, in place of the system's")

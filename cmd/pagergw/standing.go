@@ -30,9 +30,9 @@ func overrideCommand(source *configSource) *cobra.Command {
 		Use: "add NAME --to WHO", Short: "Send the pages for a name or a pager to somebody else", Args: cobra.ExactArgs(1),
 		Long: "Send the pages for a name to somebody else, through every group and roster that leads to it.\n" +
 			"If NAME is a pager, WHO is its spare, which also gets the pages that are waiting.\n" +
-			"So is a pager that a person is given with no end.\n" +
+			"If NAME is a person and WHO is a pager, and there is no end, WHO is a spare too.\n" +
 			"With neither --for nor --until, it holds until it is ended.\n" + timeHelp,
-		Example: "pagergw override add dana --to lee --until 08:00\npagergw override add pigeon-98765 --to pigeon-55501 --reason lost",
+		Example: "  pagergw override add dana --to lee --until 08:00\n  pagergw override add pigeon-98765 --to pigeon-55501 --reason lost",
 	}
 	add.Flags().StringVar(&request.To, "to", "", "`WHO` gets the pages: a name or a pager")
 	addTermFlags(add, &request.TermRequest)
@@ -55,7 +55,7 @@ func silenceCommand(source *configSource) *cobra.Command {
 		Use: "add --for LENGTH --reason TEXT", Short: "Suppress the pages that match, for a time", Args: cobra.NoArgs,
 		Long: "Suppress the pages that match all of --sender, --recipient and --subject. They stay on record.\n" +
 			"Each is a regular expression that ignores case, and may match anywhere.\n" + timeHelp,
-		Example: `pagergw silence add --sender nagios --subject 'db1\b' --for 2h --reason "new disks"`,
+		Example: `  pagergw silence add --sender nagios --subject 'db1\b' --for 2h --reason "new disks"`,
 	}
 	add.Flags().StringVar(&request.Sender, "sender", "", "a `PATTERN` for the sender")
 	add.Flags().StringVar(&request.Recipient, "recipient", "", "a `PATTERN` for the address, the person or the pager")

@@ -8,8 +8,8 @@ priority: optional
 maintainer: pagergw <pagergw@example.invalid>
 description: |
   SMTP-to-pager gateway
-  Takes mail and SNPP, distils each message into a short page, and sends it to
-  the carrier by TAP/IXO, SNPP or touch tone.
+  Takes mail, SNPP, HTTP and TAP, distils each message into a short page, and
+  sends it by TAP/IXO, SNPP, WCTP, touch tone, webhook or mail.
 depends:
   - init-system-helpers
   - procps # /bin/kill, for the unit's reload
