@@ -154,12 +154,20 @@ func (d *dispatcher) onEvent(e event) {
 
 func (d *dispatcher) onOpened(c *call, now time.Time) {
 	r := c.route
-	if r.health.problem != "" {
-		d.log.Info("route is back", "route", r.Name)
+	if !r.health.loggedAfterLogon {
+		d.logRecovery(r)
 	}
 	r.health.problem = ""
 	r.dialTime = now.Sub(c.phaseSince)
 	c.openedAt, c.lingerFrom, c.lineWorked = now, now, true
+}
+
+// logRecovery says that a route is back, if the log has said that it is down.
+func (d *dispatcher) logRecovery(r *route) {
+	if r.health.logged != "" {
+		d.log.Info("route is back", "route", r.Name)
+	}
+	r.health.logged = ""
 }
 
 func (d *dispatcher) onClosed(c *call, now time.Time) {
@@ -181,6 +189,7 @@ func (d *dispatcher) recordSuccess(e event, now time.Time) {
 	case e.pageAnswered:
 		r.pageTime = now.Sub(c.phaseSince)
 		r.health.recordPageAnswered(now)
+		d.logRecovery(r)
 	case e.queryAnswered:
 		r.health.recordQueryAnswered()
 	case endedCleanly:
@@ -237,9 +246,10 @@ func (d *dispatcher) onFailure(c *call, f *failure, now time.Time) {
 
 func (d *dispatcher) onRouteFailure(r *route, f *failure, now time.Time) {
 	problem := r.Name + ": " + f.err.Error()
-	if problem != r.health.problem {
+	if problem != r.health.logged {
 		d.log.Warn("route is down", "route", r.Name, "error", f.err)
 	}
+	r.health.logged, r.health.loggedAfterLogon = problem, !f.blocksRoute()
 	r.health.recordFailure(f, problem, now, cmp.Or(r.MaxBackoff, maxBackoff))
 	if !f.blocksRoute() {
 		r.refusedAt = time.Time{} // what dropped this call may be what dropped the further calls

@@ -42,6 +42,10 @@ type health struct {
 	// lastError and lastTrace describe the last failure for the status, and are never cleared.
 	lastError, lastTrace string
 	failedAt             time.Time
+	// logged is the problem that the log last gave, until the log says that the route is back.
+	logged string
+	// loggedAfterLogon is set if that problem came after the logon. A call that opens then shows nothing.
+	loggedAfterLogon bool
 
 	// failures counts failed calls since the carrier last answered a request, and sets the backoff.
 	failures int

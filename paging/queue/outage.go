@@ -53,6 +53,7 @@ func (d *dispatcher) loadOutages() error {
 	for _, carrier := range carriers {
 		for _, r := range d.routesOf(carrier, time.Now()) {
 			r.health.down, r.health.lastError, r.health.problem = true, why, r.Name+": "+why
+			r.health.logged = r.health.problem
 			d.board.updateRoute(r)
 		}
 	}

@@ -26,6 +26,8 @@ type plan struct {
 	reserved map[string]store.Routes
 	// bids holds each route's bids, the most urgent first.
 	bids map[*route][]bid
+	// skips holds the bids that were not placed, since the route may not carry the page.
+	skips []bid
 	// promised holds the lines that a page has, or is waiting for.
 	promised map[paging.Line]bool
 }

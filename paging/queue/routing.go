@@ -34,7 +34,6 @@ const yieldPenalty rank = 100
 
 // routePages places bids for the pages that are due. Those with no route left are handed back to the store.
 func (p *plan) routePages(fronts []store.Front) error {
-	pause := func(failures int) time.Duration { return backoff(failures, maxPagePause) }
 	for _, front := range fronts {
 		if front.Wait > 0 {
 			p.replanWithin(front.Wait)
@@ -47,14 +46,33 @@ func (p *plan) routePages(fronts []store.Front) error {
 		if err := p.explainRests(front); err != nil {
 			return err
 		}
-		if err := p.store.RoutesExhausted(front.Group, pause); err != nil {
+		if err := p.store.RoutesExhausted(front.Group, p.pauseFor(front)); err != nil {
 			return err
 		}
 	}
 	for _, bids := range p.bids {
 		slices.SortFunc(bids, func(a, b bid) int { return cmp.Or(cmp.Compare(a.rank, b.rank), cmp.Compare(a.Wait, b.Wait)) })
 	}
-	return nil
+	return p.recordSkips()
+}
+
+// pauseFor returns how long a page of a group rests before its next round, by its failures so far.
+// One that has only skipped routes has none, and waits until a route that it has left may be dialled.
+func (p *plan) pauseFor(front store.Front) func(failures int) time.Duration {
+	var waits []time.Duration
+	skipsAny := false
+	for _, r := range p.routesOf(front.Carrier, p.now) {
+		skipsAny = skipsAny || !reaches(r.Route, front.PagerID)
+		if front.Tried&r.bit == 0 {
+			waits = append(waits, r.health.retryAt.Sub(p.now))
+		}
+	}
+	return func(failures int) time.Duration {
+		if skipsAny && failures == 0 && len(waits) > 0 {
+			return max(slices.Min(waits), firstBackoff)
+		}
+		return backoff(failures, maxPagePause)
+	}
 }
 
 // routePage bids for a page's routes. It returns false if the page has no route left in this round.
@@ -140,6 +158,10 @@ func (p *plan) inHeadStart(r *route, dialling time.Duration) bool {
 // addBid ranks a bid, and adds it to its route's.
 func (p *plan) addBid(b bid) {
 	r := b.route
+	if p.mustSkip(b) {
+		p.skips = append(p.skips, b)
+		return
+	}
 	b.rank = rank(b.Class)
 	if p.yields(b) {
 		b.rank = yieldPenalty // whatever its class, or urgent poison would starve a page that is wrongly suspected

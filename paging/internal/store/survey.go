@@ -31,6 +31,9 @@ type Front struct {
 	Group
 	// Wait is how long until it is due; negative if that has passed. See also [tx.shareRoutes].
 	Wait time.Duration
+	// First is the group's first page, and PagerID whose it is. A claim may take another.
+	First   paging.PageID
+	PagerID string
 }
 
 // A View is what there is for this gateway to do.
@@ -77,10 +80,11 @@ func (t *tx) fronts() []Front {
 	for {
 		var g Group
 		var due instant
+		var first paging.PageID
 		var pager string
-		found := t.query(`SELECT carrier, class, tried, suspect, due, pager FROM pages INDEXED BY pages_due
+		found := t.query(`SELECT carrier, class, tried, suspect, due, id, pager FROM pages INDEXED BY pages_due
 			WHERE due IS NOT NULL AND (carrier, class, tried, suspect) >= (?, ?, ?, ?) ORDER BY carrier, class, tried, suspect, due LIMIT 1`,
-			from.args()...).scan(&g.Carrier, &g.Class, &g.Tried, &g.Suspect, &due, &pager)
+			from.args()...).scan(&g.Carrier, &g.Class, &g.Tried, &g.Suspect, &due, &first, &pager)
 		if !found {
 			return fronts
 		}
@@ -90,7 +94,7 @@ func (t *tx) fronts() []Front {
 		if held[pager] != 0 {
 			due = t.dueDespiteHolds(g, held)
 		}
-		fronts = append(fronts, Front{g, t.until(due)})
+		fronts = append(fronts, Front{Group: g, Wait: t.until(due), First: first, PagerID: pager})
 		from = g.successor()
 	}
 }
