@@ -38,6 +38,8 @@ type Carrier struct {
 	// TwoWay is set if one of its routes can carry an answer.
 	TwoWay bool
 	// ListedOnly is set if it reaches only the pagers for which [Directory.IsListed] holds.
+	//
+	// Deprecated: ListedOnly is for pagergw's own use, as IsListed is.
 	ListedOnly bool
 }
 
@@ -59,6 +61,8 @@ type Directory struct {
 	// Listed holds the numbers that those rows may have dialled, whatever Dial says.
 	Listed []tpcint.Number
 	// ListedPagers holds the pagers that those rows write out. Only [Directory.IsListed] reads it.
+	//
+	// Deprecated: ListedPagers is for pagergw's own use, as IsListed is.
 	ListedPagers map[paging.Pager]bool
 	// Mailboxes holds the mailboxes that those rows page, each under its "mailto:ADDRESS" in lower case.
 	//

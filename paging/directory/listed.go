@@ -19,6 +19,8 @@ const (
 )
 
 // IsListed reports whether a pager is in ListedPagers, or has the ID of a number that its carrier's prefixes cover.
+//
+// Deprecated: IsListed is for pagergw's own use, since only a gateway's config makes the list. Set [paging.Route.Reaches].
 func (d *Directory) IsListed(pager paging.Pager) bool {
 	if d.ListedPagers[pager] {
 		return true
