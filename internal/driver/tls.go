@@ -2,6 +2,8 @@ package driver
 
 import (
 	"crypto/tls"
+	"crypto/x509"
+	"errors"
 	"fmt"
 	"strings"
 
@@ -16,9 +18,12 @@ func readTLS(row Row) *tls.Config {
 	return settings
 }
 
-// explainTLS adds advice to an error from connecting, if it may mean that the server's TLS is too old.
-// Package tls has no types for these errors.
+// explainTLS adds advice to an error from connecting, if the server's authority is not known or its TLS may be too old.
+// Package tls has no types for the errors of an old server.
 func explainTLS(err error, settings *tls.Config) error {
+	if errors.As(err, new(x509.UnknownAuthorityError)) {
+		return fmt.Errorf("%w; if the authority is your own, name its certificate in tls_ca in carriers.csv", err)
+	}
 	if err == nil || settings.MinVersion == tls.VersionTLS10 {
 		return err
 	}

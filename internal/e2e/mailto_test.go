@@ -144,6 +144,32 @@ func TestAMailboxSeesNoMoreThanTheRulesAllow(t *testing.T) {
 	expectWords(t, relay.await(3)[2].text, "cannot be shown", "!Potassium", "!analyser")
 }
 
+func TestAPageThatWasWithheldFromOneSpareIsWithheldFromAMailbox(t *testing.T) {
+	t.Parallel()
+	relay := new(mailRelay).start(t)
+	s, _ := mailtoSite(t, relay.address, "[[rule]]\nrecipient = '^(mailto:|short-)'\nredact = 'MRN \\d+'\n")
+	writeFile(t, s.dir, "carriers.csv", "name,via,max_chars\nbeep,mailto:{id}@beep.example,\npigeon,snpp://"+hangsUp(t)+",\nshort,snpp://"+hangsUp(t)+",40")
+	s.start().expect("MAIL", "pigeon-7", longResult, "250")
+	s.command("override add pigeon-7 --to short-1", 0)
+	await(t, s.log, `route is down" route="short`)
+	s.command("override add short-1 --to mailto:dana+pages@example.org", 0)
+	expectWords(t, relay.await(1)[0].text, "cannot be shown", "!12345678")
+}
+
+func TestWhatTheRelayEchoesIsMasked(t *testing.T) {
+	t.Parallel()
+	refused := make(chan string, 1)
+	relay := (&mailRelay{answer: func(m relayed) error {
+		refused <- m.text
+		link := strings.ToUpper(linkInText.FindString(m.text))
+		return &smtp.SMTPError{Code: 554, Message: "Blocked " + link[:max(len(link)-4, 0)] + " near 'analyser passed its'"}
+	}}).start(t)
+	s, _ := mailtoSite(t, relay.address, "http.public_url = 'https://pager.example.com'\n")
+	s.start().expect("SEND", "resident", longResult, "550", "Blocked", "/ACK/1-*** near '***'")
+	_, secret := linkIn(t, <-refused)
+	expectWords(t, strings.ToLower(s.command("queue show 1", 0)+s.log.String()), "!"+secret[:8])
+}
+
 func TestMailedPagesDoNotLoop(t *testing.T) {
 	t.Parallel()
 	relay := new(mailRelay).start(t)
@@ -157,6 +183,7 @@ func TestMailedPagesDoNotLoop(t *testing.T) {
 		{"sam", strings.ReplaceAll(mailed.text, "\r\n", "\n")},
 		{"dana", forward},
 		{"lee", forward},
+		{"lee", "Subject: failure notice\n\nThere is no such pager. A copy follows.\n\nTo: <4001@beep.example>\nX-Pagergw-Copy: gw.example.com\n\nPotassium 6.8"},
 		{"lost", forward}, // its fallback is the mailbox
 		{"dana", "Subject: FW: Potassium\nContent-Type: message/rfc822\n\n" + strings.ReplaceAll(mailed.text, "\r\n", "\n")},
 		{"dana", "Subject: Away\nAuto-Submitted: auto-replied\n\nI am away"},

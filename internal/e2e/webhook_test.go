@@ -69,6 +69,7 @@ func TestAWebhooksWrongLoginFailsTheRouteAndShowsNoSecret(t *testing.T) {
 
 	s.start().expect("SEND", "two-1", "fails over", "250", "(route 2)")
 	s.expect("SEND", "untrusted-1", "x", "451", "certificate")
+	await(t, s.log, "unknown authority.*tls_ca")
 	s.expect("MAIL", "wrong-1", "waits", "250")
 	await(t, s.log, `carrier is down" carrier=wrong`)
 	expectPages(t, service, "1 monitor: fails over")

@@ -54,7 +54,8 @@ func (c *Conn) connect(ctx context.Context) (err error) {
 	ctx, cancel := context.WithTimeout(ctx, 2*connectTimeout)
 	defer cancel()
 	transport := &http.Transport{
-		Proxy: http.ProxyFromEnvironment, DialContext: (&net.Dialer{Timeout: connectTimeout}).DialContext,
+		Proxy: http.ProxyFromEnvironment, OnProxyConnectResponse: checkTunnel,
+		DialContext:        (&net.Dialer{Timeout: connectTimeout}).DialContext,
 		TLSClientConfig:    c.tls.Clone(),
 		DisableCompression: true, MaxResponseHeaderBytes: MaxReply,
 	}

@@ -33,7 +33,7 @@ func (d *drafter) noteEcho() {
 	if d.intake.Mailing == nil {
 		return
 	}
-	isMarked := slices.ContainsFunc(d.message.Body.Lines(), func(line string) bool { return strings.Contains(line, message.MailedMark) })
+	isMarked := slices.ContainsFunc(d.message.Body.Lines(), isOfMailedPage)
 	isReturned := slices.ContainsFunc(d.recipients, func(r resolved) bool {
 		return slices.ContainsFunc(d.intake.Mailing.ReturnAddresses, func(ours string) bool { return strings.EqualFold(ours, r.Address) })
 	})
@@ -41,6 +41,11 @@ func (d *drafter) noteEcho() {
 	if d.message.IsEcho {
 		d.rules = append(d.rules, hideLinks())
 	}
+}
+
+// isOfMailedPage reports whether a line is a mailbox's last, or the header that a bounce or a forward quotes from any mailed page.
+func isOfMailedPage(line string) bool {
+	return strings.Contains(line, message.MailedMark) || strings.Contains(line, "X-Pagergw-Copy:")
 }
 
 // stopEcho suppresses a page that would mail an echo.

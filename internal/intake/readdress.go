@@ -31,7 +31,7 @@ func (in *Intake) Readdress(p paging.Page, to paging.Pager) paging.Page {
 	whole := cmp.Or(p.FullText, strings.Join(p.Parts, "\n"))
 	isDigits := len(p.Parts) == 1 && refit.IsNumber(p.Parts[0])
 	target.DefaultDigits = in.Roster.NumericDefault
-	if rules.MayHideFrom(in.Rules, p, to) {
+	if in.mustWithhold(p, to) {
 		// A mailbox must be sent the words, since only they keep the queue from adding the full text.
 		if isDigits && to.Carrier != ledger.MailboxCarrier {
 			target.Kind = tpcint.Numeric // the spare may show nothing else
@@ -56,6 +56,20 @@ func (in *Intake) Readdress(p paging.Page, to paging.Pager) paging.Page {
 		}
 	}
 	return p
+}
+
+// mustWithhold reports whether a rule might keep some of a finished page from the pager that it is moving to.
+func (in *Intake) mustWithhold(p paging.Page, to paging.Pager) bool {
+	if rules.MayHideFrom(in.Rules, p, to) {
+		return true
+	}
+	// A page that was withheld from an earlier spare still has its own pager's full text, which a mailbox would show.
+	wasSwapped := p.Replaces != paging.Pager{}
+	if to.Carrier != ledger.MailboxCarrier || !wasSwapped || p.FullText == "" {
+		return false
+	}
+	p.To, p.Replaces = p.Replaces, paging.Pager{}
+	return rules.MayHideFrom(in.Rules, p, to)
 }
 
 // asCallback replaces a page's text with what a numeric pager gets for it.

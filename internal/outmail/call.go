@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/pagergw/pagergw/internal/ack"
+	"github.com/pagergw/pagergw/internal/mask"
 	"github.com/pagergw/pagergw/internal/send"
 	"github.com/pagergw/pagergw/internal/wire"
 	"github.com/pagergw/pagergw/paging"
@@ -66,9 +67,9 @@ func (c *call) Send(ctx context.Context, t paging.Transmission) (paging.Result, 
 	})
 	failure, failed := errors.AsType[*send.Error](err)
 	if !failed {
-		return paging.Result{Outcome: paging.Sent, Detail: detail(reply, t)}, nil
+		return paging.Result{Outcome: paging.Sent, Detail: detail(reply, t.Text)}, nil
 	}
-	result := paging.Result{Detail: detail(failure.Text, t)}
+	result := paging.Result{Detail: detail(failure.Text, t.Text, t.FullText)}
 	switch {
 	case failure.MayHaveGone:
 		result.Outcome = paging.Unknown
@@ -97,14 +98,9 @@ func refusesUs(reply string) bool {
 	return slices.ContainsFunc(phrases, func(phrase string) bool { return strings.Contains(reply, phrase) })
 }
 
-// detail makes the relay's words fit for the record. A filter may quote the subject, and a reason outlives queue.keep_text.
-func detail(said string, t paging.Transmission) string {
-	const shortestEcho = 12
-	said = text.Fold(said)
-	if len(t.Text) >= shortestEcho {
-		said = strings.ReplaceAll(said, t.Text, "***")
-	}
-	return text.Cut(said, maxDetail)
+// detail makes the relay's words fit for the record. A filter may quote what was mailed, and a reason outlives queue.keep_text.
+func detail(said string, mailed ...string) string {
+	return text.Cut(mask.OfProse(mailed...).Apply(said), maxDetail)
 }
 
 // Close logs off. It never fails: every page already has its outcome.

@@ -8,9 +8,6 @@ import (
 	"time"
 )
 
-// masked stands for a secret in a trace or an error.
-const masked = "***"
-
 // xoauth2Advice is added to the refusal of a token, since a server's own words rarely give the cause.
 const xoauth2Advice = " (check that the application may send as smtp.relay_user, and that SMTP AUTH is on for that mailbox)"
 

@@ -13,6 +13,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pagergw/pagergw/internal/mask"
 	"github.com/pagergw/pagergw/internal/wire"
 )
 
@@ -22,7 +23,7 @@ type Session struct {
 	client   *smtp.Client
 	patience time.Duration
 	recorder *wire.Recorder
-	secrets  []string
+	secrets  mask.Mask
 	// isBroken is set once the server has hung up, or we no longer know what it expects.
 	isBroken bool
 }
@@ -96,19 +97,21 @@ func (s *Session) greet(conn net.Conn, server, hostname string) (err error) {
 
 // Hide masks secrets in the trace, and in the server's replies, which may quote them back.
 func (s *Session) Hide(secrets ...string) {
+	s.secrets.Add(secrets...)
 	for _, secret := range secrets {
-		if secret != "" {
-			s.secrets = append(s.secrets, secret)
-			s.recorder.Hide(secret)
-		}
+		s.recorder.Hide(secret)
 	}
 }
 
 func (s *Session) mask(said string) string {
-	for _, secret := range s.secrets {
-		said = strings.ReplaceAll(said, secret, masked)
+	if s.secrets.IsEmpty() {
+		return said
 	}
-	return said
+	lines := strings.Split(said, "\n")
+	for i, line := range lines {
+		lines[i] = s.secrets.Apply(line)
+	}
+	return strings.Join(lines, "\n")
 }
 
 // command sends a line, and fails unless the reply's code starts with the digits of want.

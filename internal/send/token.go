@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/pagergw/pagergw/internal/httpcall"
+	"github.com/pagergw/pagergw/internal/mask"
 	"github.com/pagergw/pagergw/paging/text"
 )
 
@@ -150,6 +151,5 @@ func (c Client) explain(status int, reply tokenReply) error {
 
 // quote makes a server's words fit for the log.
 func (c Client) quote(said string) string {
-	said = strings.NewReplacer(c.Secret, masked, url.QueryEscape(c.Secret), masked).Replace(said)
-	return text.Cut(text.Fold(said), maxExplanation)
+	return text.Cut(mask.Of(c.Secret).Apply(said), maxExplanation)
 }

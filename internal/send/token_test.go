@@ -16,7 +16,7 @@ func tokensFrom(t *testing.T, serve http.HandlerFunc) *Tokens {
 	server := httptest.NewServer(serve)
 	t.Cleanup(server.Close)
 	address, _ := url.Parse(server.URL)
-	return NewTokens(Client{TokenURL: address, ID: "id", Secret: "s3cret"})
+	return NewTokens(Client{TokenURL: address, ID: "id", Secret: "s3cret-of-the-app"})
 }
 
 func TestATokenIsKeptAndRenewed(t *testing.T) {
@@ -52,7 +52,7 @@ func TestAReplyWithNoTokenSaysWhatToDo(t *testing.T) {
 		{307, "", "HTTP 307; check tenant or token_url"},
 		{400, `{"error": "invalid_scope"}`, "check smtp.oauth.scope"},
 		{400, `{"error": "unauthorized_client"}`, "smtp.oauth.client_id"},
-		{401, `{"error": "invalid_client", "error_description": "not s3cret\u001b"}`, "invalid_client not ***; check smtp.oauth.client_secret"},
+		{401, `{"error": "invalid_client", "error_description": "not s3cret-of-t\u001b"}`, "invalid_client not ***; check smtp.oauth.client_secret"},
 		{503, "", "may pass"},
 		{200, strings.Repeat(" ", 1<<20), "its reply is over"},
 	} {

@@ -13,7 +13,7 @@ var layers = [][]string{
 	{"internal/step", "internal/ack"},
 	{".", "paging", "tpcint", "internal/words", "internal/wire", "internal/httpcall", "paging/internal/feed", "internal/sim", "internal/apicheck", "internal/xlsx"},
 	{"paging/text", "tpcint/zone", "internal/overlong", "internal/message", "internal/alert", "internal/ledger", "internal/sim/simtest"},
-	{"internal/person"},
+	{"internal/person", "internal/mask"},
 	{"internal/when"},
 	// Text, pagers and storage
 	{"internal/outline", "internal/summary", "internal/refit", "mailgw/distill/internal/letter", "paging/directory", "paging/internal/store", "internal/setting"},

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/pagergw/pagergw/internal/httpcall"
+	"github.com/pagergw/pagergw/internal/mask"
 	"github.com/pagergw/pagergw/internal/wire"
 	"github.com/pagergw/pagergw/paging"
 )
@@ -23,7 +24,7 @@ type Route struct {
 	tls  *tls.Config
 	// basic is the value of the Authorization header for a login and password, or "".
 	basic string
-	mask  mask
+	mask  *mask.Mask
 }
 
 // NewRoute returns a route that logs in by Basic, unless both login and password are empty.
@@ -33,14 +34,14 @@ func NewRoute(hook *Hook, login, password string, settings *tls.Config) *Route {
 		user = url.UserPassword(login, password)
 	}
 	r := &Route{hook: hook, tls: settings}
-	secrets := slices.Clone(hook.secrets)
+	secrets := slices.Concat(hook.secrets, httpcall.ProxySecrets(hook.server))
 	if user != nil {
 		password, _ = user.Password()
 		encoded := base64.StdEncoding.EncodeToString([]byte(user.Username() + ":" + password))
 		r.basic = "Basic " + encoded
 		secrets = append(secrets, cmp.Or(password, user.Username()), encoded) // a login with no password is a key
 	}
-	r.mask = newMask(secrets...)
+	r.mask = mask.Of(secrets...)
 	return r
 }
 
@@ -106,7 +107,7 @@ func (r *Route) describe(page paging.Transmission) string {
 	show := func(t template) string { return t.show(page) }
 	lines := []string{h.method + " " + h.target(show)}
 	if r.basic != "" {
-		lines = append(lines, "Authorization: Basic "+masked)
+		lines = append(lines, "Authorization: Basic "+mask.Stars)
 	}
 	for _, header := range h.headers {
 		lines = append(lines, header.name+": "+show(header.value))

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/pagergw/pagergw/internal/httpcall"
+	"github.com/pagergw/pagergw/internal/mask"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/text"
 )
@@ -89,8 +90,8 @@ func withoutEcho(body, pageText string) string {
 	if len(pageText) < shortestEcho {
 		return body
 	}
-	for _, echo := range echoesOf(pageText) {
-		body = strings.ReplaceAll(body, echo, masked)
+	for _, echo := range mask.Echoes(pageText) {
+		body = strings.ReplaceAll(body, echo, mask.Stars)
 	}
 	return body
 }
@@ -111,7 +112,7 @@ func (r *Route) describeReply(page paging.Transmission, e httpcall.Exchange) str
 func (r *Route) quote(page paging.Transmission, said string) string {
 	said = r.maskFor(page, said)
 	if len(page.Text) >= shortestSuspect {
-		said = newMask(page.Text).apply(said)
+		said = mask.Of(page.Text).Apply(said)
 	}
 	return text.Cut(strings.TrimSpace(said), maxDetail)
 }

@@ -1,8 +1,6 @@
 package webhook
 
 import (
-	"bytes"
-	"encoding/json"
 	"fmt"
 	"maps"
 	"net/url"
@@ -11,6 +9,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/pagergw/pagergw/internal/mask"
 	"github.com/pagergw/pagergw/paging"
 )
 
@@ -39,13 +38,7 @@ func asIs(s string) string { return s }
 func escapeURL(s string) string { return strings.ReplaceAll(url.QueryEscape(s), "+", "%20") }
 
 // escapeJSON returns a JSON string without its quotation marks.
-func escapeJSON(s string) string {
-	var quoted bytes.Buffer
-	encoder := json.NewEncoder(&quoted)
-	encoder.SetEscapeHTML(false)
-	_ = encoder.Encode(s) // a string always encodes
-	return string(quoted.Bytes()[len(`"`) : quoted.Len()-len("\"\n")])
-}
+func escapeJSON(s string) string { return mask.EscapeJSON(s) }
 
 // escapeHeader replaces control characters with spaces, since a header has no way to write them.
 func escapeHeader(s string) string {
@@ -118,7 +111,7 @@ func (t template) show(page paging.Transmission) string {
 	t = slices.Clone(t)
 	for i := range t {
 		if t[i].isHidden {
-			t[i].fixed = masked
+			t[i].fixed = mask.Stars
 		}
 	}
 	return t.fill(page)
