@@ -7,6 +7,7 @@ import (
 	"net"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -195,6 +196,32 @@ func TestAnUnpluggedInputIsToldOfOnceAndReopened(t *testing.T) {
 	v.expect("GET /api/v1/pages/3", 200, `"door": "lines"`, `"panel"`)
 }
 
+func TestAnInputThatSendsOnlyNoiseIsToldOfOnceThroughARestart(t *testing.T) {
+	t.Parallel()
+	for name, c := range map[string]struct{ settings, alarm string }{
+		"lines": {"protocol = 'lines'\nto = '1'", "FIRE\r\n"},
+		"tap":   {"protocol = 'tap'", tapBlock("1", "FIRE")},
+	} {
+		t.Run(name, func(t *testing.T) {
+			device := filepath.Join(t.TempDir(), "tty")
+			panel := plugInPanel(t, device)
+			table := fmt.Sprintf("[[input]]\nname = 'panel'\nsource = 'serial://%s'\ndown_after = '1s'\n%s\n", device, c.settings)
+			s, carrier := tapSite(t, withConsole+"notify = 'pigeon-9'\n"+table)
+			s.awaitOpen(1)
+			_, _ = io.WriteString(panel, strings.Repeat("\x98\xE6\x86\xF8\x9E", 8)+"\r\n")
+			s.visitor().await("GET /readyz", 503, "input panel sends only noise")
+			s.visitor().await("GET /api/v1/pages/1", 200, `"state": "sent"`)
+
+			s.signal(syscall.SIGKILL)
+			s.start().visitor().await("GET /metrics", 200, `pagergw_input_up{input="panel"} 1`)
+			_, _ = io.WriteString(panel, c.alarm)
+			pages := simtest.Await(t, carrier, 3)
+			slices.Sort(pages)
+			expectMatches(t, pages, "1 FIRE", "9 Input panel is back.", "9 Input panel sends only noise*")
+		})
+	}
+}
+
 func TestAReloadKeepsAnInputOpenUnlessItsLinkChanges(t *testing.T) {
 	dir := t.TempDir()
 	first, second := plugInPanel(t, filepath.Join(dir, "first")), plugInPanel(t, filepath.Join(dir, "second"))
@@ -234,7 +261,7 @@ func TestALineForNobodyOnDutyDoesNotVanish(t *testing.T) {
 	await(t, s.log, `an input had messages that paged nobody`)
 }
 
-func TestLinesWaitForAFullQueue(t *testing.T) {
+func TestAFullQueueTakesLines(t *testing.T) {
 	t.Parallel()
 	carrier, device := &sim.Carrier{}, filepath.Join(t.TempDir(), "tty")
 	panel := plugInPanel(t, device)
@@ -244,7 +271,7 @@ func TestLinesWaitForAFullQueue(t *testing.T) {
 	s.writePagers("plant,pigeon-1")
 	s.start().awaitOpen(1)
 	_, _ = io.WriteString(panel, "ZONE 1\r\nZONE 2\r\nZONE 3\r\n")
-	s.visitor().await("GET /readyz", 503, "input panel cannot page, since the queue is full; messages waiting in memory: 2")
+	s.visitor().await("GET /api/v1/pages/3", 200, "ZONE 3")
 	c, _ := s.callTAP()
 	c.expect(t, tapBlock("plant", "Bed 12"), "RS 512 the queue is full*")
 	carrier.Misbehave(sim.Down, 0)

@@ -6,6 +6,17 @@ import (
 	"github.com/pagergw/pagergw/paging"
 )
 
+// An InputTrouble is what is wrong with an input. The values are stored, and a higher one is graver.
+type InputTrouble int
+
+// The troubles.
+const (
+	InputWorks InputTrouble = iota
+	InputIsNoisy
+	InputCannotPage
+	InputIsDown
+)
+
 // An Input describes a serial port or a device server from which the gateway takes messages.
 type Input struct {
 	Name     string      `json:"name"`

@@ -18,7 +18,9 @@ func (q *Queue) Submit(ctx context.Context, pages []paging.Page) ([]paging.Recei
 		return nil, errors.New("a page must have text, in printable ASCII")
 	}
 	for _, p := range pages {
-		if err := q.Ready(p.Mode); err != nil {
+		err := q.Ready(p.Mode)
+		needsNoRoom := p.Door == paging.DoorLines && errors.Is(err, paging.ErrFull)
+		if err != nil && !needsNoRoom {
 			return nil, err
 		}
 	}

@@ -73,7 +73,7 @@ func Open(ctx context.Context, c *config.Config, log *slog.Logger) (g *Gateway, 
 	doors := g.doorConfigs(c)
 	g.mail, g.snpp = mailgw.NewServer(doors.mail), snppd.NewServer(doors.snpp)
 	g.tap = tapd.NewServer(doors.tap)
-	g.inputs = input.NewSet(g.tap, g.tellOfInput)
+	g.inputs = input.NewSet(g.tap, inputOperator{g})
 	g.console = console.NewServer(console.Backend{
 		Gateway: g, Queue: g.queue, Book: g.queue.Book(), Orders: g.queue.Book(), Metrics: counts.Handler(), Log: log,
 	}, doors.console)

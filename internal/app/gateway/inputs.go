@@ -7,8 +7,17 @@ import (
 	"github.com/pagergw/pagergw/internal/ledger"
 )
 
-// tellOfInput stores the pages and mail that give [notify] some news of an input.
-func (g *Gateway) tellOfInput(n input.News) error {
+// An inputOperator is [notify], as the inputs see it.
+type inputOperator struct{ g *Gateway }
+
+// Knows implements [input.Operator].
+func (o inputOperator) Knows(name string) (ledger.InputTrouble, error) {
+	return o.g.queue.AnnouncedInputTrouble(name)
+}
+
+// Tell stores the pages and mail that give some news of an input.
+func (o inputOperator) Tell(name string, n input.News) error {
+	g := o.g
 	audience := g.router.Load().config.Notify
 	if len(audience.Pagers)+len(audience.Mailboxes) == 0 {
 		return nil
@@ -17,7 +26,7 @@ func (g *Gateway) tellOfInput(n input.News) error {
 	if len(pages)+len(mail) == 0 {
 		return errors.New("nobody in notify is on duty") // whoever comes on is told then
 	}
-	return g.queue.Announce(pages, mail)
+	return g.queue.AnnounceInput(name, n.Trouble, pages, mail)
 }
 
 // addInputs adds this gateway's inputs, and their problems, to a status.

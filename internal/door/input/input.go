@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/pagergw/pagergw/internal/door"
 	"github.com/pagergw/pagergw/internal/door/lines"
 	"github.com/pagergw/pagergw/internal/door/tapd"
 	"github.com/pagergw/pagergw/internal/intake"
@@ -38,6 +39,7 @@ type input struct {
 	terminal *tapd.Server
 	stop     context.CancelFunc
 	heard    atomic.Pointer[time.Time]
+	noise    door.NoiseGauge
 	// tried is closed, by noteTried, once the first try to open the source is over.
 	tried     chan struct{}
 	noteTried func()
@@ -121,14 +123,15 @@ func (in *input) serve(ctx context.Context) error {
 		return err
 	}
 	defer func() { _ = link.Close() }()
+	in.noise.Reset()
 	defer in.noteOpen()()
 	in.noteTried()
 	watched := watchedLink{ReadWriter: link, heard: &in.heard}
 	if in.lines == nil {
-		return in.terminal.ServeCable(ctx, watched, client, current.Name)
+		return in.terminal.ServeCable(ctx, watched, client, current.Name, &in.noise)
 	}
 	watched.dropsParity = current.Source.Framing.DataBits == 7
-	return in.lines.Read(ctx, watched, client)
+	return in.lines.Read(ctx, watched, client, &in.noise)
 }
 
 // noteOpen records that there is a link, and logs that. After a failure, the log waits until the link has proved itself.

@@ -43,12 +43,22 @@ type News struct {
 	Subject, Text string
 	// IsGood is set if nobody needs to do anything.
 	IsGood bool
+	// Trouble is what the operator knows to be wrong with the input, once told.
+	Trouble ledger.InputTrouble
+}
+
+// An Operator is told of the inputs.
+type Operator interface {
+	// Tell gives some news. If it fails, it is given the news again later.
+	Tell(input string, news News) error
+	// Knows returns the Trouble of the last news that was told, even if that was before a restart.
+	Knows(input string) (ledger.InputTrouble, error)
 }
 
 // A Set is all of a gateway's inputs.
 type Set struct {
 	terminal *tapd.Server
-	tell     func(News) error
+	operator Operator
 
 	mu       sync.Mutex
 	inputs   []*input
@@ -56,9 +66,9 @@ type Set struct {
 	running  sync.WaitGroup
 }
 
-// NewSet returns a set with no inputs. If tell fails, it is given the news again later.
-func NewSet(terminal *tapd.Server, tell func(News) error) *Set {
-	return &Set{terminal: terminal, tell: tell}
+// NewSet returns a set with no inputs.
+func NewSet(terminal *tapd.Server, operator Operator) *Set {
+	return &Set{terminal: terminal, operator: operator}
 }
 
 // firstOpenWait is how long a start or a reload waits for a device server that does not answer.
@@ -106,7 +116,7 @@ func (s *Set) start(current *setup) *input {
 	ctx, stop := context.WithCancel(context.Background())
 	in := newInput(current, s.terminal, stop)
 	s.running.Go(func() { in.run(ctx) })
-	s.running.Go(func() { in.watch(ctx, s.tell) })
+	s.running.Go(func() { in.watch(ctx, s.operator) })
 	return in
 }
 
@@ -116,7 +126,8 @@ func (s *Set) Status() []ledger.Input {
 	defer s.mu.Unlock()
 	var all []ledger.Input
 	for _, in := range s.inputs {
-		all = append(all, in.describe())
+		described, _ := in.describe()
+		all = append(all, described)
 	}
 	return all
 }

@@ -39,7 +39,6 @@ func (d *Door) receive(text string, client *access.Client) {
 	var patience time.Duration
 	d.update(func(s *State) {
 		s.Waiting++
-		s.IsNoisy, d.recentNoise = false, 0
 		if s.Blocked == "" {
 			patience = roomWait
 		}
@@ -83,7 +82,8 @@ func (d *Door) store(message arrival) bool {
 	fingerprint := rand.Text() // a try that seemed to fail may have been stored
 	for isClosing := false; ; {
 		refusal := d.submit(message, fingerprint)
-		if refusal == nil || refusal.Reason != intake.QueueFull && refusal.Reason != intake.NotStored {
+		mayPassLater := refusal != nil && (refusal.Reason == intake.NotStored || refusal.Reason == intake.QueueFull)
+		if !mayPassLater {
 			d.update(func(s *State) {
 				s.Waiting--
 				s.Blocked = ""
@@ -105,6 +105,7 @@ func (d *Door) store(message arrival) bool {
 	}
 }
 
+// whyBlocked allows for a full queue, which refuses a line only when every code of acknowledgement is in use.
 func whyBlocked(refusal *intake.Refusal) string {
 	if refusal.Reason == intake.QueueFull {
 		return "the queue is full"

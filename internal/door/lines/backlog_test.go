@@ -43,7 +43,7 @@ func openAndRead(t *testing.T, q *slowQueue, log io.Writer, count int) *Door {
 	for i := range count {
 		fmt.Fprintf(&sent, "ZONE %d\r\n", i)
 	}
-	err := d.Read(t.Context(), strings.NewReader(sent.String()), access.LocalClient())
+	err := d.Read(t.Context(), strings.NewReader(sent.String()), access.LocalClient(), nil)
 	if !errors.Is(err, io.EOF) {
 		t.Fatal(err)
 	}

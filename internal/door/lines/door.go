@@ -1,12 +1,12 @@
 // Package lines is the door for a printer-style port, on which each line, or each burst of lines, is a message.
 //
-// Such a port has no way to refuse. So a message that cannot be stored waits in memory, and one that reaches nobody goes on record.
+// Such a port has no way to refuse. So a full queue takes its messages too, one that
+// cannot be stored waits in memory, and one that reaches nobody goes on record.
 package lines
 
 import (
 	"context"
 	"io"
-	"log/slog"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -35,9 +35,6 @@ type State struct {
 	Blocked string
 	// Lost counts the messages for which there was no room. Unreached counts those on record that reached nobody.
 	Lost, Unreached int
-	// Noise counts the bytes that were dropped. IsNoisy is set if many have been since the last message.
-	Noise   int
-	IsNoisy bool
 }
 
 // A Door takes the messages of one input. It outlives its links.
@@ -49,8 +46,6 @@ type Door struct {
 
 	mu    sync.Mutex
 	state State
-	// recentNoise is the noise since the last message.
-	recentNoise int
 }
 
 // Open returns a door that is ready for a link. [Door.Close] must follow.
@@ -78,11 +73,14 @@ func (d *Door) update(change func(*State)) {
 }
 
 // Read takes messages from a link until the link or ctx ends, and returns why it stopped. The caller must then close the link.
-func (d *Door) Read(ctx context.Context, link io.Reader, client *access.Client) error {
+func (d *Door) Read(ctx context.Context, link io.Reader, client *access.Client, gauge *door.NoiseGauge) error {
 	s := splitter{
 		burstWait: d.config.Load().Burst,
-		onMessage: func(message string) { d.receive(message, client) },
-		onNoise:   func(size int) { d.noteNoise(size, client) },
+		onMessage: func(message string) {
+			gauge.NoteMessage()
+			d.receive(message, client)
+		},
+		onNoise: gauge.NoteNoise,
 	}
 	defer s.close()
 	chunks := door.Chunks(ctx, link)
@@ -94,33 +92,17 @@ func (d *Door) Read(ctx context.Context, link io.Reader, client *access.Client) 
 		}
 		select {
 		case chunk := <-chunks:
-			s.feed(chunk.Data, time.Now())
+			arrived := time.Now()
+			s.feed(chunk.Data, arrived)
 			if chunk.Err != nil {
 				return chunk.Err
 			}
-			s.lastByte = time.Now() // a wait for room in the backlog is no silence on the line
+			s.lastByte = s.lastByte.Add(time.Since(arrived)) // a wait for room in the backlog is no silence on the line
 		case <-paused:
 			s.timeOut(time.Now())
 		case <-ctx.Done():
 			return ctx.Err()
 		}
-	}
-}
-
-// noisyAfter is more bytes than plugging a cable in makes, and fewer than a line at the wrong speed does.
-const noisyAfter = 16
-
-func (d *Door) noteNoise(size int, client *access.Client) {
-	var isNews bool
-	d.update(func(s *State) {
-		s.Noise += size
-		d.recentNoise += size
-		isNews = !s.IsNoisy && d.recentNoise >= noisyAfter
-		s.IsNoisy = s.IsNoisy || isNews
-	})
-	if isNews {
-		c := d.config.Load()
-		c.Intake.Access.Refuse(c.Intake.Log, client, access.Garbled, "an input sends noise; check its speed and format", slog.String("input", c.Name))
 	}
 }
 

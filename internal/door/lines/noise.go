@@ -3,7 +3,6 @@ package lines
 import (
 	"bytes"
 	"math"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -28,20 +27,17 @@ const (
 // junk stands for a byte that is no character.
 const junk = utf8.RuneError
 
-// printerCommand matches the escape sequences of a terminal, and the common ones of Epson's printers.
-var printerCommand = regexp.MustCompile(`\x1B(\[[0-9;?]*[A-Za-z]|[!\-WRtx][\x00-\x7F]|[@EFGHMP0245])`)
-
 // formatting holds the control bytes that a printer is sent with its text: NUL, STX, BEL, SO, SI, and DC1 to DC4.
 const formatting = "\x00\x02\x07\x0E\x0F\x11\x12\x13\x14"
 
 // decode returns a line's characters, with no printer commands.
 func decode(line []byte) []rune {
-	line = printerCommand.ReplaceAll(line, nil)
+	line = withoutCommands(line)
 	var chars []rune
 	for at := 0; at < len(line); {
 		r, size := utf8.DecodeRune(line[at:])
 		switch {
-		case r == '\t':
+		case r == '\t' || isBoxSide(line, at):
 			chars = append(chars, ' ')
 		case strings.ContainsRune(formatting, r):
 		case size == 1 && line[at] >= utf8.RuneSelf:
@@ -129,6 +125,7 @@ type stretch struct{ start, end, score int }
 // readText returns what a line says, which is "" for a blank line or a ruler. doubts counts the reasons to
 // doubt it that only the caller can know: that it follows noise, and that it has no line end.
 func readText(line []byte, doubts int) (said string, isNoise bool) {
+	line = withoutParity(line)
 	chars := decode(line)
 	isClean := utf8.Valid(line) && !slices.Contains(chars, junk)
 	if !slices.ContainsFunc(chars, isWordChar) {

@@ -16,6 +16,8 @@ const (
 	overlap = 256
 	// lineWait is the silence that ends a line. Some panels send their line end before the text, and not after it.
 	lineWait = 3 * time.Second
+	// pollPause is the silence after which a control byte is no part of a line.
+	pollPause = 250 * time.Millisecond
 
 	// A burst ends at these limits, so that a panel that never pauses still pages, and no page hides many lines.
 	maxBurstLines = 10
@@ -44,6 +46,9 @@ type splitter struct {
 }
 
 func (s *splitter) feed(data []byte, now time.Time) {
+	if now.Sub(s.lastByte) >= pollPause && isPoll(data) {
+		return // it is no noise, and must not keep a line open
+	}
 	s.lastByte = now
 	for _, b := range data {
 		isSecondHalf := b == '\n' && s.previous == '\r' || b == '\r' && s.previous == '\n'

@@ -55,6 +55,34 @@ func TestEachLineIsAMessage(t *testing.T) {
 	}
 }
 
+func TestWhatIsMeantForThePrinterIsNotPaged(t *testing.T) {
+	for name, c := range map[string]struct {
+		sent string
+		want []string
+	}{
+		"ESC/POS":    {"\x1B@\x1Ba\x01\x1D!\x11FIRE\n\x1Ba\x00ZONE \x1BE\x013\x1BE\x00\n\x1Bd\x03\x1DVB\x00\r\n", []string{"FIRE", "ZONE 3"}},
+		"a lost XON": {"\x1D!FIRE\n\x1D!3RD FLOOR\n\x1B!HALL\n", []string{"FIRE", "3RD FLOOR", "HALL"}},
+		"ESC/P":      {"\x1B3\x18\x1Bl\x05\x1Bx1\x1Bk\x01FIRE ZONE 4\r\n\x1BJ\xB4\r\n\x1BCB\r\n", []string{"FIRE ZONE 4"}},
+		"PCL":        {"\x1BE\x1B&l0O\x1B(10U\x1B(s0p3BFIRE ZONE 3\x1B(s0B\r\n\x1B&l0H\r\n", []string{"FIRE ZONE 3"}},
+		"a terminal": {"\x1B(B\x1B[2J\x1B[1;1HZONE 1\x1B[2;1H2ND FLOOR\x1B7\r\n\x1Bc\r\n", []string{"ZONE 1 2ND FLOOR"}},
+		"a box":      {"\xC9\xCD\xCD\xCD\xBB\r\n\xBA FIRE ZONE 3 \xBA\r\n\xC8\xCD\xCD\xCD\xBC\r\n", []string{"FIRE ZONE 3"}},
+		"7E1":        {"\xC6\xC9\xD2\xC5\xA0Z\xCFN\xC5\xA03\x8D\n", []string{"FIRE ZONE 3"}},
+		"7O1":        {"FIRE \xDAO\xCEE \xB3\r\x8A", []string{"FIRE ZONE 3"}},
+	} {
+		got := split(0, 0, c.sent)
+		if !slices.Equal(got, c.want) {
+			t.Errorf("%s: got %q, want %q", name, got, c.want)
+		}
+	}
+}
+
+func TestPollsKeepNoLineOpen(t *testing.T) {
+	got := split(0, time.Second, "\x05", "FIRE Z3", "\x05", "\x10\x04\x01", "\x05", "\x05", "FIRE Z4", "\x05")
+	if !slices.Equal(got, []string{"FIRE Z3", "FIRE Z4"}) {
+		t.Errorf("got %q", got)
+	}
+}
+
 func TestAnEndlessLineIsCutOnce(t *testing.T) {
 	got := split(0, time.Minute, strings.Repeat("pump fault ", 9000), "FIRE\r\n")
 	if len(got) != 2 || !strings.HasSuffix(got[0], "...") || got[1] != "FIRE" {

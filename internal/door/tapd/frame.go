@@ -2,7 +2,10 @@ package tapd
 
 import (
 	"bytes"
+	"strings"
 	"time"
+
+	"github.com/pagergw/pagergw/internal/door"
 )
 
 // This file cuts a client's bytes into frames. It has no clock of its own, and its memory is bounded.
@@ -32,6 +35,9 @@ const (
 	// stallWait is how long a block or a logon may pause. It is less than t3, so a resend finds the parser ready.
 	stallWait = 5 * time.Second
 )
+
+// betweenBytes are those that may come between frames: the starts of frames, line ends, NUL, XON and XOFF.
+const betweenBytes = "\x02\x1B\x04\r\n\x00\x11\x13"
 
 type kind int
 
@@ -91,13 +97,15 @@ const (
 	afterEOT
 	inBlock
 	inChecksum
-	// afterChecksum is where a block's last CR is due, which is no wake-up.
-	afterChecksum
+	// beforeLastCR follows a checksum or an LF that has ended a frame. A CR there is no wake-up.
+	beforeLastCR
 )
 
 // A parser hands each frame to emit.
 type parser struct {
-	emit  func(frame)
+	emit func(frame)
+	// gauge is told of the bytes that belong to no frame. It may be nil.
+	gauge *door.NoiseGauge
 	place place
 	frame frame
 	// sum7 is the sum that TAP asks for. sum8 counts the eighth bit too, as a client that sends 8-bit text may.
@@ -129,7 +137,13 @@ func (p *parser) takeOutsideBlock(raw byte, now time.Time) {
 		p.takeAfterEOT(raw, now)
 		return
 	}
-	if p.place == afterChecksum {
+	if p.place == betweenFrames && !strings.ContainsRune(betweenBytes, rune(b)) {
+		p.gauge.NoteNoise(1)
+	}
+	if p.place == beforeLastCR {
+		if b == '\n' {
+			return
+		}
 		p.place = betweenFrames
 		if b == '\r' {
 			return
@@ -146,6 +160,8 @@ func (p *parser) takeOutsideBlock(raw byte, now time.Time) {
 	case b == '\r':
 		p.frame.hasParity, p.frame.began = raw&parityBit != 0, now
 		p.finish(betweenFrames)
+	case b == '\n' && p.place == inLogon:
+		p.finish(beforeLastCR)
 	case b >= ' ' && len(p.frame.text) < maxLine:
 		p.frame.text = append(p.frame.text, b)
 	}
@@ -154,8 +170,10 @@ func (p *parser) takeOutsideBlock(raw byte, now time.Time) {
 // takeAfterEOT takes the EOT for noise, unless a line end or another frame follows it.
 func (p *parser) takeAfterEOT(raw byte, now time.Time) {
 	switch raw &^ parityBit {
-	case '\r', '\n':
+	case '\r':
 		p.finish(betweenFrames)
+	case '\n':
+		p.finish(beforeLastCR)
 	case stx, esc, eot:
 		p.finish(betweenFrames)
 		p.takeOutsideBlock(raw, now)
@@ -190,15 +208,17 @@ func (p *parser) takeInBlock(raw byte, now time.Time) {
 func (p *parser) takeInChecksum(raw byte, now time.Time) {
 	b := raw &^ parityBit
 	switch b {
-	case '\r', '\n':
+	case '\r':
 		p.finishBlock(betweenFrames)
+	case '\n':
+		p.finishBlock(beforeLastCR)
 	case stx, esc, eot:
 		p.finishBlock(betweenFrames)
 		p.takeOutsideBlock(raw, now)
 	default:
 		p.checksum = append(p.checksum, b)
 		if len(p.checksum) == checksumLen {
-			p.finishBlock(afterChecksum)
+			p.finishBlock(beforeLastCR)
 		}
 	}
 }
@@ -251,7 +271,7 @@ func (p *parser) deadline() time.Time {
 func (p *parser) timeOut() {
 	switch p.place {
 	case inChecksum:
-		p.finishBlock(afterChecksum)
+		p.finishBlock(beforeLastCR)
 	case afterEOT:
 		p.finish(betweenFrames)
 	case inBlock:

@@ -2,17 +2,19 @@ package tapd
 
 import (
 	"context"
+	"errors"
 	"io"
 	"math/bits"
+	"syscall"
 	"time"
 
 	"github.com/pagergw/pagergw/internal/door"
 )
 
 // readFrames parses a link in the background, until ctx ends or it has given a linkEnd.
-func readFrames(ctx context.Context, link io.Reader) <-chan frame {
+func readFrames(ctx context.Context, link io.Reader, gauge *door.NoiseGauge) <-chan frame {
 	frames := make(chan frame)
-	p := parser{emit: func(f frame) {
+	p := parser{gauge: gauge, emit: func(f frame) {
 		select {
 		case frames <- f:
 		case <-ctx.Done():
@@ -44,6 +46,11 @@ func readFrames(ctx context.Context, link io.Reader) <-chan frame {
 		}
 	}()
 	return frames
+}
+
+// isClosedByPeer reports whether a write failed because the client has closed its end. The reading is then about to end too.
+func isClosedByPeer(err error) bool {
+	return errors.Is(err, syscall.EPIPE) || errors.Is(err, syscall.ECONNRESET)
 }
 
 // write sends a reply, with even parity if the client's own bytes have it.

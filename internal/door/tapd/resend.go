@@ -3,8 +3,6 @@ package tapd
 import (
 	"crypto/rand"
 	"crypto/sha256"
-	"errors"
-	"io"
 	"maps"
 	"sync"
 	"time"
@@ -43,14 +41,15 @@ func (s *session) newPage(t transaction) *answeredPage {
 	return &answeredPage{transaction: t, fingerprint: fingerprint}
 }
 
-// noteLinkEnd remembers the latest page if the link broke so soon after its answer that the answer may be lost.
-func (s *session) noteLinkEnd(err error) {
-	if s.latest != nil && !errors.Is(err, io.EOF) {
-		s.noteUnheard(s.latest)
+// noteLogoff forgets the page of a client that logged off without waiting for its answer, and so will not resend it.
+func (s *session) noteLogoff(f frame) {
+	if s.latest != nil && f.began.Sub(s.latest.last.began) < leastPatience {
+		s.server.unheard.take(s.keyOf(s.latest.transaction))
 	}
 }
 
-// noteUnheard lets a page be resent after a new logon, or on a new connection.
+// noteUnheard lets a page be resent after a new logon, or on a new connection. It is not for a link that is reset after
+// the answer has gone, since any client does that which reads up to the ACK and then closes.
 func (s *session) noteUnheard(p *answeredPage) {
 	s.server.unheard.add(s.keyOf(p.transaction), unheardPage{p.fingerprint, p.answered})
 }

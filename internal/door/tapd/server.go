@@ -71,8 +71,8 @@ func (s *Server) serveGuest(guest door.Guest) {
 
 // ServeCable is the terminal on a link that the gateway has opened, and so never hangs up. sender is the name on its pages.
 // It returns the link's error, or that of ctx once the page in hand has its answer. The caller must then close the link.
-func (s *Server) ServeCable(ctx context.Context, link io.ReadWriter, client *access.Client, sender string) error {
-	return (&session{server: s, link: link, client: client, sender: sender}).run(ctx)
+func (s *Server) ServeCable(ctx context.Context, link io.ReadWriter, client *access.Client, sender string, gauge *door.NoiseGauge) error {
+	return (&session{server: s, link: link, client: client, sender: sender, gauge: gauge}).run(ctx)
 }
 
 // Close stops listening, and waits for each client to get its answer. A real-time page holds it up, so stop the queue too.

@@ -26,6 +26,8 @@ type session struct {
 	sender string
 	// canHangUp is set if the client made the connection.
 	canHangUp bool
+	// gauge is nil unless the link is an input.
+	gauge *door.NoiseGauge
 
 	frames <-chan frame
 	// early holds the frames that came while a page was being stored or sent.
@@ -44,14 +46,17 @@ type session struct {
 func (s *session) run(ctx context.Context) error {
 	reading, stopReading := context.WithCancel(context.Background())
 	defer stopReading()
-	s.frames = readFrames(reading, s.link)
+	s.frames = readFrames(reading, s.link, s.gauge)
 	defer s.dropPartial()
 	for {
 		f, err := s.next(ctx)
-		if err == nil {
-			err = s.obey(f)
-		}
 		if err != nil {
+			return err
+		}
+		err = s.obey(f)
+		// A client that only writes closes before it has been answered. What it sent is still to be paged.
+		hasMoreToRead := f.kind != linkEnd && isClosedByPeer(err)
+		if err != nil && !hasMoreToRead {
 			return err
 		}
 	}
@@ -80,10 +85,10 @@ func (s *session) obey(f frame) error {
 	s.hangUpDue = nil
 	switch f.kind {
 	case linkEnd:
-		s.noteLinkEnd(f.err)
 		return f.err
 	case brokenOff:
 		s.logGarbled("a block broke off")
+		s.gauge.NoteNoise(len(f.text))
 		return nil // a NAK that nobody waits for could be taken for the answer to the next block
 	default:
 	}
@@ -94,7 +99,7 @@ func (s *session) obey(f frame) error {
 	case logon:
 		return s.logOn(f)
 	case logoff:
-		return s.logOff()
+		return s.logOff(f)
 	default:
 		return s.takeBlock(f)
 	}
@@ -113,14 +118,17 @@ func (s *session) prompt(line string) error {
 func (s *session) logOn(f frame) error {
 	if !f.isPagingLogon() {
 		s.logGarbled("the logon does not start with PG")
+		s.gauge.NoteNoise(len(f.text))
 		return s.say(badLogon)
 	}
+	s.gauge.NoteMessage()
 	s.dropPartial()
 	s.latest = nil
 	return write(s.link, loggedOn.String()+goAhead, s.hasParity)
 }
 
-func (s *session) logOff() error {
+func (s *session) logOff(f frame) error {
+	s.noteLogoff(f)
 	s.dropPartial()
 	s.latest = nil
 	if s.canHangUp {

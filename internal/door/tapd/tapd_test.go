@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"syscall"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -172,6 +173,24 @@ func TestDialogues(t *testing.T) {
 			steps: []step{{hel, time.Minute, next}, {abc, 0, queued}, {hel, 0, next}, {"\x1BPG1\r", 0, welcome}, {lo, 0, format}},
 			paged: []string{"123 ABC"},
 		},
+		"a page that is given up after a NAK does not swallow the next": {
+			steps: []step{{hel, 0, next}, {"\x02LX\r\x030:=\r", 0, damaged}, {abc, 0, queued}},
+			paged: []string{"123 ABC"},
+		},
+		"a later block that is sent again after a NAK": {
+			steps: []step{
+				{hel, 0, next}, {"\x02LX\r\x030:=\r", 0, damaged}, {lo, 0, queued},
+				{hel, 0, next}, {"\x02P\rMX\r\x03000\r", 0, damaged}, {"\x02P\rME\r\x03101\r", 0, queued},
+			},
+			paged: []string{"5550100 HELLO", "5550100 HELP ME"},
+		},
+		"lines that end in LF, or in LF CR": {
+			steps: []step{
+				{"\x1BPG1\n", 0, welcome}, {"\x1BPG1\n\r", 0, welcome}, {"\x02123\rABC\r\x0317;\n\r", 0, queued},
+				{"\x021\rA\r\x03\n\r", 0, queued}, {"\x04\n\r", 0, bye}, {"\r", 0, "ID="},
+			},
+			paged: []string{"123 ABC", "1 A"},
+		},
 		"a missed ACK": {
 			steps: []step{{abc, 15 * second, queued}, {abc, 0, queued}},
 			paged: []string{"123 ABC"},
@@ -251,6 +270,50 @@ func TestAPageWhoseAnswerWasCutOffIsResentOnANewConnection(t *testing.T) {
 	})
 }
 
+// A resetLink gives what a client sent, and is then reset. If it is deaf, that was before the first answer.
+type resetLink struct {
+	sent   io.Reader
+	after  time.Duration
+	isDeaf bool
+}
+
+func (l resetLink) Read(b []byte) (int, error) {
+	n, err := l.sent.Read(b)
+	if err != nil {
+		time.Sleep(l.after)
+		return 0, syscall.ECONNRESET
+	}
+	return n, nil
+}
+
+func (l resetLink) Write(b []byte) (int, error) {
+	if l.isDeaf {
+		return 0, syscall.EPIPE
+	}
+	return len(b), nil
+}
+
+func TestEachCallPagesFromAClientThatClosesWithoutReadingAll(t *testing.T) {
+	for name, c := range map[string]struct {
+		sent   string
+		isDeaf bool
+	}{
+		"it reads up to the ACK": {abc, false},
+		"it reads nothing":       {"\r\x1BPG1\r" + abc + "\x04\r", true},
+	} {
+		synctest.Test(t, func(t *testing.T) {
+			q := &fakeQueue{}
+			s := newTestServer(q)
+			for range 2 {
+				_ = s.ServeCable(t.Context(), resetLink{strings.NewReader(c.sent), time.Millisecond, c.isDeaf}, access.LocalClient(), "ward", nil)
+			}
+			if len(q.sent) != 2 {
+				t.Errorf("%s: paged %q", name, q.sent)
+			}
+		})
+	}
+}
+
 func TestWhenTheTerminalHangsUp(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		q := &fakeQueue{}
@@ -291,7 +354,7 @@ func FuzzSession(f *testing.F) {
 			q := &fakeQueue{}
 			near, far := net.Pipe()
 			go func() { _, _ = io.Copy(io.Discard, near) }()
-			go func() { _ = newTestServer(q).ServeCable(t.Context(), far, access.LocalClient(), "ward") }()
+			go func() { _ = newTestServer(q).ServeCable(t.Context(), far, access.LocalClient(), "ward", nil) }()
 			_, _ = near.Write(noise)
 			time.Sleep(stallWait + second)
 			_, _ = io.WriteString(near, "\x1BPG1\r"+abc)

@@ -23,6 +23,8 @@ type transaction struct {
 	last    frame
 	// taken is when the last block was acknowledged.
 	taken time.Time
+	// damaged is the block that has been refused since then, if any.
+	damaged []byte
 }
 
 func (t *transaction) add(f frame) {
@@ -30,7 +32,15 @@ func (t *transaction) add(f frame) {
 	t.payload = append(t.payload, f.text[:min(room, len(f.text))]...)
 	t.isCut = t.isCut || f.isCut || len(f.text) > room
 	t.blocks++
-	t.last, t.taken = f, time.Now()
+	t.last, t.taken, t.damaged = f, time.Now(), nil
+}
+
+// isGivenUpFor reports whether a block is the start of another page, to which the client has gone on after a NAK.
+// Such a block has an ID and a message, and starts otherwise than the damaged one did.
+func (t *transaction) isGivenUpFor(f frame) bool {
+	id, message, _ := bytes.Cut(f.text, []byte{'\r'})
+	looksLikePage := len(id) > 0 && len(message) > 0 && !bytes.ContainsRune(id, ' ')
+	return t.damaged != nil && looksLikePage && !bytes.HasPrefix(t.damaged, f.text[:len(id)+1])
 }
 
 // fields returns the pager ID and the message. Each field after the second is another line of the message.
@@ -68,6 +78,8 @@ func unescape(field []byte) string {
 func (s *session) takeBlock(f frame) error {
 	if s.isDamaged(f) {
 		s.logGarbled("a block has a wrong checksum, or has none and looks damaged")
+		s.gauge.NoteNoise(len(f.text))
+		s.partial.damaged = f.text
 		return s.say(badChecksum)
 	}
 	s.sendsChecksums = f.check == right
@@ -78,7 +90,7 @@ func (s *session) takeBlock(f frame) error {
 		s.partial.taken = time.Now()
 		return s.say(blockTaken)
 	}
-	if f.began.Sub(s.partial.taken) > continuationWait {
+	if f.began.Sub(s.partial.taken) > continuationWait || s.partial.isGivenUpFor(f) {
 		s.dropPartial()
 	}
 	startsWithID := bytes.IndexByte(f.text, '\r') >= 0
@@ -86,6 +98,7 @@ func (s *session) takeBlock(f frame) error {
 		s.logGarbled("a page does not start with a pager ID")
 		return s.say(badFormat)
 	}
+	s.gauge.NoteMessage()
 	s.latest = nil
 	s.partial.add(f)
 	if f.terminator != etx {

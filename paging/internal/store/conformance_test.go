@@ -63,6 +63,7 @@ var conformanceTests = map[string]func(rig){
 	// outbox_test.go
 	"outbox":  followUpsBecomeErrands,
 	"outages": anOutageIsAnnouncedOnce,
+	"inputs":  anInputsTroubleIsRemembered,
 
 	// operate_test.go
 	"cancel and retry": anOperatorCancelsAndRetries,

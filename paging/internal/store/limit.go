@@ -16,7 +16,10 @@ func (s *Store) hasRoomFor(t *tx, pages []paging.Page) bool {
 	return pending == 0 || wanted == 0 || pending+wanted <= limit
 }
 
-func needsRoom(p paging.Page) bool { return p.Mode != paging.RealTime && p.Stop == "" }
+// needsRoom is false for a printer port's page, since its sender cannot be told to try again.
+func needsRoom(p paging.Page) bool {
+	return p.Mode != paging.RealTime && p.Stop == "" && p.Door != paging.DoorLines
+}
 
 func countPages(pages []paging.Page, counts func(paging.Page) bool) (n int64) {
 	for _, p := range pages {

@@ -49,6 +49,7 @@ var movedTables = []movedTable{
 	{name: "carriers", keysMayClash: true},
 	{name: "heartbeats", keysMayClash: true},
 	{name: "outages", keysMayClash: true},
+	{name: "input_troubles", keysMayClash: true},
 }
 
 // Moved says what a move did.

@@ -30,6 +30,9 @@ func filledQueue(t *testing.T, tag string) rig {
 		t.exec(`INSERT INTO ack_waits (page, message, pager, who, span, round, state, done) VALUES (1, 1, 'a-1', 'dana', 1, 1, 'unanswered', 1)`)
 	}))
 	r.announceOutage()
+	must(t, r.do(func(t *tx) {
+		t.exec(`INSERT INTO input_troubles (place, input, trouble, told) VALUES ('here', 'panel', 1, 1)`)
+	}))
 	r.fillStormTables()
 	r.addOrdersToMove()
 	return r

@@ -148,7 +148,7 @@ func openDamaged(path string) (from *session, format int, err error) {
 // salvagedTables lists the tables that are worth copying. The rest hold what a running gateway soon learns again.
 func (s *session) salvagedTables() (tables []string) {
 	var name string
-	s.query(`SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT IN ('sqlite_sequence', 'health', 'rates', 'alerts', 'outages')`).
+	s.query(`SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT IN ('sqlite_sequence', 'health', 'rates', 'alerts', 'outages', 'input_troubles')`).
 		scanEach(func() { tables = append(tables, name) }, &name)
 	return tables
 }

@@ -145,3 +145,12 @@ CREATE TABLE heartbeats (
 	missing_since  BIGINT NOT NULL,
 	announced      BIGINT NOT NULL  -- 1 once somebody has been told that it is missing
 );
+
+-- The inputs that somebody has been told are in trouble.
+CREATE TABLE input_troubles (
+	place   TEXT COLLATE "C" NOT NULL, -- the gateway's machine and data folder
+	input   TEXT COLLATE "C" NOT NULL,
+	trouble BIGINT NOT NULL,
+	told    BIGINT NOT NULL,
+	PRIMARY KEY (place, input)
+);

@@ -145,3 +145,12 @@ CREATE TABLE heartbeats (
 	missing_since  INTEGER NOT NULL,
 	announced      INTEGER NOT NULL  -- 1 once somebody has been told that it is missing
 ) STRICT;
+
+-- The inputs that somebody has been told are in trouble.
+CREATE TABLE input_troubles (
+	place   TEXT NOT NULL, -- the gateway's machine and data folder
+	input   TEXT NOT NULL,
+	trouble INTEGER NOT NULL,
+	told    INTEGER NOT NULL,
+	PRIMARY KEY (place, input)
+) STRICT;
