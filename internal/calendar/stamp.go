@@ -1,10 +1,11 @@
 package calendar
 
 import (
-	"regexp"
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/pagergw/pagergw/internal/lazy"
 )
 
 const day = 24 * time.Hour
@@ -60,11 +61,11 @@ func lengthBetween(start, end stamp) length {
 	return length{exact: end.instant().Sub(start.instant())}
 }
 
-var durationShape = regexp.MustCompile(`^\+?P(?:(\d{1,4})W)?(?:(\d{1,4})D)?(?:T(?:(\d{1,5})H)?(?:(\d{1,7})M)?(?:(\d{1,9})S)?)?$`)
+var durationShape = lazy.Regexp(`^\+?P(?:(\d{1,4})W)?(?:(\d{1,4})D)?(?:T(?:(\d{1,5})H)?(?:(\d{1,7})M)?(?:(\d{1,9})S)?)?$`)
 
 // readDuration reads a value like P1DT12H. Its weeks and days go by the wall clock (RFC 5545, 3.3.6).
 func readDuration(p property) (length, error) {
-	m := durationShape.FindStringSubmatch(strings.ToUpper(p.value))
+	m := durationShape().FindStringSubmatch(strings.ToUpper(p.value))
 	if m == nil || !strings.ContainsAny(p.value, "0123456789") {
 		return length{}, p.badValue("a length of time like PT12H or P7D")
 	}

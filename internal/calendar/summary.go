@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pagergw/pagergw/internal/lazy"
 	"github.com/pagergw/pagergw/internal/person"
 )
 
@@ -12,12 +13,12 @@ const dutyPhrase = `(?:on[ -]?call|on duty)`
 
 var (
 	// toolShapes capture the person in the summaries of PagerDuty and of Opsgenie, which end with the schedule's own name.
-	toolShapes = []*regexp.Regexp{regexp.MustCompile(`^on call - (.+?) - `), regexp.MustCompile(`^(.+?) (?:\(\w+\) )?is on call for `)}
+	toolShapes = []func() *regexp.Regexp{lazy.Regexp(`^on call - (.+?) - `), lazy.Regexp(`^(.+?) (?:\(\w+\) )?is on call for `)}
 	// partBreak splits a summary into a name and its labels. A plain hyphen or comma may be within a name.
-	partBreak  = regexp.MustCompile(`:| -+ |[|()\[\]]`)
-	dutyWithin = regexp.MustCompile(`(?:\bis )?\b` + dutyPhrase + `\b`)
-	listBreak  = regexp.MustCompile(` and |[&+/;]`)
-	rankWord   = regexp.MustCompile(`^(?:l?\d+|\d+(?:st|nd|rd|th|am|pm|a|p|h))$`)
+	partBreak  = lazy.Regexp(`:| -+ |[|()\[\]]`)
+	dutyWithin = lazy.Regexp(`(?:\bis )?\b` + dutyPhrase + `\b`)
+	listBreak  = lazy.Regexp(` and |[&+/;]`)
+	rankWord   = lazy.Regexp(`^(?:l?\d+|\d+(?:st|nd|rd|th|am|pm|a|p|h))$`)
 )
 
 // dutyWords may stand beside a name, and leave it meaning that the person is on duty.
@@ -39,11 +40,11 @@ func (p *People) Named(summary string) []string {
 		return nil
 	}
 	summary = person.Key(summary)
-	if name := p.one(summary); name != "" && !partBreak.MatchString(summary) {
+	if name := p.one(summary); name != "" && !partBreak().MatchString(summary) {
 		return []string{name}
 	}
 	for _, shape := range toolShapes {
-		m := shape.FindStringSubmatch(summary)
+		m := shape().FindStringSubmatch(summary)
 		if m != nil && p.isSomebody(m[1]) && !p.isDoubtful(summary[len(m[0]):]) {
 			return []string{p.one(m[1])}
 		}
@@ -84,9 +85,9 @@ func splitSummary(summary string) []part {
 			parts = append(parts, part{text, leadsDuty})
 		}
 	}
-	pieces := partBreak.Split(summary, -1)
+	pieces := partBreak().Split(summary, -1)
 	for i, piece := range pieces {
-		around := dutyWithin.Split(piece, 2)
+		around := dutyWithin().Split(piece, 2)
 		isPrefix := i == 0 && len(pieces) > 1 && strings.HasPrefix(summary[len(piece):], ":")
 		add(around[0], len(around) == 2 && isPrefix)
 		if len(around) == 2 {
@@ -101,7 +102,7 @@ func (p *People) list(text string) []string {
 	if name := p.one(text); name != "" {
 		return []string{name}
 	}
-	items := listBreak.Split(text, -1)
+	items := listBreak().Split(text, -1)
 	if len(items) == 1 && len(words(text)) > 2 { // "Lee, Dana" may be one person
 		items = strings.Split(text, ",")
 	}
@@ -121,7 +122,7 @@ func (p *People) isLabel(candidate part) bool {
 	if p.labels[wordKey(candidate.text)] {
 		return true
 	}
-	rest := slices.DeleteFunc(words(outOfHours.Replace(candidate.text)), func(word string) bool { return slices.Contains(dutyWords, word) || rankWord.MatchString(word) })
+	rest := slices.DeleteFunc(words(outOfHours.Replace(candidate.text)), func(word string) bool { return slices.Contains(dutyWords, word) || rankWord().MatchString(word) })
 	if len(rest) == 0 {
 		return true
 	}

@@ -5,7 +5,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
-	"sync"
+
+	"github.com/pagergw/pagergw/internal/lazy"
 )
 
 // SNPP has no code for length, and WCTP has no field for the limit, so both are read from the words.
@@ -21,9 +22,7 @@ var (
 	count = pattern(`\b(\d+)[ -]?(?:char|byte)|\b(?:max|limit|exceed)[a-z]*[a-z :=]{0,20}\b(\d+)\b`)
 )
 
-func pattern(expression string) func() *regexp.Regexp {
-	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile("(?i)" + expression) })
-}
+func pattern(expression string) func() *regexp.Regexp { return lazy.Regexp("(?i)" + expression) }
 
 // SaysTooLong reports whether the words of a refusal blame the length of the text.
 func SaysTooLong(words string) bool {

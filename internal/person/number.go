@@ -1,9 +1,9 @@
 package person
 
 import (
-	"regexp"
 	"strings"
 
+	"github.com/pagergw/pagergw/internal/lazy"
 	"github.com/pagergw/pagergw/internal/words"
 	"github.com/pagergw/pagergw/tpcint"
 )
@@ -17,10 +17,10 @@ const northAmericaDigits = 10
 var withoutTrunkPrefix = words.Set("30 34 39 45 47 48 52 65 351 352 354 356 357 371 372 420 852")
 
 var (
-	numberShape = regexp.MustCompile(`^\(?\+?[\d ()./-]*\d\)?$`)
+	numberShape = lazy.Regexp(`^\(?\+?[\d ()./-]*\d\)?$`)
 	// northAmericaShape keeps "12345-67890" and "4155-550-100" from passing for numbers.
-	northAmericaShape = regexp.MustCompile(`^(1[ ./-]*)?(\(\d{3}\)|\d{3})[ ./-]*\d{3}[ .-]*\d{4}$`)
-	localShape        = regexp.MustCompile(`^\d{3}[.-]\d{4}$`)
+	northAmericaShape = lazy.Regexp(`^(1[ ./-]*)?(\(\d{3}\)|\d{3})[ ./-]*\d{3}[ .-]*\d{4}$`)
+	localShape        = lazy.Regexp(`^\d{3}[.-]\d{4}$`)
 )
 
 // Digits returns the digits of a number as it is dialled. The 0 of "+44 (0)20" is dialled only at home.
@@ -61,7 +61,7 @@ func International(written string, country tpcint.Number) tpcint.Number {
 
 // Number reads ASCII text that is one whole telephone number, in any usual punctuation or in none.
 func Number(written string, country tpcint.Number) (n tpcint.Number, ok bool) {
-	if written == "" || words.IsLetter(written[0]) || !numberShape.MatchString(written) {
+	if written == "" || words.IsLetter(written[0]) || !numberShape().MatchString(written) {
 		return "", false
 	}
 	n = International(written, country)
@@ -71,7 +71,7 @@ func Number(written string, country tpcint.Number) (n tpcint.Number, ok bool) {
 	case strings.Contains(written, "+") || strings.HasPrefix(Digits(written), "0"):
 		return n, true
 	case country == northAmerica:
-		return n, northAmericaShape.MatchString(written)
+		return n, northAmericaShape().MatchString(written)
 	}
 	const shortestInternational = 10
 	if n.HasPrefix(country) && len(n) >= shortestInternational {
@@ -82,4 +82,4 @@ func Number(written string, country tpcint.Number) (n tpcint.Number, ok bool) {
 }
 
 // IsLocalNumber reports whether text is like "555-0100": a North American number with no area code.
-func IsLocalNumber(written string) bool { return localShape.MatchString(written) }
+func IsLocalNumber(written string) bool { return localShape().MatchString(written) }

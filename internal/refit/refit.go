@@ -6,11 +6,10 @@ package refit
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
-	"sync"
 
+	"github.com/pagergw/pagergw/internal/lazy"
 	"github.com/pagergw/pagergw/internal/words"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/text"
@@ -86,18 +85,13 @@ const (
 
 var (
 	// head matches the stamp of a late page, like "[02:14] " or "[Jan02] ".
-	head = pattern(`^\[(\d\d:|[A-Z][a-z]{2})\d\d\] `)
+	head = lazy.Regexp(`^\[(\d\d:|[A-Z][a-z]{2})\d\d\] `)
 	// tail matches a code, a count or both, at the end of a page.
-	tail    = pattern(`(` + ackExpression + `|` + countExpression + `){1,2}$`)
-	ackCode = pattern(ackExpression)
+	tail    = lazy.Regexp(`(` + ackExpression + `|` + countExpression + `){1,2}$`)
+	ackCode = lazy.Regexp(ackExpression)
 	// keptNumber matches a callback number that an earlier cut has moved to the end. Without the words before it, nothing else shows what it is.
-	keptNumber = pattern(`\.\.\.( [+(x]?\d[-+()\d .x]{2,}\d(\.\.\.)?)$`)
+	keptNumber = lazy.Regexp(`\.\.\.( [+(x]?\d[-+()\d .x]{2,}\d(\.\.\.)?)$`)
 )
-
-// pattern compiles on first use, since most gateways never refit a page.
-func pattern(expression string) func() *regexp.Regexp {
-	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(expression) })
-}
 
 func partLabel(n, of int) string { return fmt.Sprintf("(%d/%d) ", n, of) }
 

@@ -7,13 +7,15 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/pagergw/pagergw/internal/lazy"
 )
 
 // Matching returns a parser for text that matches pattern as a whole. want describes such text, for the error.
 func Matching(pattern, want string) func(string) (string, error) {
-	shape := regexp.MustCompile(`^(?:` + pattern + `)$`)
+	shape := lazy.Regexp(`^(?:` + pattern + `)$`)
 	return func(s string) (string, error) {
-		if !shape.MatchString(s) {
+		if !shape().MatchString(s) {
 			return "", fmt.Errorf("%q is not %s", s, want)
 		}
 		return s, nil

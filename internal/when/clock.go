@@ -4,8 +4,9 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"regexp"
 	"strings"
+
+	"github.com/pagergw/pagergw/internal/lazy"
 )
 
 // A clock is a time of day, with what its spelling tells.
@@ -23,17 +24,17 @@ type clock struct {
 var (
 	// clockShape captures the leading digits, the minutes, and the a or p of am or pm.
 	// Seconds may follow if they are zero, since a spreadsheet adds them.
-	clockShape = regexp.MustCompile(`^(\d+)(?:[:.h](\d\d)(?::00(?:\.0+)?)?)?(?: ?([ap])(?:\.m\b\.?|m?\b)| ?(?:hrs|h)\b)?`)
+	clockShape = lazy.Regexp(`^(\d+)(?:[:.h](\d\d)(?::00(?:\.0+)?)?)?(?: ?([ap])(?:\.m\b\.?|m?\b)| ?(?:hrs|h)\b)?`)
 	// serialDate is a date of this century as a spreadsheet keeps it: the days since 1900.
-	serialDate = regexp.MustCompile(`^[3-7][\d,]{4,5}(?:\.\d+)?$`)
+	serialDate = lazy.Regexp(`^[3-7][\d,]{4,5}(?:\.\d+)?$`)
 )
 
 // scanClock reads the time of day at the start of s, which is a digit. A count, as in "every 30 days", is one too.
 func scanClock(s string) (token, error) {
-	if serialDate.MatchString(s) {
+	if serialDate().MatchString(s) {
 		return token{}, fmt.Errorf("%q looks like a date that a spreadsheet turned into a number; %s", s, dateAdvice)
 	}
-	m := clockShape.FindStringSubmatch(s)
+	m := clockShape().FindStringSubmatch(s)
 	hours, minutes, half := m[1], m[2], m[3]
 	c := clock{hasHalf: half != "", isBare: m[0] == hours}
 	if minutes == "" && (len(hours) == 3 || len(hours) == 4) {

@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/pagergw/pagergw/internal/lazy"
 )
 
 // The years that a date may have. Any other is a slip.
@@ -15,28 +17,28 @@ const monthNames = `((?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*)\
 
 var (
 	// yearFirst also takes the T that ISO 8601 puts before a time. Its two marks must be alike, since 0900-17.00 is hours.
-	yearFirst  = regexp.MustCompile(`^(\d{4})(?:-(\d\d?)-|/(\d\d?)/|\.(\d\d?)\.)(\d\d?)(?:t|\b)`)
-	yearLast   = regexp.MustCompile(`^(\d\d?)(?:/(\d\d?)/|\. ?(\d\d?)\. ?|-(\d\d?)-)(\d{4}|\d\d)\b`)
-	dayFirst   = regexp.MustCompile(`^(\d\d?)(?:st|nd|rd|th|\.)?[-/ ]?` + monthNames + `(?:,?[-/ ]?(\d{4})\b)?`)
-	monthFirst = regexp.MustCompile(`^` + monthNames + `[-/ ]?(\d\d?)(?:st|nd|rd|th)?\b(?:,?[-/ ](\d{4})\b)?`)
+	yearFirst  = lazy.Regexp(`^(\d{4})(?:-(\d\d?)-|/(\d\d?)/|\.(\d\d?)\.)(\d\d?)(?:t|\b)`)
+	yearLast   = lazy.Regexp(`^(\d\d?)(?:/(\d\d?)/|\. ?(\d\d?)\. ?|-(\d\d?)-)(\d{4}|\d\d)\b`)
+	dayFirst   = lazy.Regexp(`^(\d\d?)(?:st|nd|rd|th|\.)?[-/ ]?` + monthNames + `(?:,?[-/ ]?(\d{4})\b)?`)
+	monthFirst = lazy.Regexp(`^` + monthNames + `[-/ ]?(\d\d?)(?:st|nd|rd|th)?\b(?:,?[-/ ](\d{4})\b)?`)
 )
 
 // scanDate reads the date at the start of s. isDate is true if s starts with something that is meant for one.
 func scanDate(s string) (t token, isDate bool, err error) {
-	for _, shape := range []*regexp.Regexp{yearFirst, yearLast, dayFirst, monthFirst} {
+	for _, shape := range []*regexp.Regexp{yearFirst(), yearLast(), dayFirst(), monthFirst()} {
 		m := shape.FindStringSubmatch(s)
 		if m == nil {
 			continue
 		}
 		t = token{kind: kindDate, text: m[0]}
 		switch shape {
-		case yearFirst:
+		case yearFirst():
 			t.date, err = dateOf(m[0], m[1], number(m[2]+m[3]+m[4]), number(m[5]))
-		case yearLast:
+		case yearLast():
 			t.date, err = dateInEitherOrder(m[0], number(m[1]), number(m[2]+m[3]+m[4]), m[5])
-		case dayFirst:
+		case dayFirst():
 			t.date, err = dateOf(m[0], m[3], monthNumber(m[2]), number(m[1]))
-		case monthFirst:
+		case monthFirst():
 			t.date, err = dateOf(m[0], m[3], monthNumber(m[1]), number(m[2]))
 		}
 		return t, true, err

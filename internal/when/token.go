@@ -3,11 +3,11 @@ package when
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
 
+	"github.com/pagergw/pagergw/internal/lazy"
 	"github.com/pagergw/pagergw/paging/text"
 )
 
@@ -52,7 +52,7 @@ func (d daySet) single() (time.Weekday, bool) {
 
 var (
 	phrases   = strings.NewReplacer("24/7", "daily", "24x7", "daily", "all day", "00:00-24:00", "12 noon", "noon", "12 midnight", "midnight")
-	wordShape = regexp.MustCompile(`^[a-z]+\.?`)
+	wordShape = lazy.Regexp(`^[a-z]+\.?`)
 )
 
 // scan splits one part of a schedule into tokens.
@@ -108,7 +108,7 @@ func nextToken(s string) (token, error) {
 	if isDigit(s[0]) {
 		return scanClock(s)
 	}
-	word := wordShape.FindString(s)
+	word := wordShape().FindString(s)
 	if word == "" {
 		return token{}, errNoMeaning(s[:1])
 	}

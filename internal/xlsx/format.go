@@ -2,10 +2,11 @@ package xlsx
 
 import (
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/pagergw/pagergw/internal/lazy"
 )
 
 // A numberFormat is what matters of a cell's format to somebody who reads its digits.
@@ -48,13 +49,13 @@ func (s styleSheet) formats() []numberFormat {
 }
 
 // formatToken matches quoted text, a colour or condition, an escaped or padding character, or any other one character.
-var formatToken = regexp.MustCompile(`(?i)General|"[^"]*"|\[[^\]]*\]|[\\_*].|.`)
+var formatToken = lazy.Regexp(`(?i)General|"[^"]*"|\[[^\]]*\]|[\\_*].|.`)
 
 // parseFormat reads the first section of a format code, up to its decimal point.
 func parseFormat(code string) numberFormat {
 	f := numberFormat{isScientific: strings.Contains(strings.ToUpper(code), "0E+0")}
 	hasPlaceholder := false
-	for _, token := range formatToken.FindAllString(code, -1) {
+	for _, token := range formatToken().FindAllString(code, -1) {
 		isLiteral := token[0] == '"' || token[0] == '\\' || token[0] >= '1' && token[0] <= '9'
 		switch {
 		case token == ";" || token == ".":

@@ -11,9 +11,10 @@ import (
 	"fmt"
 	"io"
 	"path"
-	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/pagergw/pagergw/internal/lazy"
 )
 
 // A Sheet is one worksheet.
@@ -162,10 +163,10 @@ type richText struct {
 }
 
 // escapedCharacter is how a string holds a character that XML cannot, such as _x000D_.
-var escapedCharacter = regexp.MustCompile(`_x[0-9A-Fa-f]{4}_`)
+var escapedCharacter = lazy.Regexp(`_x[0-9A-Fa-f]{4}_`)
 
 func (t richText) String() string {
-	return escapedCharacter.ReplaceAllStringFunc(t.Whole+strings.Join(t.Runs, ""), func(escaped string) string {
+	return escapedCharacter().ReplaceAllStringFunc(t.Whole+strings.Join(t.Runs, ""), func(escaped string) string {
 		code, _ := strconv.ParseUint(escaped[2:6], 16, 16) // the pattern allows only hexadecimal
 		return string(rune(code))
 	})

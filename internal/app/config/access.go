@@ -4,12 +4,12 @@ import (
 	"fmt"
 	"net"
 	"net/netip"
-	"regexp"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/pagergw/pagergw/internal/access"
+	"github.com/pagergw/pagergw/internal/lazy"
 	"github.com/pagergw/pagergw/internal/setting"
 )
 
@@ -37,12 +37,12 @@ func (c *Config) readLimits(s *section) {
 	one(s, "queue_length", &c.Queue.Length, setting.Between(1, 1_000_000_000))
 }
 
-var sizeShape = regexp.MustCompile(`(?i)^(\d{1,10}) ?([km]?)i?b?$`)
+var sizeShape = lazy.Regexp(`(?i)^(\d{1,10}) ?([km]?)i?b?$`)
 
 // byteSize parses a size like "512 kB" or "10MB". A kB is 1024 bytes.
 func byteSize(s string) (int64, error) {
 	const kB, mB = 1 << 10, 1 << 20
-	if m := sizeShape.FindStringSubmatch(strings.ReplaceAll(s, "_", "")); m != nil {
+	if m := sizeShape().FindStringSubmatch(strings.ReplaceAll(s, "_", "")); m != nil {
 		size, _ := strconv.ParseInt(m[1], 10, 64) // sizeShape allows only digits here
 		switch strings.ToLower(m[2]) {
 		case "k":

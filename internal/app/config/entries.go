@@ -2,11 +2,11 @@ package config
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
 
+	"github.com/pagergw/pagergw/internal/lazy"
 	"github.com/pagergw/pagergw/internal/person"
 	"github.com/pagergw/pagergw/internal/roster"
 	"github.com/pagergw/pagergw/internal/setting"
@@ -29,12 +29,12 @@ func (c *Config) entries(cell string) ([]string, error) {
 }
 
 // spacedNumberInList matches a North American number, with only spaces in it, among other entries.
-var spacedNumberInList = regexp.MustCompile(`(?:^|\s)(\d{3} \d{3} \d{4})(?:\s|$)`)
+var spacedNumberInList = lazy.Regexp(`(?:^|\s)(\d{3} \d{3} \d{4})(?:\s|$)`)
 
 // checkBareDigits warns of digits that are read as PINs, but look like the number of some other pager.
 func (c *Config) checkBareDigits(p *pagerRow) {
 	d := &c.Directory
-	spaced := spacedNumberInList.FindStringSubmatch(p.source.Cells["to"])
+	spaced := spacedNumberInList().FindStringSubmatch(p.source.Cells["to"])
 	if spaced != nil && slices.Contains(p.To, spaced[1][:3]) {
 		p.source.Warn(fmt.Sprintf("%q is read as 3 PINs; put commas around a telephone number, or between PINs", spaced[1]))
 		return

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pagergw/pagergw/internal/lazy"
 	"github.com/pagergw/pagergw/internal/person"
 	"github.com/pagergw/pagergw/internal/setting"
 	"github.com/pagergw/pagergw/internal/words"
@@ -95,7 +96,7 @@ func (t table) cell(r record, field Field) string {
 }
 
 // markup matches what a report leaves around its text: a terminal's colours, HTML's styles, and control characters.
-var markup = pattern(`\x1b\[[\d;]*m|</?(?i:b|i|u|em|strong|span|br) ?/?>|\p{Cc}`)
+var markup = lazy.Regexp(`\x1b\[[\d;]*m|</?(?i:b|i|u|em|strong|span|br) ?/?>|\p{Cc}`)
 
 func (t table) rawCell(r record, field Field) string {
 	column, has := t.columns[field]

@@ -6,6 +6,7 @@ import (
 	"path"
 	"strings"
 
+	"github.com/pagergw/pagergw/internal/lazy"
 	"github.com/pagergw/pagergw/internal/person"
 	"github.com/pagergw/pagergw/internal/setting"
 	"github.com/pagergw/pagergw/tpcint"
@@ -102,7 +103,7 @@ func clashingNames(sections []*section) nameSet {
 }
 
 // keptName matches the names that pagers.csv takes as they are, so that senders need no change.
-var keptName = pattern(`^[a-z0-9][\w.'+-]{0,63}$`)
+var keptName = lazy.Regexp(`^[a-z0-9][\w.'+-]{0,63}$`)
 
 func pagerName(old string) string {
 	if keptName().MatchString(person.Key(old)) {

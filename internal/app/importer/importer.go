@@ -5,9 +5,8 @@ package importer
 import (
 	"errors"
 	"fmt"
-	"regexp"
-	"sync"
 
+	"github.com/pagergw/pagergw/internal/lazy"
 	"github.com/pagergw/pagergw/internal/setting"
 	"github.com/pagergw/pagergw/internal/xlsx"
 )
@@ -42,14 +41,9 @@ type pagerRow struct {
 	name, to, when, email, fullName, department, kind, notes string
 }
 
-// pattern compiles an expression when it is first used, so that a running gateway holds none of this package's.
-func pattern(expr string) func() *regexp.Regexp {
-	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(expr) })
-}
-
 var (
-	qpageMark    = pattern(`(?m)^(service|pager|group|modem|include)=\S`)
-	sendpageMark = pattern(`(?m)^\s*\[\s*(pc|recip|modem):`)
+	qpageMark    = lazy.Regexp(`(?m)^(service|pager|group|modem|include)=\S`)
+	sendpageMark = lazy.Regexp(`(?m)^\s*\[\s*(pc|recip|modem):`)
 )
 
 // ErrUnreadable is a file that could not be opened or read.

@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/pagergw/pagergw/internal/lazy"
 	"github.com/pagergw/pagergw/internal/person"
 	"github.com/pagergw/pagergw/internal/words"
 )
@@ -18,7 +19,7 @@ var (
 	credentials = words.Set("md do rn np pa pac phd pharmd rph crna aprn fnp cnm lpn cna bsn msn dnp mph mba dds dmd dpm rt rrt lcsw facs facp mbbs frcs frcp mrcp " +
 		"ccrn cns cen crnp arnp apn acnp fnpc fnpbc npc rnc rnbc lvn rd ot otr dpt msw emt emtp facc facep faap mbchb")
 	// aside matches a nickname or a remark, like the (Sam) of "Samuel (Sam) García".
-	aside = pattern(`\([^)]*\)|"[^"]*"`)
+	aside = lazy.Regexp(`\([^)]*\)|"[^"]*"`)
 )
 
 // A fullName is a person's or a post's name, in the order in which it is spoken.

@@ -6,25 +6,26 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pagergw/pagergw/internal/lazy"
 	"github.com/pagergw/pagergw/internal/person"
 	"github.com/pagergw/pagergw/internal/setting"
 	"github.com/pagergw/pagergw/paging/text"
 )
 
 var (
-	onlyDigits = pattern(`^\d+$`)
+	onlyDigits = lazy.Regexp(`^\d+$`)
 	// A spreadsheet that took a pager for a quantity may have added decimals, or commas between its thousands.
 	// With three digits before the first comma, it could as well be a list of PINs.
-	zeroDecimals = pattern(`^(\d{4,}|\d{1,3}(?:,\d{3})+)[.,]00?$`)
-	thousands    = pattern(`^\d{1,2}(,\d{3})+$`)
+	zeroDecimals = lazy.Regexp(`^(\d{4,}|\d{1,3}(?:,\d{3})+)[.,]00?$`)
+	thousands    = lazy.Regexp(`^\d{1,2}(,\d{3})+$`)
 	// shortNumber is like 555-0100, or a hospital's 5-4412.
-	shortNumber = pattern(`^(\d{3}[ .-]|\d{1,2}-)\d{4}$`)
+	shortNumber = lazy.Regexp(`^(\d{3}[ .-]|\d{1,2}-)\d{4}$`)
 	// foreignNumber has a mark that a mistyped North American number lacks: a plus, or a trunk zero.
-	foreignNumber = pattern(`^\(?(\+[2-9]|0)[\d ()./-]+$`)
-	date          = pattern(`^(\d{4}[./-]\d\d?[./-]\d\d?|\d\d?[./-]\d\d?[./-]\d{4})$`)
-	spacedDigits  = pattern(`^\d+( \d+)+$`)
-	lettersInPIN  = pattern(`^[A-Za-z]{0,3}\d{3,}[A-Za-z]{0,3}$`)
-	carrierAndPIN = pattern(`^[A-Za-z]\w{2,}-\d{3,}$`)
+	foreignNumber = lazy.Regexp(`^\(?(\+[2-9]|0)[\d ()./-]+$`)
+	date          = lazy.Regexp(`^(\d{4}[./-]\d\d?[./-]\d\d?|\d\d?[./-]\d\d?[./-]\d{4})$`)
+	spacedDigits  = lazy.Regexp(`^\d+( \d+)+$`)
+	lettersInPIN  = lazy.Regexp(`^[A-Za-z]{0,3}\d{3,}[A-Za-z]{0,3}$`)
+	carrierAndPIN = lazy.Regexp(`^[A-Za-z]\w{2,}-\d{3,}$`)
 )
 
 // readPagers turns an export's cell into a cell for "to". carrier may be empty. If isPIN is set, digits alone are never a telephone number.

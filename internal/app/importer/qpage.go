@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/pagergw/pagergw/internal/lazy"
 	"github.com/pagergw/pagergw/internal/setting"
 )
 
@@ -229,9 +230,9 @@ func numberUpTo(written string, usual, most int) string {
 }
 
 var (
-	dialCommand = pattern(`(?i)^AT.*D[TP]?`)
+	dialCommand = lazy.Regexp(`(?i)^AT.*D[TP]?`)
 	// outsideAndNumber is a digit or two and a pause before the number, or a 9 or 8 before a whole North American one.
-	outsideAndNumber = pattern(`(?i)^([\d*#]{1,4}[,W]+)(.+)$|^([89])-?(1(?:-?\d){10})$`)
+	outsideAndNumber = lazy.Regexp(`(?i)^([\d*#]{1,4}[,W]+)(.+)$|^([89])-?(1(?:-?\d){10})$`)
 )
 
 // afterDialCommand returns the "9," of "ATDT9,".

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/pagergw/pagergw/internal/lazy"
 )
 
 // A schedule is the duty of a member of a qpage group, like MoWeFr800-1700. It includes its last minute.
@@ -19,7 +21,7 @@ const minutesInDay = 24 * 60
 
 var (
 	weekdays      = []string{"Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"}
-	scheduleShape = pattern(`^(\D+)(\d{1,4})-(\d{1,4})$`)
+	scheduleShape = lazy.Regexp(`^(\D+)(\d{1,4})-(\d{1,4})$`)
 )
 
 func parseSchedule(written string) (schedule, error) {

@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/pagergw/pagergw/internal/lazy"
 	"github.com/pagergw/pagergw/internal/setting"
 )
 
@@ -26,7 +27,7 @@ var sendpageKeys = map[string][]string{
 	"recip": {"dest", "email-cc"},
 }
 
-var sendpageHeading = pattern(`^\[\s*([^:\]]*):?([^\]]*?)\s*\]`)
+var sendpageHeading = lazy.Regexp(`^\[\s*([^:\]]*):?([^\]]*?)\s*\]`)
 
 type sendpageReader struct {
 	*Site

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pagergw/pagergw/internal/lazy"
 	"github.com/pagergw/pagergw/internal/setting"
 	"github.com/pagergw/pagergw/internal/xlsx"
 )
@@ -105,7 +106,7 @@ func (s *Site) readCSV(path, content string, options Options) error {
 }
 
 var (
-	spaceAfterQuote = pattern(`(?m)" +([,;\t|]|$)`)
+	spaceAfterQuote = lazy.Regexp(`(?m)" +([,;\t|]|$)`)
 	errOpenQuote    = errors.New("a quote is never closed")
 )
 
