@@ -10,6 +10,7 @@ import (
 
 	"github.com/pagergw/pagergw/internal/ack"
 	"github.com/pagergw/pagergw/internal/calendar"
+	"github.com/pagergw/pagergw/internal/person"
 	"github.com/pagergw/pagergw/internal/setting"
 	"github.com/pagergw/pagergw/internal/when"
 	"github.com/pagergw/pagergw/paging"
@@ -74,7 +75,7 @@ func (c *Config) readPagers(file, content string, r *setting.Report) []pagerRow 
 func (c *Config) listNamesOfDigits(sheet []setting.Row) {
 	for _, row := range sheet {
 		name := row.Cells["name"]
-		if strings.Trim(name, "0123456789.-") == "" && pagerNameShape.MatchString(name) {
+		if strings.Trim(name, "0123456789.-") == "" && person.IsName(name) {
 			c.Directory.Names[name] = []directory.Row{}
 		}
 	}

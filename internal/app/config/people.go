@@ -2,19 +2,16 @@ package config
 
 import (
 	"fmt"
-	"regexp"
 	"strings"
 
 	"github.com/pagergw/pagergw/internal/person"
 	"github.com/pagergw/pagergw/internal/setting"
 )
 
-var pagerNameShape = regexp.MustCompile(`^[a-z0-9][\w.'+-]{0,63}$`)
-
 // pagerName returns a name as it is looked up.
 func pagerName(s string) (string, error) {
 	name := person.Key(s)
-	if !pagerNameShape.MatchString(name) {
+	if !person.IsName(name) {
 		return "", fmt.Errorf("%q is not a name: use one word of letters, digits, dots and hyphens", s)
 	}
 	return name, nil

@@ -6,7 +6,6 @@ import (
 	"path"
 	"strings"
 
-	"github.com/pagergw/pagergw/internal/lazy"
 	"github.com/pagergw/pagergw/internal/person"
 	"github.com/pagergw/pagergw/internal/setting"
 	"github.com/pagergw/pagergw/tpcint"
@@ -102,11 +101,9 @@ func clashingNames(sections []*section) nameSet {
 	return clashing
 }
 
-// keptName matches the names that pagers.csv takes as they are, so that senders need no change.
-var keptName = lazy.Regexp(`^[a-z0-9][\w.'+-]{0,63}$`)
-
+// pagerName keeps a name that pagers.csv takes as it is, so that senders need no change.
 func pagerName(old string) string {
-	if keptName().MatchString(person.Key(old)) {
+	if person.IsName(person.Key(old)) {
 		return person.Key(old)
 	}
 	return plainName(old)

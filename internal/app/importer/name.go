@@ -10,9 +10,6 @@ import (
 	"github.com/pagergw/pagergw/internal/words"
 )
 
-// longestName is the limit of pagers.csv.
-const longestName = 64
-
 var (
 	titles      = words.Set("dr mr mrs ms miss mx prof rev")
 	generations = words.Set("jr sr ii iii iv")
@@ -116,7 +113,7 @@ func plainName(s string) string {
 		parts[i] = strings.Trim(part, "-_")
 	}
 	name := strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), ".")
-	return cutName(name, longestName)
+	return cutName(name, person.LongestName)
 }
 
 func cutName(name string, length int) string {
@@ -137,10 +134,10 @@ type nameSet map[string]bool
 
 // claim takes a name, or if that is taken, the name with a number after it.
 func (s nameSet) claim(wanted string) string {
-	name := cutName(wanted, longestName)
+	name := cutName(wanted, person.LongestName)
 	for n := 2; s[name]; n++ {
 		number := "_" + strconv.Itoa(n)
-		name = cutName(wanted, longestName-len(number)) + number
+		name = cutName(wanted, person.LongestName-len(number)) + number
 	}
 	s[name] = true
 	return name
