@@ -23,6 +23,23 @@ func writeJSON[T any](v *visit, status int, body T) error {
 	return nil
 }
 
+// readRequest decodes a request's body. example is a good one, for the error.
+func readRequest[T submission | ledger.OverrideRequest | ledger.SilenceRequest](v *visit, example string) (request T, err error) {
+	decoder := json.NewDecoder(v.r.Body)
+	decoder.DisallowUnknownFields()
+	err = decoder.Decode(&request)
+	advice := "send one JSON object, like " + example
+	switch {
+	case overLimit(err):
+		return request, err
+	case err != nil:
+		return request, badRequest(strings.TrimPrefix(err.Error(), "json: ") + "; " + advice)
+	case decoder.More():
+		return request, badRequest(advice)
+	}
+	return request, nil
+}
+
 // stringList is a list, or one string by itself.
 type stringList []string
 
@@ -57,16 +74,9 @@ type result struct {
 }
 
 func (v *visit) readOrder() (order, error) {
-	var s submission
-	decoder := json.NewDecoder(v.r.Body)
-	decoder.DisallowUnknownFields()
-	err := decoder.Decode(&s)
-	if overLimit(err) {
+	s, err := readRequest[submission](v, `{"to": ["dana"], "text": "Come to bay 7", "wait": true}`)
+	if err != nil {
 		return order{}, err
-	}
-	if err != nil || decoder.More() {
-		const example = `send one JSON object, like {"to": ["dana"], "text": "Come to bay 7", "wait": true}`
-		return order{}, badRequest(strings.ReplaceAll(strings.TrimPrefix(errors.Join(err, errors.New(example)).Error(), "json: "), "\n", "; "))
 	}
 	o := order{to: s.To, text: s.Text}
 	if s.Wait {

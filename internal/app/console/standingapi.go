@@ -1,31 +1,12 @@
 package console
 
 import (
-	"encoding/json"
 	"net/http"
-	"strings"
 
 	"github.com/pagergw/pagergw/internal/ledger"
 )
 
 // This file has the routes under /api/v1/overrides and /api/v1/silences.
-
-// readRequest decodes a request's body. example is a good one, for the error.
-func readRequest[T ledger.OverrideRequest | ledger.SilenceRequest](v *visit, example string) (request T, err error) {
-	decoder := json.NewDecoder(v.r.Body)
-	decoder.DisallowUnknownFields()
-	err = decoder.Decode(&request)
-	advice := "send one JSON object, like " + example
-	switch {
-	case overLimit(err):
-		return request, err
-	case err != nil:
-		return request, badRequest(strings.TrimPrefix(err.Error(), "json: ") + "; " + advice)
-	case decoder.More():
-		return request, badRequest(advice)
-	}
-	return request, nil
-}
 
 // requestedStanding returns the orders that the query string asks for.
 func (v *visit) requestedStanding() (ledger.Standing, error) {
