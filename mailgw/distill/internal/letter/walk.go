@@ -5,12 +5,12 @@ import (
 	"bytes"
 	"cmp"
 	"io"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/emersion/go-message/textproto"
+	"github.com/pagergw/pagergw/internal/lazy"
 )
 
 // The bounds on the work for one mail. Past them the mail is not refused: what has been read is used.
@@ -206,7 +206,7 @@ func (w *walker) forward(in *bufio.Reader, depth int) content {
 	return content{forwarded: appendTexts(nil, texts)}
 }
 
-var firstDelimiter = regexp.MustCompile(`(?im)^--(\S.{0,100}?)\s*\n(?:content-|mime-version)`)
+var firstDelimiter = lazy.Regexp(`(?im)^--(\S.{0,100}?)\s*\n(?:content-|mime-version)`)
 
 // findBoundary returns the boundary of a multipart body, even if the header gives none or a wrong one.
 func findBoundary(in *bufio.Reader, h *header) string {
@@ -217,7 +217,7 @@ func findBoundary(in *bufio.Reader, h *header) string {
 		return stated
 	}
 	if multipart || bytes.HasPrefix(bytes.TrimSpace(start), []byte("--")) {
-		if m := firstDelimiter.FindSubmatch(start); m != nil {
+		if m := firstDelimiter().FindSubmatch(start); m != nil {
 			return string(m[1])
 		}
 	}
