@@ -53,8 +53,6 @@ func (s *Server) guardMonitoring(handle func(*visit) error) http.Handler {
 
 // serveVisit does what every request needs: it bounds the body, sets the security headers, and refuses posts from other sites.
 func (s *Server) serveVisit(serve func(*visit)) http.Handler {
-	crossSite := http.NewCrossOriginProtection()
-	crossSite.AddInsecureBypassPattern(pressLink) // it borrows no login: a site that has the link could use it by itself
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		c, _ := r.Context().Value(connKey{}).(*conn)
 		v := &visit{Server: s, Config: s.config.Load(), w: w, r: r, client: access.NewClient(c.RemoteAddr()), onLoopback: c.onLoopback}
@@ -68,7 +66,7 @@ func (s *Server) serveVisit(serve func(*visit)) http.Handler {
 		if time.Since(c.opened) > v.Intake.Access.Limits.SessionTime {
 			header.Set("Connection", "close")
 		}
-		if crossSite.Check(r) != nil {
+		if s.crossSite.Check(r) != nil {
 			v.failPlainly(v.forbid("a post from another site is refused"))
 			return
 		}

@@ -66,11 +66,14 @@ type Server struct {
 	http   *http.Server
 	// turns holds a token for each large request in hand.
 	turns chan struct{}
+	// crossSite refuses posts from other sites.
+	crossSite *http.CrossOriginProtection
 }
 
 // NewServer returns a server that is not yet listening.
 func NewServer(b Backend, c Config) *Server {
-	s := &Server{Backend: b, turns: make(chan struct{}, largeBodies)}
+	s := &Server{Backend: b, turns: make(chan struct{}, largeBodies), crossSite: http.NewCrossOriginProtection()}
+	s.crossSite.AddInsecureBypassPattern(pressLink) // a link borrows no login: a site that has it could use it by itself
 	s.Reload(c)
 	s.gate = door.NewGate(
 		func() (*access.Policy, *slog.Logger) { return s.config.Load().Intake.Access, b.Log },
