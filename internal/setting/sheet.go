@@ -113,11 +113,13 @@ func findHeader(lines []string, key string) (index int, delimiter rune, header [
 	return 0, 0, nil
 }
 
+var underscores = strings.NewReplacer(" ", "_", "-", "_")
+
 // columnNames spells a header's cells as we do: "Max Chars" becomes max_chars.
 func columnNames(record []string) []string {
 	names := make([]string, len(record))
 	for i, name := range record {
-		names[i] = strings.NewReplacer(" ", "_", "-", "_").Replace(strings.ToLower(text.Fold(name)))
+		names[i] = underscores.Replace(strings.ToLower(text.Fold(name)))
 	}
 	return names
 }
