@@ -68,6 +68,16 @@ func (c *Config) checkRecipient(entry string) error {
 	return nil
 }
 
+// recipient returns a parser for a name or a pager. It checks nothing if the directory has mistakes, since those say enough.
+func (c *Config) recipient(directoryValid bool) func(string) (string, error) {
+	return func(entry string) (string, error) {
+		if !directoryValid {
+			return entry, nil
+		}
+		return entry, c.checkRecipient(entry)
+	}
+}
+
 // readHTTP reads the [http] table. The users must have been read.
 func (c *Config) readHTTP(s *section) {
 	many(s, "listen", &c.HTTPListen, listenAddress)

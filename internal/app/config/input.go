@@ -41,12 +41,7 @@ func (c *Config) readInput(s *section, dir string, directoryValid bool) {
 	one(s, "protocol", &in.Protocol, inputProtocol)
 	one(s, "down_after", &in.DownAfter, durationWithin(time.Second, day))
 	one(s, "burst", &in.Burst, durationWithin(10*time.Millisecond, 10*time.Second))
-	many(s, "to", &in.To, func(to string) (string, error) {
-		if !directoryValid {
-			return to, nil // the directory's own mistakes say enough
-		}
-		return to, c.checkRecipient(to)
-	})
+	many(s, "to", &in.To, c.recipient(directoryValid))
 	checkInputKeys(s, in.Protocol)
 	if hasSource {
 		c.checkInputIsAlone(s, in)

@@ -22,12 +22,7 @@ func (c *Config) readRule(s *section, directoryValid bool) {
 	one(s, "subject", &rule.Subject, rules.ParsePattern)
 	one(s, "body", &rule.Body, rules.ParsePattern)
 	one(s, "drop", &rule.Drop, setting.YesOrNo)
-	many(s, "to", &rule.To, func(to string) (string, error) {
-		if !directoryValid {
-			return to, nil // the directory's own mistakes say enough
-		}
-		return to, c.checkRecipient(to)
-	})
+	many(s, "to", &rule.To, c.recipient(directoryValid))
 	many(s, "remove", &rule.Remove, rules.ParsePattern)
 	many(s, "redact", &rule.Redact, rules.ParsePattern)
 	many(s, "keep", &rule.Keep, rules.ParsePattern)
