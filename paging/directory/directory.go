@@ -86,6 +86,9 @@ type Directory struct {
 	Location *time.Location
 	// Hostname, if set, is one of the Domains too, and so are "localhost" and this machine's IP addresses.
 	Hostname string
+
+	// plusPINs holds the pagers that the site's files write with a plus in the PIN.
+	plusPINs map[paging.Pager]bool
 }
 
 // The kinds of refusal. Every error from [Directory.Resolve] is one of them.

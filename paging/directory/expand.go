@@ -114,7 +114,7 @@ func (e *expansion) noteOwner(name string, found []*Target) {
 }
 
 func (e *expansion) pager(entry string) []*Target {
-	_, t, err := e.parse(entry)
+	t, err := e.parseEntry(entry)
 	if err != nil {
 		return nil
 	}

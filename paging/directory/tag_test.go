@@ -53,6 +53,19 @@ func TestATagIsIgnored(t *testing.T) {
 	}
 }
 
+func TestAPlusInARowsPINIsNoTag(t *testing.T) {
+	d := namedSite()
+	d.Names["lee"] = []directory.Row{{To: []string{"pigeon-1+2"}, Fallback: []string{"pager.Dove-3+4@1.tpc.int"}}}
+	targets, err := d.Resolve("lee+ups", time.Now())
+	if err != nil {
+		t.Fatal(err)
+	}
+	pager, fallback := targets[0].Pager.String(), targets[0].Fallbacks[0].Pager.String()
+	if pager != "pigeon-1+2" || fallback != "dove-3+4" {
+		t.Errorf("lee is %s, with the fallback %s", pager, fallback)
+	}
+}
+
 func TestTheGatewaysOwnHostIsNotForeign(t *testing.T) {
 	d := namedSite()
 	d.Domains = append(d.Domains, "203.0.113.5")

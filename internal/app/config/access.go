@@ -58,10 +58,12 @@ func byteSize(s string) (int64, error) {
 }
 
 // checkRecipient returns an error if entry is neither a name in pagers.csv nor the address of a pager.
+// A plus in the entry's PIN is no tag from then on.
 func (c *Config) checkRecipient(entry string) error {
 	if c.Directory.NameOf(entry) != "" {
 		return nil
 	}
+	c.Directory.KeepPlus(entry)
 	if _, err := c.Directory.Expand(entry, time.Time{}); err != nil {
 		return fmt.Errorf("%s: %w", entry, err)
 	}

@@ -25,6 +25,9 @@ func (c *Config) entries(cell string) ([]string, error) {
 	if roster.AreShortGroups(list) {
 		return nil, fmt.Errorf("%q could be one PIN or several: write one without spaces, or several as CARRIER-PIN", cell)
 	}
+	for _, entry := range list {
+		c.Directory.KeepPlus(entry)
+	}
 	return list, nil
 }
 
