@@ -110,6 +110,7 @@ func TestOnlyListedAddressesAreMailed(t *testing.T) {
 	} {
 		v.expect(`POST /api/v1/pages {"to": ["`+to+`"], "text": "x"}`, status)
 	}
+	s.command("override add dana --to mailto:stranger@example.org", 1, "only if pagers.csv lists it")
 	const text = `x\r\nBcc: stranger@example.org\r\n\r\n.\r\nRCPT TO:<stranger@example.org> =?utf-8?q?a=0Ab?=`
 	var got []string
 	for i, to := range []string{"MAILTO:dana+pages@EXAMPLE.org", "4155550100", "beep-4001"} {

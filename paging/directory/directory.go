@@ -212,6 +212,8 @@ func (d *Directory) split(address string) (name string, number tpcint.Address, e
 		return "", number, nil
 	case foreign && slices.Contains(d.Domains, "*"), isZonePostmaster, d.isOwnHost(domain):
 		return name, number, nil
+	case foreign && strings.HasPrefix(strings.ToLower(local), "mailto:"):
+		return "", number, fmt.Errorf("%w: a mailbox is paged only if pagers.csv lists it", ErrForeign)
 	case foreign:
 		return "", number, fmt.Errorf("%w: this gateway does not relay, and %s is not in its zones or domains", ErrForeign, domain)
 	}

@@ -11,6 +11,7 @@ var conformanceTests = map[string]func(rig){
 	// sending_test.go
 	"order":             pagesGoInOrder,
 	"retries":           aFailedAttemptIsRetried,
+	"skipped routes":    aSkippedRouteIsNoAttempt,
 	"unconfirmed":       onlyASentPageBecomesUnconfirmed,
 	"every route tried": aPageCanHaveTriedEveryRoute,
 	"real time":         realTimePagesAreGivenUp,

@@ -23,6 +23,16 @@ func pagesGoInOrder(r rig) {
 	check(r, "pending", r.Pending(), 0)
 }
 
+func aSkippedRouteIsNoAttempt(r rig) {
+	id := r.add(page("1", "a"))
+	front := r.survey().Fronts[0]
+	check(r, "the first page's pager", front.PagerID, "1")
+	check(r, "the error", r.SkipRoute(front, r.RouteBit(1)), nil)
+	check(r, "routes tried", r.survey().Fronts[0].Tried, r.RouteBit(1))
+	check(r, "attempts", len(r.show(id).Attempts), 0)
+	check(r, "earlier failures", r.next().Failures, 0)
+}
+
 func aFailedAttemptIsRetried(r rig) {
 	id := r.add(page("1", "a"), page("1", "b"))
 	first := r.next()
