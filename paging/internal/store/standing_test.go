@@ -237,8 +237,10 @@ func aLongQueueIsMoved(r standingRig) {
 	}
 	r.add(pages...)
 	r.override(swapOf("a-1", "a-9", 0))
-	for !r.standingIsFresh.Load() {
+	// The flag is set before the pages move, so only a job of the writer's can trust it.
+	for isDone := false; !isDone; {
 		r.survey()
+		must(r.t, r.do(func(*tx) { isDone = r.standingIsFresh.Load() }))
 	}
 	check(r.rig, "pages left behind", r.count("pages WHERE pager = '1'"), 0)
 }
