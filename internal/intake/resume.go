@@ -47,7 +47,7 @@ func (r *resumption) pagesOf(due step.Due) []paging.Page {
 	names, followed := slices.Clone(due.Names), map[*directory.Row]bool{}
 	for i := 0; i < len(names); i++ { // following an unsendable page lengthens names
 		for _, t := range r.targetsOf(names[i], due) {
-			if i < len(due.Names) && slices.Contains(due.Except, t.Pager.String()) {
+			if i < len(due.Names) && isLeftOut(t, due) {
 				continue
 			}
 			page := r.page(t, r.stored.Requests[due.Request], matched, due.Escalation)
@@ -65,6 +65,14 @@ func (r *resumption) pagesOf(due step.Due) []paging.Page {
 		}
 	}
 	return pages
+}
+
+// isLeftOut reports whether a step's Except lists a target, whose pager may have been swapped or its carrier renamed since.
+func isLeftOut(t directory.Target, due step.Due) bool {
+	forms := []string{t.Pager.String(), t.OwnPager().String()}
+	return slices.ContainsFunc(due.Except, func(stored string) bool {
+		return slices.Contains(forms, stored) || slices.Contains(forms, withPresentCarrier(stored, due))
+	})
 }
 
 // targetsOf returns the pagers that a step's name stands for now. If the name has left the directory, the catch-all stands in.

@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/pagergw/pagergw/internal/intake"
+	"github.com/pagergw/pagergw/internal/ledger"
 	"github.com/pagergw/pagergw/internal/outline"
 	"github.com/pagergw/pagergw/internal/rules"
 	"github.com/pagergw/pagergw/internal/step"
@@ -73,6 +74,24 @@ func TestAStepFollowsARenamedCarrier(t *testing.T) {
 	due := step.Due{Step: s, PresentName: strings.NewReplacer("old", "p").Replace}
 	if got := describe(site().Resume(s.Message)(due)); got != "sam: K 6.9" {
 		t.Errorf("got %q", got)
+	}
+}
+
+func TestAStepStillLeavesOutAPagerThatHasChanged(t *testing.T) {
+	s := stepOf(t, site(), "K 6.9")
+	s.Names, s.Except = []string{"icu"}, []string{"old-3"}
+	due := step.Due{Step: s, PresentName: strings.NewReplacer("old", "p").Replace}
+	if got := describe(site().Resume(s.Message)(due)); got != "dana: K 6.9" {
+		t.Errorf("after a rename, got %q", got)
+	}
+
+	s.Except = []string{"p-3"}
+	swapped := site()
+	swapped.Roster.Overrides = func() ledger.Overrides {
+		return ledger.Overrides{{Kind: ledger.Swap, Lost: ledger.ParsePager("p-3"), Spare: ledger.ParsePager("p-9")}}
+	}
+	if got := describe(take(swapped, s)); got != "dana: K 6.9" {
+		t.Errorf("after a swap, got %q", got)
 	}
 }
 

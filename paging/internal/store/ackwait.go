@@ -71,3 +71,17 @@ func (t *tx) setWait(page paging.PageID, state ledger.WaitState, due instant) {
 	t.exec(`UPDATE ack_waits SET state = ?, due = ? WHERE page = ?`, state, due, page)
 	t.escalationsChanged = true
 }
+
+// moveWait follows a page that has been given to another pager. A further round finds a pager's latest wait by its name.
+func (t *tx) moveWait(r Record, to paging.Pager) {
+	if r.escalating {
+		t.exec(`UPDATE ack_waits SET pager = ? WHERE page = ?`, to.String(), r.ID)
+	}
+}
+
+// renameInWaits gives a carrier's new name to the waits of open escalations. A wait's pager is CARRIER-PIN.
+func (t *tx) renameInWaits(old, name paging.Carrier) {
+	t.exec(`UPDATE ack_waits SET pager = ?2 || substr(pager, length(?1) + 1)
+		WHERE message IN (SELECT message FROM escalations WHERE closed IS NULL) AND substr(pager, 1, length(?1)) = ?1`,
+		string(old)+"-", string(name)+"-")
+}

@@ -252,11 +252,12 @@ func (t *tx) renameCarrier(old, name paging.Carrier) {
 		t.exec(`UPDATE pages INDEXED BY pages_readable SET carrier = ?2 WHERE finished IS NOT NULL AND text <> '' AND carrier = ?1`, old, name)
 		t.renameInPlans(old, name)
 		t.renameInSwaps(old, name)
+		t.renameInWaits(old, name)
 	})
 	t.pollsChanged = true
 }
 
-// movePages gives a carrier's pending pages, rate windows and outage to another name.
+// movePages gives a carrier's pending pages, rate and alert windows, and outage to another name.
 func (t *tx) movePages(old, name paging.Carrier) {
 	t.withBulkTimeout(func() {
 		// A lane may have pages under both names, so every head is chosen afresh.
@@ -266,6 +267,7 @@ func (t *tx) movePages(old, name paging.Carrier) {
 	clear(t.occupiedLanes)
 	clear(t.latestPages)
 	t.exec(`UPDATE rates SET carrier = ?2 WHERE carrier = ?1 AND pager NOT IN (SELECT pager FROM rates WHERE carrier = ?2)`, old, name)
+	t.exec(`UPDATE alerts SET carrier = ?2 WHERE carrier = ?1 AND pager NOT IN (SELECT pager FROM alerts WHERE carrier = ?2)`, old, name)
 	// Those who were told that it is down are thus told when it is back.
 	t.exec(`UPDATE outages SET carrier = ?2 WHERE carrier = ?1 AND NOT EXISTS (SELECT 1 FROM outages WHERE carrier = ?2)`, old, name)
 	t.exec(`DELETE FROM outages WHERE carrier = ?`, old)

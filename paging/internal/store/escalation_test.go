@@ -205,6 +205,15 @@ var escalationTests = map[string]func(ackRig){
 		r.expectAfter(ackWithin-time.Minute, "")
 		r.expectAfter(time.Minute, "news")
 	},
+	"a no outlasts a carrier's rename": func(r ackRig) {
+		pages := ackMessage("kim")
+		pages[0].To.Carrier = "old"
+		id := r.add(pages...)
+		r.deliver(r.next())
+		r.answer(id, paging.Answered, "no")
+		must(r.t, r.do(func(t *tx) { t.renameCarrier("old", "a") }))
+		r.expectAfter(0, "news")
+	},
 	"a page that is late escalates at fallback_after": func(r ackRig) {
 		pages := ackMessage("dana")
 		pages[0].Ack.Within = 2 * testPolicy.FallbackAfter

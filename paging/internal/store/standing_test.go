@@ -97,6 +97,7 @@ func TestStandingOrders(t *testing.T) {
 		"a spare that can take nothing":     aSpareThatCanTakeNothing,
 		"a swap follows a rename":           aSwapFollowsARename,
 		"a folded page keeps its count":     aFoldedPageKeepsItsCount,
+		"a page keeps its wait":             aSwappedPageKeepsItsWait,
 		"a long queue is moved":             aLongQueueIsMoved,
 	} {
 		t.Run("sqlite/"+name, func(t *testing.T) { test(startStandingRig(t, sqliteOptions(t))) })
@@ -228,6 +229,13 @@ func aSwapFollowsARename(r standingRig) {
 	r.catchUpWithStanding()
 	check(r.rig, "the page", r.place(id), "c-9 for c-1")
 	check(r.rig, "the swap", r.followed.Load().Overrides[0].Spare.String(), "c-9")
+}
+
+// The next round finds the page by its wait's pager, and would otherwise queue a second one for the spare.
+func aSwappedPageKeepsItsWait(r standingRig) {
+	r.add(ackMessage("kim")...)
+	r.override(swapOf("a-kim", "a-9", 0))
+	check(r.rig, "waits for the spare", r.count("ack_waits WHERE pager = 'a-9'"), 1)
 }
 
 func aLongQueueIsMoved(r standingRig) {

@@ -269,6 +269,18 @@ func bothLimitsWorkTogether(r rig) {
 	check(r, "titles left", r.count("held_back"), 0)
 }
 
+func TestAStormFollowsARename(t *testing.T) {
+	r := startRig(t, sqliteOptionsAt(InMemory))
+	r.load("a,1,")
+	r.limitAlerts(1, 0)
+	r.addNews("a", "a1 a2")
+	r.load("b,1,")
+	r.addNews("a", "a3")
+	check(r, "sent at once", r.sendAll(), "a1")
+	r.pass(alertWindowLength)
+	check(r, "sent after the window", r.sendAllStamped(), "@a3 (last of 2)")
+}
+
 func TestACountFitsThePager(t *testing.T) {
 	const long = "Chiller 4 in the north plant room has tripped on high head pressure" // 67 characters
 	for _, c := range []struct {

@@ -132,6 +132,7 @@ func (t *tx) readdress(placed placedPage, to paging.Pager, follower ledger.Follo
 		to.Carrier, to.ID, replaces.Carrier, replaces.ID, text.onTime, text.late, encodeOptions(p.Options), nullIfZero(r.fullText),
 		"moved from "+r.To.String(), r.ID)
 	t.moveFold(r, to, p)
+	t.moveWait(r, to)
 	clear(t.latestPages)
 	if r.State == paging.StateWaiting {
 		t.advanceLane(r)
