@@ -98,7 +98,7 @@ func (t *tx) fold(n newPage, held *fold) Record {
 	return r
 }
 
-// wasHeld reports whether a page is held or once was, as every fold and summary is. It spares other pages a look-up.
+// wasHeld reports whether a page's release is later than its arrival, as that of every fold and summary is. It spares most other pages a look-up.
 func (r Record) wasHeld() bool { return r.released > r.received }
 
 // suppressFold ends a fold whose news is out of date. Nobody is to get that news, so its fallbacks are not paged.
@@ -154,7 +154,8 @@ func (t *tx) settleFolds(r Record) {
 		t.exec(`DELETE FROM folds WHERE page = ?`, r.ID)
 		t.exec(`DELETE FROM held_back WHERE summary = ?`, r.ID)
 	}
-	if !r.wasHeld() && r.mode != paging.RealTime {
+	mayBeSuccessor := r.wasHeld() || r.mode == paging.RealTime
+	if !mayBeSuccessor || !t.query(`SELECT page FROM fold_successors WHERE successor = ? LIMIT 1`, r.ID).exists() {
 		return
 	}
 	if r.Outcome == paging.Sent || r.Outcome == paging.Unknown {
