@@ -69,7 +69,7 @@ func (t *tx) claim(r Record, route string, line paging.Line) *Claim {
 	}
 	if r.partsSent == 0 && t.needsStamp(r, text) {
 		text, r.fullText = t.stamp(r, text)
-		t.exec(`UPDATE pages SET text = ?, late_text = NULL, full_text = ? WHERE id = ?`, text.onTime, nullIfZero(r.fullText), r.ID)
+		t.saveFinalText(r, text.onTime)
 	}
 
 	r.owner = t.owner

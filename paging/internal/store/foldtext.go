@@ -33,7 +33,7 @@ func (t *tx) addCount(r Record, f fold) {
 	if isCut && r.fullText == 0 {
 		r.fullText = t.addFullText(whole)
 	}
-	t.exec(`UPDATE pages SET text = ?, late_text = NULL, full_text = ? WHERE id = ?`, strings.Join(parts, "\n"), nullIfZero(r.fullText), r.ID)
+	t.saveFinalText(r, strings.Join(parts, "\n"))
 }
 
 // minCountedText is the least of a page that is worth keeping for the sake of a count.

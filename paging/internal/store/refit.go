@@ -33,7 +33,7 @@ func (t *tx) saveRefitted(r *Record, page claimedText) {
 		old, _ := t.loadContent(r.ID)
 		r.fullText = t.addFullText(old.onTime)
 	}
-	t.exec(`UPDATE pages SET text = ?, late_text = NULL, full_text = ? WHERE id = ?`, strings.Join(page.parts, "\n"), nullIfZero(r.fullText), r.ID)
+	t.saveFinalText(*r, strings.Join(page.parts, "\n"))
 }
 
 // withEarlierCut returns the result of a page's last part, with the news of any cut that came with an earlier one: the carrier's, or the queue's.

@@ -75,3 +75,8 @@ func (t *tx) stamp(r Record, text pageText) (pageText, fullTextID) {
 	stamped := pageText{onTime: received.Format("[15:04] ") + text.withRoomForStamp()}
 	return stamped, t.fullTextOnceStamped(r, text.onTime, text.late.String)
 }
+
+// saveFinalText replaces a page's text with one that gets no further stamp. It also saves r.fullText.
+func (t *tx) saveFinalText(r Record, text string) {
+	t.exec(`UPDATE pages SET text = ?, late_text = NULL, full_text = ? WHERE id = ?`, text, nullIfZero(r.fullText), r.ID)
+}
