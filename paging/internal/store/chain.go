@@ -56,11 +56,8 @@ func (t *tx) pageNextInChain(e escalation, r Record, ended ackWait) {
 	if r.plan == 0 {
 		return
 	}
-	var stored string
-	var numbers []int
-	t.query(`SELECT fallbacks FROM pages WHERE id = ?`, r.ID).scan(&stored)
-	t.decodeJSON(stored, &numbers)
-	t.takeEscalationSteps(e, r, ended, fallbackList{r.plan, numbers})
+	parent, fallbacks := t.loadFallbacks(r)
+	t.takeEscalationSteps(e, parent, ended, fallbacks)
 }
 
 // startNextRound pages the message's own recipients again. It reports false if the rounds are used up, or there is nobody to page.
@@ -70,18 +67,18 @@ func (t *tx) startNextRound(e escalation, last Record, ended ackWait) bool {
 	}
 	e.round++
 	t.exec(`UPDATE escalations SET round = ? WHERE message = ?`, e.round, e.message)
-	t.takeEscalationSteps(e, last, ended, fallbackList{e.plan, t.loadFirstSteps(e)})
+	parent := fallbackParent{Record: last}
+	t.query(`SELECT login FROM pages WHERE id = ?`, last.ID).scan(&parent.user)
+	t.takeEscalationSteps(e, parent, ended, fallbackList{e.plan, t.loadFirstSteps(e)})
 	return t.hasWaits(e)
 }
 
 // takeEscalationSteps pages those whom some steps lead to now, because the wait for parent has ended.
-func (t *tx) takeEscalationSteps(e escalation, parent Record, ended ackWait, steps fallbackList) {
+func (t *tx) takeEscalationSteps(e escalation, parent fallbackParent, ended ackWait, steps fallbackList) {
 	plan := t.loadPlan(steps.plan).steps
 	if plan == nil {
 		return
 	}
-	from := fallbackParent{Record: parent}
-	t.query(`SELECT login FROM pages WHERE id = ?`, parent.ID).scan(&from.user)
 	why := &step.Escalation{Within: ended.within, Because: ended.who + " " + ended.state.Words()}
 	fullTexts := storedTexts{}
 	for _, number := range steps.indexes {
@@ -92,7 +89,7 @@ func (t *tx) takeEscalationSteps(e escalation, parent Record, ended ackWait, ste
 		}
 		plan.escalated[which] = true
 		for _, p := range t.pagesOfStep(plan, number, why) {
-			t.addLink(e, from, p, plan, fullTexts)
+			t.addLink(e, parent, p, plan, fullTexts)
 		}
 	}
 }
@@ -122,10 +119,8 @@ func (t *tx) addLink(e escalation, parent fallbackParent, p paging.Page, plan *s
 	}
 
 	label := fmt.Sprintf("escalation of page %d", e.message)
-	p.Priority, p.Mode, p.Fingerprint = parent.priority, paging.Queued, ""
-	p.Sender, p.User, p.Recipient, p.Door = parent.sender, parent.user, label, paging.DoorGateway
 	n := newPage{
-		Page: p, cause: causeEscalation, message: e.message, parent: parent.ID, fullText: t.fullTextOf(p, fullTexts),
+		Page: parent.adopt(p, label), cause: causeEscalation, message: e.message, parent: parent.ID, fullText: t.fullTextOf(p, fullTexts),
 		state: paging.StateWaiting, reason: label,
 		// Its news is as old as its message. But it has only now joined the queue, and is not overdue.
 		received: parent.received, released: t.now, expires: t.now.add(t.policy.Expire),

@@ -42,6 +42,22 @@ type fallbackParent struct {
 	user string
 }
 
+// adopt returns p as a queued page in the name of the parent's sender and user. label is for people to read; code uses the parent column.
+func (parent fallbackParent) adopt(p paging.Page, label string) paging.Page {
+	p.Priority, p.Mode, p.Fingerprint = parent.priority, paging.Queued, ""
+	p.Sender, p.User, p.Recipient, p.Door = parent.sender, parent.user, label, paging.DoorGateway
+	return p
+}
+
+// loadFallbacks returns a page that has a plan as a parent, with its fallbacks.
+func (t *tx) loadFallbacks(r Record) (fallbackParent, fallbackList) {
+	parent, list := fallbackParent{Record: r}, fallbackList{plan: r.plan}
+	var stored string
+	t.query(`SELECT fallbacks, sender, login FROM pages WHERE id = ?`, r.ID).scan(&stored, &parent.sender, &parent.user)
+	t.decodeJSON(stored, &list.indexes)
+	return parent, list
+}
+
 // triggerFallbacks queues a page's fallbacks, if it has any, and takes them from the page so that they are queued only once.
 // For a page that awaits acknowledgement, it leaves that to the escalation.
 func (t *tx) triggerFallbacks(r *Record) {
@@ -52,19 +68,15 @@ func (t *tx) triggerFallbacks(r *Record) {
 		t.endWait(r.ID, ledger.Unreached)
 		return
 	}
-	parent := fallbackParent{Record: *r}
-	var storedIndexes string
-	var indexes []int
-	t.query(`SELECT fallbacks, sender, login FROM pages WHERE id = ?`, r.ID).scan(&storedIndexes, &parent.sender, &parent.user)
-	t.decodeJSON(storedIndexes, &indexes)
+	parent, fallbacks := t.loadFallbacks(*r)
 	plan := t.loadPlan(r.plan)
 	if t.err != nil {
 		return
 	}
 	if plan.steps != nil {
-		t.takeSteps(parent, plan.steps, indexes)
+		t.takeSteps(parent, plan.steps, fallbacks.indexes)
 	} else {
-		t.queuePlannedPages(parent, plan, indexes)
+		t.queuePlannedPages(parent, plan, fallbacks.indexes)
 	}
 	t.discardFallbacks(r)
 }
@@ -103,13 +115,11 @@ func (t *tx) messageHasPageFor(message paging.PageID, o origin) bool {
 		AND id >= ?4 AND coalesce(message, id) = ?4 AND state <> 'held' LIMIT 1`, o.to.Carrier, o.to.ID, o.sender, message).exists()
 }
 
-// addFallback queues one fallback, in the name of its parent's sender and user. next is the fallback's own fallbacks.
+// addFallback queues one fallback. next is the fallback's own fallbacks.
 func (t *tx) addFallback(parent fallbackParent, p paging.Page, fullText fullTextID, next fallbackList) {
-	label := fmt.Sprintf("fallback for page %d", parent.ID) // for people to read; code uses the parent column
-	p.Priority, p.Mode, p.Fingerprint = parent.priority, paging.Queued, ""
-	p.Sender, p.User, p.Recipient, p.Door = parent.sender, parent.user, label, paging.DoorGateway
+	label := fmt.Sprintf("fallback for page %d", parent.ID)
 	r := t.createPage(newPage{
-		Page:  p,
+		Page:  parent.adopt(p, label),
 		cause: causeFallback, message: parent.message, parent: parent.ID, fullText: fullText,
 		state: paging.StateWaiting, reason: label,
 		// A fallback is as old as its message, but has its whole time to be sent from now.
