@@ -48,7 +48,7 @@ func (d *drafter) noteAckRequests(targets []directory.Target) {
 	}
 }
 
-// ackFrame returns what a target's page needs around its text. A link of a chain that has no time of its own gets its parent's.
+// ackFrame returns what a target's page needs around its text. An escalated page that has no time of its own gets its parent's.
 func (d *drafter) ackFrame(t directory.Target, action rules.Action) compose.AckFrame {
 	within := cmp.Or(d.ackWithin[t.Pager], d.askedWithin(t, action))
 	if d.escalation == nil {

@@ -9,7 +9,7 @@ import (
 	"github.com/pagergw/pagergw/paging"
 )
 
-// This file makes an escalation's further pages: the next link in a chain of fallbacks, and the start of the next round.
+// This file makes an escalation's further pages: those for the next in a chain of fallbacks, and the start of the next round.
 
 // firstSteps returns the steps with which the pages' escalation would start a further round.
 func firstSteps(pages []paging.Page) (steps []*step.Step) {
@@ -89,7 +89,7 @@ func (t *tx) takeEscalationSteps(e escalation, parent fallbackParent, ended ackW
 		}
 		plan.escalated[which] = true
 		for _, p := range t.pagesOfStep(plan, number, why) {
-			t.addLink(e, parent, p, plan, fullTexts)
+			t.addEscalatedPage(e, parent, p, plan, fullTexts)
 		}
 	}
 }
@@ -100,8 +100,8 @@ type takenStep struct {
 	round, number int
 }
 
-// addLink makes one pager the next link in a chain. A pager is a link only once in a round.
-func (t *tx) addLink(e escalation, parent fallbackParent, p paging.Page, plan *stepPlan, fullTexts storedTexts) {
+// addEscalatedPage pages one pager as the next in a chain. A pager is paged only once in a round.
+func (t *tx) addEscalatedPage(e escalation, parent fallbackParent, p paging.Page, plan *stepPlan, fullTexts storedTexts) {
 	var latest paging.PageID
 	t.query(`SELECT page FROM ack_waits WHERE message = ? AND pager = ? ORDER BY page + 0 DESC LIMIT 1`, e.message, p.To.String()).scan(&latest)
 	before, earlier := t.loadWait(latest), t.loadPage(latest)

@@ -92,8 +92,3 @@ func (t *tx) giveUpEscalation(e escalation, notify GiveUpNotifier) {
 func (t *tx) tellSender(e escalation, remark string) {
 	t.triggerUnacknowledged(e.message, strings.TrimSpace(t.showEscalation(e.message).Account()+". "+remark))
 }
-
-func (t *tx) triggerUnacknowledged(message paging.PageID, account string) {
-	ending := paging.Ending{Receipt: paging.Receipt{ID: message, Reason: account}}
-	t.triggerFollowUpsExcept(ending, paging.OnUnacknowledged, ^paging.OnUnacknowledged)
-}

@@ -48,7 +48,7 @@ func askFor(p *paging.Page) *paging.Ask {
 
 // joinEscalation is for a new page that asks for acknowledgement. It opens the message's escalation if need be,
 // and gives the page the code and a wait. A page that is suppressed, or is real-time and has failed, starts nothing.
-// But a link of a chain always gets a wait, so that the chain goes on past it.
+// But an escalated page always gets a wait, so that the chain goes on past it.
 func (t *tx) joinEscalation(r *Record, n newPage) {
 	if !r.State.Pending() && !r.failedOnArrival() && n.cause != causeEscalation {
 		return
@@ -132,33 +132,33 @@ func (t *tx) unusedCode(usedQuery string, digits, draws int) ack.Code {
 func (t *tx) closeEscalation(e escalation, state ledger.EscalationState, by string) {
 	t.exec(`UPDATE escalations SET state = ?, closed_by = ?, closed = ? WHERE message = ?`, state, by, t.now, e.message)
 	t.stopEscalating(e)
-	t.triggerFollowUpsExcept(paging.Ending{Receipt: paging.Receipt{ID: e.message}}, 0, ^paging.OnUnacknowledged)
+	t.discardUnacknowledged(e.message)
 
 	// Nobody more need be woken. The pages that the sender asked for still go, and so does one that is partly sent.
 	for _, w := range t.showEscalation(e.message).Waits {
 		r := t.loadPage(w.Page)
-		if r.isLink && r.State == paging.StateWaiting && r.partsSent == 0 {
-			t.suppressLink(r, state, by)
+		if r.isEscalated && r.State == paging.StateWaiting && r.partsSent == 0 {
+			t.suppressNeedless(r, state, by)
 		}
 	}
 	t.reportEscalation(e.message)
 }
 
-func (t *tx) suppressLink(r Record, state ledger.EscalationState, by string) {
+func (t *tx) suppressNeedless(r Record, state ledger.EscalationState, by string) {
 	t.finish(r.because(fmt.Sprintf("not needed: the message was %s by %s", state, by)), paging.StateSuppressed)
 }
 
-// endIfNeedless is for a page whose attempt has failed. It ends a link of a chain whose
+// endIfNeedless is for a page whose attempt has failed. It ends an escalated page whose
 // escalation closed while the page was on the wire, and reports whether it did.
 func (t *tx) endIfNeedless(r Record) bool {
-	if !r.isLink || r.escalating || r.partsSent > 0 {
+	if !r.isEscalated || r.escalating || r.partsSent > 0 {
 		return false
 	}
 	var state ledger.EscalationState
 	var by string
 	isNeedless := t.query(`SELECT state, closed_by FROM escalations WHERE message = ? AND closed IS NOT NULL`, r.message).scan(&state, &by)
 	if isNeedless {
-		t.suppressLink(r, state, by)
+		t.suppressNeedless(r, state, by)
 	}
 	return isNeedless
 }

@@ -53,13 +53,24 @@ func (r Record) occasion() paging.Occasion {
 }
 
 // triggerFollowUps makes due the follow-ups of e's page that are for an occasion.
-// It leaves those that are for an occasion in keep, and deletes the rest.
+// It leaves those that are for an occasion in keep, and an escalation's, and deletes the rest.
 func (t *tx) triggerFollowUps(e paging.Ending, occasion, keep paging.Occasion) {
-	t.triggerFollowUpsExcept(e, occasion, keep|paging.OnUnacknowledged)
+	t.triggerOrDelete(e, occasion, keep|paging.OnUnacknowledged)
 }
 
-// triggerFollowUpsExcept is like triggerFollowUps, but does not of itself keep the follow-up that belongs to an escalation.
-func (t *tx) triggerFollowUpsExcept(e paging.Ending, occasion, keep paging.Occasion) {
+// triggerUnacknowledged makes due the follow-up that says that nobody acknowledged a message, if it has one.
+func (t *tx) triggerUnacknowledged(message paging.PageID, account string) {
+	ending := paging.Ending{Receipt: paging.Receipt{ID: message, Reason: account}}
+	t.triggerOrDelete(ending, paging.OnUnacknowledged, ^paging.OnUnacknowledged)
+}
+
+// discardUnacknowledged deletes that follow-up instead.
+func (t *tx) discardUnacknowledged(message paging.PageID) {
+	t.triggerOrDelete(paging.Ending{Receipt: paging.Receipt{ID: message}}, 0, ^paging.OnUnacknowledged)
+}
+
+// triggerOrDelete goes through the follow-ups of e's page that are for no occasion in keep. Those for occasion become due, and the rest are deleted.
+func (t *tx) triggerOrDelete(e paging.Ending, occasion, keep paging.Occasion) {
 	var f waitingFollowUp
 	next := t.query(`SELECT id, occasions, once <> 0, source, purpose, recipient FROM outbox
 		WHERE page = ? AND due IS NULL AND occasions & ? = 0 LIMIT 1`, e.ID, keep)

@@ -28,9 +28,9 @@ type Record struct {
 	twoWay   bool
 	// escalating is set while the page has a wait in an escalation that is under way.
 	escalating bool
-	// isLink is set for a page that an escalation made. Only loadPage sets it.
-	isLink   bool
-	fullText fullTextID
+	// isEscalated is set for a page that an escalation made. Only loadPage sets it.
+	isEscalated bool
+	fullText    fullTextID
 
 	partsSent, parts int
 	// tried holds the routes that have failed the page in this round.
@@ -94,7 +94,7 @@ func (t *tx) loadPage(id paging.PageID) Record {
 			&r.message, &r.mode, &r.priority, &r.twoWay, &r.fullText,
 			&r.partsSent, &text, &r.tried, &r.failures, &r.passed, &r.suspect, &r.owner, &r.token, &r.due,
 			&r.received, &r.released, &r.expires, &r.finished, &r.alarm, &r.plan, &r.fallbackAt,
-			&r.escalating, &r.isLink)
+			&r.escalating, &r.isEscalated)
 	r.parts = strings.Count(text, "\n") + 1
 	return r
 }

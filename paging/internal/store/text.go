@@ -62,7 +62,7 @@ func (t *tx) loadContent(id paging.PageID) (text pageText, options paging.Option
 // needsStamp reports whether a page would be late or out of order if it went now, and can take a stamp.
 func (t *tx) needsStamp(r Record, text pageText) bool {
 	fresh := r.released
-	if r.isLink { // it is released when its turn comes, but its news is as old as its message
+	if r.isEscalated { // it is released when its turn comes, but its news is as old as its message
 		fresh = r.received
 	}
 	return text.late.Valid && (r.passed || t.now > fresh.add(lateAfter))
