@@ -50,8 +50,11 @@ const (
 	CalledOff EscalationState = "cancelled"
 )
 
+// Open reports whether a message in this state can still be acknowledged.
+func (s EscalationState) Open() bool { return s == Escalating || s == Unacknowledged }
+
 // Open reports whether the message can still be acknowledged.
-func (e Escalation) Open() bool { return e.State == Escalating || e.State == Unacknowledged }
+func (e Escalation) Open() bool { return e.State.Open() }
 
 // String says in a few words where the escalation stands.
 func (e Escalation) String() string {
