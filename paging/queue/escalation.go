@@ -51,6 +51,20 @@ func (b *Book) Acknowledge(typed string, caller ack.Caller) (e ledger.Escalation
 	return e, err
 }
 
+// ReadLink returns what the token of a link to acknowledge is for. A bad one gets [ack.ErrNoLink].
+//
+// Deprecated: ReadLink is for pagergw's own use, as [Book] is.
+func (b *Book) ReadLink(ctx context.Context, token string) (ledger.Link, error) {
+	return b.store.ReadLink(ctx, token)
+}
+
+// AcknowledgeByLink is like ReadLink, but first acknowledges the message for the link's owner.
+//
+// Deprecated: AcknowledgeByLink is for pagergw's own use, as [Book] is.
+func (b *Book) AcknowledgeByLink(ctx context.Context, token string) (ledger.Link, error) {
+	return b.store.AcknowledgeByLink(ctx, token)
+}
+
 // onEscalation is called when an escalation closes or gives up. It does not log the code, which may still work.
 func (j journal) onEscalation(e ledger.Escalation) {
 	level, detail := slog.LevelInfo, slog.String("by", e.By)

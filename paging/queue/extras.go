@@ -5,7 +5,6 @@ import (
 	"strings"
 
 	"github.com/pagergw/pagergw/internal/ack"
-	"github.com/pagergw/pagergw/internal/ledger"
 	"github.com/pagergw/pagergw/internal/refit"
 	"github.com/pagergw/pagergw/paging"
 )
@@ -28,18 +27,4 @@ func (c *caller) addExtras(ctx context.Context, id paging.PageID, t *paging.Tran
 	if err != nil {
 		c.log.Warn("cannot read a page's full text or link; sending it without", "id", id, "error", err)
 	}
-}
-
-// ReadLink returns what the token of a link to acknowledge is for. A bad one gets [ack.ErrNoLink].
-//
-// Deprecated: ReadLink is for pagergw's own use, as [Book] is.
-func (b *Book) ReadLink(ctx context.Context, token string) (ledger.Link, error) {
-	return b.store.ReadLink(ctx, token)
-}
-
-// AcknowledgeByLink is like ReadLink, but first acknowledges the message for the link's owner.
-//
-// Deprecated: AcknowledgeByLink is for pagergw's own use, as [Book] is.
-func (b *Book) AcknowledgeByLink(ctx context.Context, token string) (ledger.Link, error) {
-	return b.store.AcknowledgeByLink(ctx, token)
 }

@@ -22,11 +22,6 @@ func (s *Store) AckMeans(ctx context.Context, id paging.PageID) (code ack.Code, 
 	return code, key.Token(int64(asked)), err
 }
 
-// FullText returns the message that a page was cut from, or "" if the page shows all of it.
-func (s *Store) FullText(ctx context.Context, id paging.PageID) (string, error) {
-	return s.readFullText(ctx, id)
-}
-
 // ReadLink returns what a token is for, and changes nothing. For a bad one the error is [ack.ErrNoLink].
 func (s *Store) ReadLink(ctx context.Context, token string) (ledger.Link, error) {
 	link := ledger.Link{Page: paging.PageID(ack.PageOfToken(token))}

@@ -77,8 +77,8 @@ func (t *tx) deleteFullTexts(pages sweep, cutoff instant) {
 		cutoff, maxSweep, cutoff, maxSweep)
 }
 
-// readFullText returns "" if the page has none.
-func (s *Store) readFullText(ctx context.Context, id paging.PageID) (fullText string, err error) {
+// FullText returns the message that a page was cut from, or "" if the page shows all of it.
+func (s *Store) FullText(ctx context.Context, id paging.PageID) (fullText string, err error) {
 	err = s.read(ctx, scanInto(&fullText), `SELECT text FROM full_texts WHERE id = (SELECT full_text FROM pages WHERE id = ?)`, id)
 	return fullText, err
 }

@@ -19,7 +19,7 @@ func (s *Store) Page(ctx context.Context, id paging.PageID) (ledger.Page, error)
 		return ledger.Page{}, ledger.ErrNoPage
 	}
 	p := pages[0]
-	p.FullText, err = s.readFullText(ctx, id)
+	p.FullText, err = s.FullText(ctx, id)
 	if err != nil {
 		return ledger.Page{}, err
 	}
