@@ -100,7 +100,7 @@ func (d *drafter) addRounds(targets []directory.Target, pages map[paging.Pager]i
 			continue
 		}
 		if d.later == nil {
-			d.later = &stepMaker{steps: stepSet{}, indexes: map[*request]int{}}
+			d.later = newStepMaker()
 		}
 		d.foresee(t)
 		key := stepKey{request: d.requestIndex(t)}

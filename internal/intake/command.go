@@ -48,8 +48,8 @@ func (tx *Tx) commandIn(address string) *command {
 	}
 	local, _, _ := strings.Cut(address, "@")
 	word, argument, _ := strings.Cut(local, "+")
-	c := command{verb: verb(strings.ToLower(word)), argument: strings.ToLower(argument)}
-	isOffered := c.verb == acknowledge || c.verb == beat && len(tx.intake.Commands.Heartbeats) > 0
+	given := verb(strings.ToLower(word))
+	isOffered := given == acknowledge || given == beat && len(tx.intake.Commands.Heartbeats) > 0
 	if !isOffered {
 		return nil
 	}
@@ -57,7 +57,7 @@ func (tx *Tx) commandIn(address string) *command {
 	if !errors.Is(err, directory.ErrUnknown) { // it is a name, or at a foreign domain
 		return nil
 	}
-	return &c
+	return &command{verb: given, argument: strings.ToLower(argument)}
 }
 
 // checkCommand refuses a beat for a heartbeat that does not exist, or that the client may not speak for.

@@ -74,6 +74,8 @@ type stepMaker struct {
 	foreseen []foreseenAction
 }
 
+func newStepMaker() *stepMaker { return &stepMaker{steps: stepSet{}, indexes: map[*request]int{}} }
+
 type foreseenAction struct {
 	rules.Action
 	forNumeric bool
@@ -99,7 +101,7 @@ func (d *drafter) addSteps(targets []directory.Target, pages map[paging.Pager]in
 		return
 	}
 	if d.later == nil {
-		d.later = &stepMaker{steps: stepSet{}, indexes: map[*request]int{}}
+		d.later = newStepMaker()
 	}
 	for _, t := range targets {
 		page := &d.draft.Pages[pages[t.Pager]]
