@@ -34,7 +34,7 @@ type Gateway struct {
 	cap    callCap
 	router atomic.Pointer[router]
 	zone   atomic.Pointer[zone.Zone]
-	// intake is the one that the doors use. Until the queue is open, it has none.
+	// intake serves the doors, the fallbacks and the gateway's own news. While the queue is opening, it can only compose pages.
 	intake atomic.Pointer[intake.Intake]
 	// standing holds the overrides and silences, which every config shares.
 	standing intake.Standing
@@ -70,6 +70,7 @@ func Open(ctx context.Context, c *config.Config, log *slog.Logger) (g *Gateway, 
 	if err != nil {
 		return nil, err
 	}
+	g.useIntake(c)
 	doors := g.doorConfigs(c)
 	g.mail, g.snpp = mailgw.NewServer(doors.mail), snppd.NewServer(doors.snpp)
 	g.tap = tapd.NewServer(doors.tap)
@@ -100,6 +101,16 @@ func (g *Gateway) courier() paging.Courier {
 	return nil
 }
 
+// useIntake puts a config's intake in force. The queue must be open.
+func (g *Gateway) useIntake(c *config.Config) {
+	in := c.Intake(g.log)
+	in.Queue, in.Ready, in.TwoWay = g.queue, g.queue.Ready, g.queue
+	in.LearntMaxChars = g.queue.LearntMaxChars
+	in.Commands = &intake.Commands{Acknowledge: g.queue.Book().Acknowledge, Heartbeats: c.PagedByHeartbeat(), Beat: g.heartbeats().Beat}
+	in.Standing = &g.standing
+	g.intake.Store(in)
+}
+
 // doorConfigs are the settings of the servers and the inputs under one config.
 type doorConfigs struct {
 	mail    mailgw.Config
@@ -110,12 +121,7 @@ type doorConfigs struct {
 }
 
 func (g *Gateway) doorConfigs(c *config.Config) doorConfigs {
-	in := c.Intake(g.log)
-	in.Queue, in.Ready, in.TwoWay = g.queue, g.queue.Ready, g.queue
-	in.LearntMaxChars = g.queue.LearntMaxChars
-	in.Commands = &intake.Commands{Acknowledge: g.queue.Book().Acknowledge, Heartbeats: c.PagedByHeartbeat(), Beat: g.heartbeats().Beat}
-	in.Standing = &g.standing
-	g.intake.Store(in)
+	in := g.intake.Load()
 	doors := doorConfigs{
 		mail:    mailgw.Config{Hostname: g.first.Hostname, Intake: in, RealTimeLMTP: c.LMTP.RealTime},
 		snpp:    snppd.Config{Hostname: g.first.Hostname, Intake: in, Dialect: c.SNPPDialect},
@@ -136,6 +142,7 @@ func (g *Gateway) Reload(c *config.Config) {
 	c.Access.InheritCounters(g.first.Access)
 	g.useRoutes(c) // first, so that a new carrier has its routes before it has pages
 	g.queue.Reload(c.Queue)
+	g.useIntake(c)
 	doors := g.doorConfigs(c)
 	g.mail.Reload(doors.mail)
 	g.snpp.Reload(doors.snpp)
