@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"strings"
 	"time"
+
+	"github.com/pagergw/pagergw/internal/message"
 )
 
 // This file tells whether a mail was held up on its way here, so that an old alert cannot pass for a new one.
@@ -16,20 +18,15 @@ const (
 	datedLate, datedLimit = 15 * time.Minute, 24 * time.Hour
 	// zoneSlack is how far from a whole zone a clock may be, and still be taken to have the wrong zone.
 	zoneSlack = 3 * time.Minute
-	// dayStampAfter is the age beyond which a time of day could be taken for today's.
-	dayStampAfter = 20 * time.Hour
 )
 
 // lateStamp returns what the page of a mail starts with, or "" if the mail is on time. It is in now's zone, and [paging.StampLen] long.
 func lateStamp(start []byte, now time.Time) string {
 	since := readTrail(start).heldSince(now)
-	switch {
-	case since.IsZero():
+	if since.IsZero() {
 		return ""
-	case now.Sub(since) > dayStampAfter:
-		return since.In(now.Location()).Format("[Jan02] ")
 	}
-	return since.In(now.Location()).Format("[15:04] ")
+	return message.StampOf(since.In(now.Location()), now)
 }
 
 // A trail holds the times in a mail's header that can be read.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/pagergw/pagergw/internal/access"
 	"github.com/pagergw/pagergw/internal/intake"
+	"github.com/pagergw/pagergw/internal/message"
 	"github.com/pagergw/pagergw/internal/outline"
 	"github.com/pagergw/pagergw/paging"
 )
@@ -23,8 +24,8 @@ const (
 	roomWait   = 5 * time.Second
 	retryPause = time.Second
 
-	// A message that has waited stampAfter starts with the time at which it came. After dayStampAfter, it starts with the day.
-	stampAfter, dayStampAfter = time.Minute, 20 * time.Hour
+	// A message that has waited stampAfter starts with the time at which it came.
+	stampAfter = time.Minute
 )
 
 // An arrival is a message that is not yet stored.
@@ -157,12 +158,9 @@ func stamp(arrived time.Time, zone *time.Location) string {
 	if zone != nil {
 		arrived = arrived.In(zone)
 	}
-	age := time.Since(arrived)
-	switch {
-	case age < stampAfter:
+	now := time.Now()
+	if now.Sub(arrived) < stampAfter {
 		return ""
-	case age > dayStampAfter:
-		return arrived.Format("[Jan02] ")
 	}
-	return arrived.Format("[15:04] ")
+	return message.StampOf(arrived, now)
 }
