@@ -78,7 +78,10 @@ func (p *plan) pauseFor(front store.Front) func(failures int) time.Duration {
 // routePage bids for a page's routes. It returns false if the page has no route left in this round.
 func (p *plan) routePage(front store.Front) bool {
 	untried := slices.DeleteFunc(p.routesOf(front.Carrier, p.now), func(r *route) bool { return front.Tried&r.bit != 0 })
-	awake := slices.DeleteFunc(slices.Clone(untried), p.isResting)
+	awake := untried
+	if slices.ContainsFunc(untried, p.isResting) {
+		awake = slices.DeleteFunc(slices.Clone(untried), p.isResting)
+	}
 	if len(awake) == 0 && len(untried) > 0 {
 		return p.waitsForRest(front, untried)
 	}
