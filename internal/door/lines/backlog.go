@@ -44,14 +44,14 @@ func (d *Door) receive(text string, client *access.Client) {
 			patience = roomWait
 		}
 	})
-	message := arrival{text, client, time.Now()}
+	next := arrival{text, client, time.Now()}
 	select {
-	case d.backlog <- message:
+	case d.backlog <- next:
 		return
 	default:
 	}
 	select {
-	case d.backlog <- message:
+	case d.backlog <- next:
 	case <-time.After(patience):
 		d.noteOverflow(client)
 	}
@@ -69,8 +69,8 @@ func (d *Door) noteOverflow(client *access.Client) {
 
 func (d *Door) storeBacklog() {
 	defer close(d.closed)
-	for message := range d.backlog {
-		if !d.store(message) {
+	for next := range d.backlog {
+		if !d.store(next) {
 			c := d.config.Load()
 			c.Intake.Log.Error("an input is closing, and its messages that could not be stored are lost", "input", c.Name, "lost", d.State().Waiting)
 			return
@@ -79,10 +79,10 @@ func (d *Door) storeBacklog() {
 }
 
 // store keeps trying until the message is dealt with. It reports false if the door closes first.
-func (d *Door) store(message arrival) bool {
+func (d *Door) store(next arrival) bool {
 	fingerprint := rand.Text() // a try that seemed to fail may have been stored
 	for isClosing := false; ; {
-		refusal := d.submit(message, fingerprint)
+		refusal := d.submit(next, fingerprint)
 		mayPassLater := refusal != nil && (refusal.Reason == intake.NotStored || refusal.Reason == intake.QueueFull)
 		if !mayPassLater {
 			d.update(func(s *State) {
@@ -114,15 +114,15 @@ func whyBlocked(refusal *intake.Refusal) string {
 	return "the store is failing"
 }
 
-func (d *Door) submit(message arrival, fingerprint string) *intake.Refusal {
+func (d *Door) submit(next arrival, fingerprint string) *intake.Refusal {
 	c := d.config.Load()
-	tx, refusal := c.Intake.Begin(message.client, paging.DoorLines, c.Name, paging.Queued)
+	tx, refusal := c.Intake.Begin(next.client, paging.DoorLines, c.Name, paging.Queued)
 	if refusal != nil {
 		return refusal
 	}
 	whyNobody := addRecipients(tx, c)
-	m := outline.Plain(c.Name, "", message.text)
-	m.Fingerprint, m.Stamp = fingerprint, stamp(message.at, c.Intake.Roster.Location)
+	m := outline.Plain(c.Name, "", next.text)
+	m.Fingerprint, m.Stamp = fingerprint, stamp(next.at, c.Intake.Roster.Location)
 	draft, refusal := tx.Compose(m)
 	if refusal != nil {
 		return refusal
