@@ -246,27 +246,28 @@ func (a *audit) checkOrder() {
 		var earlier []*message
 		for _, id := range slices.Sorted(maps.Keys(messages)) {
 			d := a.deliveries[messages[id]][key.to]
-			if !a.mayStartAt(d[0].start, key.to, earlier) {
-				a.fail(messages[id], key.to, "the page overtook an earlier one")
+			overtaken := a.wronglyPassed(d[0].start, key.to, earlier)
+			if overtaken != nil {
+				a.fail(messages[id], key.to, fmt.Sprintf("the page overtook %s (%+v)", overtaken.pages[0].Parts, a.deliveries[overtaken]))
 			}
 			earlier = append(earlier, messages[id])
 		}
 	}
 }
 
-// mayStartAt reports whether a page may start at a time, given the earlier pages of its lane.
-func (a *audit) mayStartAt(start time.Duration, to paging.Pager, earlier []*message) bool {
+// wronglyPassed returns the earlier page of a lane that a page starting at a time should have waited for, or nil.
+func (a *audit) wronglyPassed(start time.Duration, to paging.Pager, earlier []*message) *message {
 	failuresNeeded := 2
 	for _, m := range earlier {
 		if a.deliveries[m][to].finishedAt() <= start {
 			continue
 		}
 		if a.failuresBefore(start, m, to) < failuresNeeded {
-			return false
+			return m
 		}
 		failuresNeeded = 1
 	}
-	return true
+	return nil
 }
 
 // failuresBefore counts a page's failures up to a time. Those of the message's page to another of the carrier's pagers
