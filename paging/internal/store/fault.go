@@ -137,6 +137,7 @@ func (s *Store) accept(f func(*tx)) error {
 	err := s.do(func(t *tx) {
 		refusal = s.Fault() // the writer has just checked the files
 		if refusal == nil {
+			t.accepts = true
 			f(t)
 		}
 	})

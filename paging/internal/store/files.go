@@ -19,21 +19,27 @@ type watchedFile struct {
 	last fs.FileInfo
 }
 
-// refresh reports whether the file has been written to since the last call.
-// It returns a fault if the path no longer leads to the file that is open.
-func (w *watchedFile) refresh() (changed bool, _ *fault) {
+// stat returns a fault if the path no longer leads to the file that is open.
+func (w *watchedFile) stat() (fs.FileInfo, *fault) {
 	now, err := os.Stat(w.path)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
-		return false, displaced(w.path, "the file is gone")
+		return nil, displaced(w.path, "the file is gone")
 	case err != nil:
-		return false, displaced(w.path, errors.Unwrap(err).Error())
-	case w.last == nil:
-	case !os.SameFile(w.last, now):
-		return false, displaced(w.path, "it is another file now")
-	default:
-		changed = now.Size() != w.last.Size() || !now.ModTime().Equal(w.last.ModTime())
+		return nil, displaced(w.path, errors.Unwrap(err).Error())
+	case w.last != nil && !os.SameFile(w.last, now):
+		return nil, displaced(w.path, "it is another file now")
 	}
+	return now, nil
+}
+
+// refresh is like stat, but reports whether the file has been written to since the last call.
+func (w *watchedFile) refresh() (changed bool, _ *fault) {
+	now, fault := w.stat()
+	if fault != nil {
+		return false, fault
+	}
+	changed = w.last != nil && (now.Size() != w.last.Size() || !now.ModTime().Equal(w.last.ModTime()))
 	w.last = now
 	return changed, nil
 }
@@ -104,6 +110,18 @@ func (f *files) beforeTransaction() {
 	f.uninspected = err != nil
 	if f.health.err() == nil {
 		f.session.fail(err)
+	}
+}
+
+// beforeAccepting fails the session if a file has gone since the transaction began.
+// A page may have joined the transaction after that, and its sender must not be told that it is safe.
+func (f *files) beforeAccepting() {
+	for _, file := range []*watchedFile{&f.database, &f.wal} {
+		_, fault := file.stat()
+		if fault != nil {
+			f.displaced = true
+			f.session.fail(fault)
+		}
 	}
 }
 

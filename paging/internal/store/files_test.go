@@ -98,6 +98,19 @@ func TestAQueueThatIsTakenAwayRefusesPagesAndLosesNone(t *testing.T) {
 	}
 }
 
+func TestAPageThatJoinsATransactionAfterTheLogWasDeletedIsRefused(t *testing.T) {
+	r := startRig(t, sqliteOptions(t))
+	var removal error
+	err := r.accept(func(t *tx) {
+		removal = os.Remove(r.Path + logSuffix)
+		t.addMessage([]paging.Page{page("1", "refused")}, causeDoor)
+	})
+	must(t, removal)
+	check(r, "it is refused", err != nil && strings.Contains(err.Error(), "the file is gone"), true)
+	check(r, "what is sent", r.sendAll(), "")
+	r.expectFault("the file is gone")
+}
+
 func TestAReplacedQueueIsSavedBesideItsReplacement(t *testing.T) {
 	other := sqliteOptions(t)
 	r := newRig(t, other)

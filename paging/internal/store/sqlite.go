@@ -158,6 +158,9 @@ func (e *sqlite) begin(t *tx) {
 }
 
 func (e *sqlite) end(t *tx) error {
+	if e.files != nil && t.accepts {
+		e.files.beforeAccepting()
+	}
 	t.exec(`COMMIT`)
 	if err := t.takeError(); err != nil {
 		t.exec(`ROLLBACK`)

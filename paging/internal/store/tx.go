@@ -20,6 +20,8 @@ type tx struct {
 	// claimOnly is set if the first job only claims a page. In a shared queue, the
 	// transaction then takes no other job, and may run beside other gateways' claims.
 	claimOnly bool
+	// accepts is set if the commit will tell some caller that the store works.
+	accepts bool
 
 	// These cache what the transaction has learnt. In a storm, they spare most pages two look-ups.
 	// A lane is in occupiedLanes only if a new page has nothing to do there but wait.
