@@ -35,7 +35,6 @@ func plugInPanel(t *testing.T, device string) *sim.PTY {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { _ = panel.Close() })
-	_ = panel.SetDeadline(time.Now().Add(simtest.Patience))
 	return panel
 }
 
@@ -55,16 +54,23 @@ func tapBlock(id, text string) string {
 
 // A tapClient is the client's end of a link to the TAP door.
 type tapClient struct {
-	link io.Writer
+	link cable
 	in   *bufio.Reader
 }
 
-func newTAPClient(link io.ReadWriter) tapClient { return tapClient{link, bufio.NewReader(link)} }
+// A cable is a connection, or the far end of a pseudo-terminal.
+type cable interface {
+	io.ReadWriter
+	SetDeadline(time.Time) error
+}
+
+func newTAPClient(link cable) tapClient { return tapClient{link, bufio.NewReader(link)} }
 
 var tapVerdicts = map[string]string{"\x06\r": "ACK", "\x15\r": "NAK", "\x1E\r": "RS", "\x1B\x04\r": "EOT"}
 
 // say returns the reply, like "ACK 213 Page 1 queued".
 func (c tapClient) say(wire string) string {
+	_ = c.link.SetDeadline(time.Now().Add(simtest.Patience))
 	_, _ = io.WriteString(c.link, wire)
 	var words string
 	for {
