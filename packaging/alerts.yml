@@ -30,6 +30,11 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "Nobody has acknowledged a page, and nobody more is being paged for it. See pagergw status."
+      - alert: PagergwHeartbeatStopped
+        expr: pagergw_heartbeat_missing == 1
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.heartbeat }} has stopped beating, so its alerts may not be arriving."
       - alert: PagergwInputDown
         expr: pagergw_input_up == 0
         for: 1m

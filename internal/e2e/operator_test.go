@@ -84,7 +84,7 @@ func TestMonitoring(t *testing.T) {
 func TestTheAlertRules(t *testing.T) {
 	simtest.Need(t, "prometheus", "promtool", "--version")
 	_, device := simtest.Modem(t, &sim.Carrier{})
-	_, _, v := consoleSite(t, modemAt(device)+tapInput("serial://unplugged"))
+	_, _, v := consoleSite(t, modemAt(device)+tapInput("serial://unplugged")+heartbeat("nagios", "1h"))
 	metrics := v.expect("GET /metrics", 200)
 	mustRun(t, metrics, "promtool", "check", "metrics")
 	mustRun(t, "", "promtool", "check", "rules", "../../packaging/alerts.yml")
