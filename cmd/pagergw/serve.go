@@ -19,6 +19,9 @@ import (
 // low, which keeps a thousand connections from having as much again in garbage.
 const heapFloor, gcPercent = 20 << 20, 50
 
+// floorPerName raises the floor for a large directory. Each collection marks all of its names, so there must be fewer collections.
+const floorPerName, highestFloor = 3 << 10, 80 << 20
+
 func serveCommand(source *configSource) *cobra.Command {
 	var trace bool
 	cmd := &cobra.Command{
@@ -33,7 +36,8 @@ func serveCommand(source *configSource) *cobra.Command {
 			}
 			if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {
 				debug.SetGCPercent(gcPercent)
-				defer runtime.KeepAlive(make([]byte, heapFloor))
+				floor := min(heapFloor+floorPerName*len(c.Directory.Names), highestFloor)
+				defer runtime.KeepAlive(make([]byte, floor))
 			}
 			logOutput := &burstWriter{out: os.Stderr}
 			defer logOutput.Flush()
