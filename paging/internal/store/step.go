@@ -21,8 +21,6 @@ type stepPlan struct {
 	pagesOf func(step.Due) []paging.Page
 	// numbers holds the steps that this transaction has stored. A whole group may share one.
 	numbers map[*step.Step]int
-	// isNew is set if this transaction made the plan, so that numbers holds all of its steps.
-	isNew bool
 	// taken holds the steps that this transaction has taken.
 	taken map[queuedList]bool
 	// escalated is the same for escalations, which take a step once in each round.
@@ -50,7 +48,6 @@ func messageOfSteps(pages []paging.Page) step.Message {
 func (t *tx) addStepPlan(pages []paging.Page, message step.Message) (planID, []fallbackList) {
 	id := planID(t.insert(`INSERT INTO plans (pages, message) VALUES ('[]', ?)`, string(message)))
 	plan := newStepPlan(id, message)
-	plan.isNew = true
 	lists := make([]fallbackList, len(pages))
 	for i := range pages {
 		lists[i] = t.addSteps(plan, pages[i].Steps)
@@ -64,21 +61,13 @@ func (t *tx) addSteps(plan *stepPlan, steps []*step.Step) fallbackList {
 	for _, s := range steps {
 		number, stored := plan.numbers[s]
 		if !stored {
-			number = t.nextStepNumber(plan)
+			t.query(`SELECT coalesce(max(number), 0) + 1 FROM steps WHERE plan = ?`, plan.id).scan(&number)
 			t.exec(`INSERT INTO steps (plan, number, step) VALUES (?, ?, ?)`, plan.id, number, encodeJSON(*s))
 			plan.numbers[s] = number
 		}
 		list.indexes = append(list.indexes, number)
 	}
 	return list
-}
-
-func (t *tx) nextStepNumber(plan *stepPlan) (number int) {
-	if plan.isNew {
-		return len(plan.numbers) + 1
-	}
-	t.query(`SELECT coalesce(max(number), 0) + 1 FROM steps WHERE plan = ?`, plan.id).scan(&number)
-	return number
 }
 
 // takeSteps queues the pages that some steps lead to now. It skips a pager that the message has been queued for already.
