@@ -15,6 +15,13 @@ import (
 
 // This file takes acknowledgements, from the console's forms and from the API. Whoever is let in and knows a code may give it.
 
+func ackRoutes() routes {
+	return routes{
+		"POST /acks":               (*visit).acknowledgeOnScreen,
+		"POST /api/v1/acks/{code}": (*visit).apiAcknowledge,
+	}
+}
+
 // acknowledge takes a code. person is who phoned it in, or "" if that is the visitor.
 func (v *visit) acknowledge(code, person string) (ledger.Escalation, error) {
 	caller := ack.Caller{Name: v.name(), Client: "http " + v.client.Host(), For: person}

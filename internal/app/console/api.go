@@ -14,6 +14,18 @@ import (
 
 // This file has the routes under /api/v1, and those for monitoring.
 
+func apiRoutes() routes {
+	return routes{
+		"POST /api/v1/pages":             (*visit).apiSubmit,
+		"GET /api/v1/pages":              (*visit).apiHistory,
+		"GET /api/v1/pages/{id}":         (*visit).apiPage,
+		"POST /api/v1/pages/{id}/retry":  (*visit).apiRetry,
+		"POST /api/v1/pages/{id}/cancel": (*visit).apiCancel,
+		"POST /api/v1/heartbeats/{name}": (*visit).apiBeat,
+		"GET /api/v1/status":             (*visit).apiStatus,
+	}
+}
+
 func writeJSON[T any](v *visit, status int, body T) error {
 	v.w.Header().Set("Content-Type", "application/json")
 	v.w.WriteHeader(status)

@@ -20,6 +20,17 @@ import (
 
 // This file has the screens that send a page and preview a mail.
 
+func composeRoutes() routes {
+	return routes{
+		"GET /send":          (*visit).compose,
+		"POST /send":         (*visit).send,
+		"POST /send/preview": (*visit).compose,
+		"GET /sent":          (*visit).sent,
+		"GET /preview":       (*visit).previewMail,
+		"POST /preview":      (*visit).previewMail,
+	}
+}
+
 // A form is what the visitor has entered, with what a pager would make of it.
 type form struct {
 	To, Text string

@@ -7,6 +7,12 @@ import (
 	"github.com/pagergw/pagergw/internal/roster"
 )
 
+func dutyRoutes() routes {
+	return routes{
+		"GET /duty": (*visit).duty,
+	}
+}
+
 // A post is a name's duty, with the name's full name and department.
 type post struct {
 	roster.Duty

@@ -28,26 +28,6 @@ var templates = sync.OnceValue(func() *template.Template {
 	}).ParseFS(files, "templates/*.html"))
 })
 
-// A frame is what every screen has around it.
-type frame struct {
-	Title, Name, Hostname, User string
-	zone                        *time.Location
-}
-
-// When gives a time on the gateway's clock, with its date unless that is today.
-func (f frame) When(t time.Time) string {
-	t = t.In(f.zone)
-	if t.Format(time.DateOnly) == time.Now().In(f.zone).Format(time.DateOnly) {
-		return t.Format(time.TimeOnly)
-	}
-	return t.Format("Jan 2 15:04")
-}
-
-// Exactly gives a time in full.
-func (f frame) Exactly(t time.Time) string {
-	return t.In(f.zone).Format("Mon 2 Jan 2006, 15:04:05 MST")
-}
-
 type screen[T any] struct {
 	Frame frame
 	It    T
@@ -55,8 +35,7 @@ type screen[T any] struct {
 
 func show[T any](v *visit, status int, name, title string, content T) error {
 	var page bytes.Buffer
-	f := frame{Title: title, Name: name, Hostname: v.Hostname, User: v.client.User(), zone: v.Intake.Roster.Location}
-	if err := templates().ExecuteTemplate(&page, name, screen[T]{f, content}); err != nil {
+	if err := templates().ExecuteTemplate(&page, name, screen[T]{v.frame(name, title), content}); err != nil {
 		return err
 	}
 	v.w.Header().Set("Content-Type", "text/html; charset=utf-8")

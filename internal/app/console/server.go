@@ -82,65 +82,11 @@ func NewServer(b Backend, c Config) *Server {
 		},
 	)
 	s.http = &http.Server{
-		Handler: s.routes(), MaxHeaderBytes: maxHeader, ErrorLog: slog.NewLogLogger(b.Log.Handler(), slog.LevelError),
+		Handler: s.handler(), MaxHeaderBytes: maxHeader, ErrorLog: slog.NewLogLogger(b.Log.Handler(), slog.LevelError),
 		ReadHeaderTimeout: min(time.Minute, c.Intake.Access.Limits.CommandTime), ReadTimeout: c.Intake.Access.Limits.CommandTime, IdleTimeout: time.Minute,
 		ConnContext: func(ctx context.Context, c net.Conn) context.Context { return context.WithValue(ctx, connKey{}, c) },
 	}
 	return s
-}
-
-func (s *Server) routes() http.Handler {
-	mux := http.NewServeMux()
-	for pattern, handler := range map[string]func(*visit) error{
-		"GET /{$}":                (*visit).overview,
-		"GET /pages":              (*visit).history,
-		"GET /pages/{id}":         (*visit).page,
-		"POST /pages/{id}/retry":  (*visit).retry,
-		"POST /pages/{id}/cancel": (*visit).cancel,
-		"POST /acks":              (*visit).acknowledgeOnScreen,
-		"GET /send":               (*visit).compose,
-		"POST /send":              (*visit).send,
-		"POST /send/preview":      (*visit).compose,
-		"GET /sent":               (*visit).sent,
-		"GET /preview":            (*visit).previewMail,
-		"POST /preview":           (*visit).previewMail,
-		"GET /duty":               (*visit).duty,
-		"GET /static/{file}":      (*visit).static,
-
-		"GET /overrides":           (*visit).overrides,
-		"POST /overrides":          (*visit).postOverride,
-		"POST /overrides/{id}/end": (*visit).postEndOverride,
-		"GET /silences":            (*visit).silences,
-		"POST /silences":           (*visit).postSilence,
-		"POST /silences/{id}/end":  (*visit).postEndSilence,
-
-		"GET /api/v1/overrides":           (*visit).apiOverrides,
-		"POST /api/v1/overrides":          (*visit).apiAddOverride,
-		"POST /api/v1/overrides/{id}/end": (*visit).apiEndOverride,
-		"DELETE /api/v1/overrides/{id}":   (*visit).apiEndOverride,
-		"GET /api/v1/silences":            (*visit).apiSilences,
-		"POST /api/v1/silences":           (*visit).apiAddSilence,
-		"POST /api/v1/silences/{id}/end":  (*visit).apiEndSilence,
-		"DELETE /api/v1/silences/{id}":    (*visit).apiEndSilence,
-
-		"POST /api/v1/pages":             (*visit).apiSubmit,
-		"GET /api/v1/pages":              (*visit).apiHistory,
-		"GET /api/v1/pages/{id}":         (*visit).apiPage,
-		"POST /api/v1/pages/{id}/retry":  (*visit).apiRetry,
-		"POST /api/v1/pages/{id}/cancel": (*visit).apiCancel,
-		"POST /api/v1/heartbeats/{name}": (*visit).apiBeat,
-		"POST /api/v1/acks/{code}":       (*visit).apiAcknowledge,
-		"GET /api/v1/status":             (*visit).apiStatus,
-	} {
-		mux.Handle(pattern, s.guard(handler))
-	}
-	for pattern, handler := range map[string]func(*visit) error{
-		"GET /healthz": (*visit).health, "GET /readyz": (*visit).ready, "GET /metrics": (*visit).metrics,
-	} {
-		mux.Handle(pattern, s.guardMonitoring(handler))
-	}
-	s.routeLinks(mux)
-	return mux
 }
 
 // Reload applies a new config from the next request.

@@ -8,6 +8,19 @@ import (
 
 // This file has the routes under /api/v1/overrides and /api/v1/silences.
 
+func standingAPIRoutes() routes {
+	return routes{
+		"GET /api/v1/overrides":           (*visit).apiOverrides,
+		"POST /api/v1/overrides":          (*visit).apiAddOverride,
+		"POST /api/v1/overrides/{id}/end": (*visit).apiEndOverride,
+		"DELETE /api/v1/overrides/{id}":   (*visit).apiEndOverride,
+		"GET /api/v1/silences":            (*visit).apiSilences,
+		"POST /api/v1/silences":           (*visit).apiAddSilence,
+		"POST /api/v1/silences/{id}/end":  (*visit).apiEndSilence,
+		"DELETE /api/v1/silences/{id}":    (*visit).apiEndSilence,
+	}
+}
+
 // requestedStanding returns the orders that the query string asks for.
 func (v *visit) requestedStanding() (ledger.Standing, error) {
 	switch v.r.URL.Query().Get("all") {

@@ -13,6 +13,17 @@ import (
 
 // This file has the screens for overrides and silences.
 
+func standingRoutes() routes {
+	return routes{
+		"GET /overrides":           (*visit).overrides,
+		"POST /overrides":          (*visit).postOverride,
+		"POST /overrides/{id}/end": (*visit).postEndOverride,
+		"GET /silences":            (*visit).silences,
+		"POST /silences":           (*visit).postSilence,
+		"POST /silences/{id}/end":  (*visit).postEndSilence,
+	}
+}
+
 // maxPastOrders is how many of the orders that are over a screen shows.
 const maxPastOrders = 10
 

@@ -1,0 +1,44 @@
+package console
+
+import (
+	"io/fs"
+	"slices"
+	"time"
+)
+
+// A frame is what every screen has around it.
+type frame struct {
+	clock
+	Title, Name, Hostname, User string
+	// Operator is set if the visitor may see everybody's pages, and change overrides and silences.
+	Operator bool
+	// parts name the screen's own files in static/.
+	parts []string
+}
+
+func (v *visit) frame(name, title string) frame {
+	return frame{
+		clock: v.clock(), Title: title, Name: name, Hostname: v.Hostname,
+		User: v.client.User(), Operator: v.operator, parts: []string{name},
+	}
+}
+
+func (v *visit) clock() clock { return clock{Now: time.Now().In(v.Intake.Roster.Location)} }
+
+// With adds the stylesheets and scripts of parts that several screens share.
+func (f frame) With(parts ...string) frame {
+	f.parts = slices.Concat(parts, f.parts)
+	return f
+}
+
+// Files returns the addresses of the screen's own files of one kind: static/PART.css or static/PART.js, where it exists.
+func (f frame) Files(extension string) []string {
+	var found []string
+	for _, part := range f.parts {
+		path := "static/" + part + "." + extension
+		if _, err := fs.Stat(files, path); err == nil {
+			found = append(found, "/"+path)
+		}
+	}
+	return found
+}
