@@ -15,12 +15,14 @@ import (
 type Roster struct {
 	*directory.Directory
 	people func() map[paging.Pager]string
+	index  func() *index
 }
 
 // New returns the roster of a directory.
 func New(d *directory.Directory) *Roster {
 	r := &Roster{Directory: d}
 	r.people = sync.OnceValue(r.findPeople)
+	r.index = sync.OnceValue(r.buildIndex)
 	return r
 }
 
@@ -28,7 +30,7 @@ func New(d *directory.Directory) *Roster {
 func (r *Roster) SortedNames() []string { return slices.Sorted(maps.Keys(r.Names)) }
 
 // Person returns whom a target's page is for: a name that stands for its own pager alone, at all times, or "".
-// Of several such names it returns the one that led to the target, or else the first in the alphabet.
+// Of several such names it returns the one that led to the target, or else one with a full name, or else the first in the alphabet.
 func (r *Roster) Person(t directory.Target) string {
 	if t.Owner != "" {
 		return t.Owner
@@ -40,9 +42,14 @@ func (r *Roster) findPeople() map[paging.Pager]string {
 	people := map[paging.Pager]string{}
 	for _, name := range slices.Backward(r.SortedNames()) {
 		pager, isPerson := r.PagerOf(name)
-		if isPerson {
+		wouldHideFullName := r.hasFullName(people[pager]) && !r.hasFullName(name)
+		if isPerson && !wouldHideFullName {
 			people[pager] = name
 		}
 	}
 	return people
+}
+
+func (r *Roster) hasFullName(name string) bool {
+	return slices.ContainsFunc(r.Names[name], func(row directory.Row) bool { return row.FullName != "" })
 }

@@ -9,7 +9,9 @@ import (
 
 func dutyRoutes() routes {
 	return routes{
-		"GET /duty": (*visit).duty,
+
+		"GET /duty":  (*visit).duty,
+		"GET /names": (*visit).offerNames,
 	}
 }
 
@@ -28,7 +30,7 @@ func (v *visit) duty() error {
 	names, now := v.Intake.Roster, time.Now()
 	it.CatchAll, it.Search = names.CatchAll, v.r.URL.Query().Get("q")
 	for _, found := range names.Search(it.Search) {
-		duty := post{names.Duty(found.Name, now), found.Description}
+		duty := post{names.Duty(found.Name, now), found.Description()}
 		if duty.HasShifts {
 			it.Shifts = append(it.Shifts, duty)
 		} else {

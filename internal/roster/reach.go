@@ -1,0 +1,115 @@
+package roster
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/pagergw/pagergw/paging"
+	"github.com/pagergw/pagergw/paging/directory"
+)
+
+// anyTime is for expanding a pager that is written out, which is the same at all times.
+var anyTime time.Time
+
+// A Holder is somebody whom a name reaches. The Listing is empty if the pager has no listed owner.
+type Holder struct {
+	Listing
+	Pager paging.Pager
+	// Replaces is the lost pager, if Pager is a spare.
+	Replaces paging.Pager
+	// CoveringFor has a name if an operator has had the holder cover for it.
+	CoveringFor Listing
+}
+
+// Title is the holder's full name, or else the name, or else the pager.
+func (h Holder) Title() string { return cmp.Or(h.Listing.Title(), h.Pager.String()) }
+
+// Address is what to page to reach the holder.
+func (h Holder) Address() string { return cmp.Or(h.Name, h.Pager.String()) }
+
+// HasSpare reports whether the holder's own pager has been swapped.
+func (h Holder) HasSpare() bool { return h.Replaces != paging.Pager{} }
+
+// A Reach is whom a name's pages go to at some time.
+type Reach struct {
+	// Holders is empty if the name reaches nobody.
+	Holders, Fallbacks []Holder
+	// IsStandIn is set if nobody is on duty, so that the holders are the name's fallback.
+	IsStandIn bool
+}
+
+// IsGap reports whether nobody is on duty, whether or not a fallback stands in.
+func (r Reach) IsGap() bool { return r.IsStandIn || len(r.Holders) == 0 }
+
+func (r Reach) hasSameHolders(other Reach) bool {
+	return slices.Equal(r.Holders, other.Holders) && r.IsStandIn == other.IsStandIn
+}
+
+// Reach returns whom a name reaches at a time.
+func (r *Roster) Reach(name string, at time.Time) Reach {
+	targets, _ := r.Expand(name, at) // with nobody on duty there are none
+	var reach Reach
+	if len(targets) == 0 {
+		return reach
+	}
+	met := r.searchEdge(name, at).seen
+	listed := map[*directory.Target]bool{}
+	var addFallbacks func(list []*directory.Target)
+	addFallbacks = func(list []*directory.Target) {
+		for _, fallback := range list {
+			if listed[fallback] {
+				continue
+			}
+			listed[fallback] = true
+			if fallback.Pager == (paging.Pager{}) { // it stands for a long list
+				addFallbacks(fallback.Fallbacks)
+			} else {
+				reach.Fallbacks = append(reach.Fallbacks, r.holder(*fallback, met))
+			}
+		}
+	}
+	for _, t := range targets {
+		reach.Holders = append(reach.Holders, r.holder(t, met))
+		addFallbacks(t.Fallbacks)
+	}
+	slices.SortStableFunc(reach.Fallbacks, func(a, b Holder) int { return cmp.Compare(a.Title(), b.Title()) })
+	isCovered := targets[0].CoveringFor == name
+	reach.IsStandIn = !isCovered && !r.hasRowOnDuty(name, at)
+	return reach
+}
+
+func (r *Roster) hasRowOnDuty(name string, at time.Time) bool {
+	at = at.In(r.Location)
+	return slices.ContainsFunc(r.Names[name], func(row directory.Row) bool {
+		return row.Holds(at) && (row.Calendar == nil || len(row.Calendar.NamesAt(at)) > 0)
+	})
+}
+
+// holder says who carries a target. met holds the names on the way to it.
+func (r *Roster) holder(t directory.Target, met map[string]bool) Holder {
+	h := Holder{Listing: r.carrierOf(t, met), Pager: t.Pager, Replaces: t.Replaces}
+	if t.CoveringFor != "" {
+		h.CoveringFor = r.Listing(t.CoveringFor)
+	}
+	return h
+}
+
+// carrierOf prefers a name that led to the pager, so that another name for the same pager does not replace the person's.
+func (r *Roster) carrierOf(t directory.Target, met map[string]bool) Listing {
+	if t.Owner != "" {
+		return r.Listing(t.Owner)
+	}
+	x := r.index()
+	owners := x.owners[t.OwnPager()]
+	i := slices.IndexFunc(owners, func(name string) bool { return met[name] })
+	if i >= 0 {
+		return r.Listing(owners[i])
+	}
+	carrier, isKnown := x.carriedBy[t.OwnPager()]
+	person := r.Person(t)
+	if person == "" || isKnown && r.Listing(person).FullName == "" {
+		return carrier
+	}
+	return r.Listing(person)
+}
