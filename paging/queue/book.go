@@ -19,10 +19,11 @@ import (
 // Deprecated: Book is for pagergw's own use, since its methods take and return
 // internal types. Count pages with an [Observer], or read GET /api/v1/pages from a gateway.
 type Book struct {
-	store    *store.Store
-	backlogs slowReadCache[ledger.Status]
-	hours    slowReadCache[[]ledger.Hour]
-	guesses  ack.Throttle
+	store     *store.Store
+	backlogs  slowReadCache[ledger.Status]
+	hours     slowReadCache[[]ledger.Hour]
+	ownTotals totalsCaches
+	guesses   ack.Throttle
 }
 
 // OpenBook opens the record of a gateway that is not running, and sends
@@ -90,10 +91,16 @@ func (b *Book) Status(ctx context.Context) (ledger.Status, error) {
 
 // Day returns the totals for each of the last 24 hours, ending with the present one.
 func (b *Book) Day(ctx context.Context) ([]ledger.Hour, error) {
-	const hours = 24
 	return b.hours.get(func() ([]ledger.Hour, error) {
-		return b.store.HourlyTotals(ctx, time.Now().Truncate(time.Hour).Add(-(hours-1)*time.Hour), hours)
+		return b.store.HourlyTotals(ctx, startOfLastDay(), hoursInDay)
 	})
+}
+
+const hoursInDay = 24
+
+// startOfLastDay returns the start of the 24 hours that end with the present one.
+func startOfLastDay() time.Time {
+	return time.Now().Truncate(time.Hour).Add(-(hoursInDay - 1) * time.Hour)
 }
 
 // A slowReadCache keeps the result of a read for a while if the read was slow,

@@ -25,18 +25,19 @@ func (s *Server) routeLinks(mux *http.ServeMux) {
 		openLink:  func(v *visit) { v.showLink(v.Book.ReadLink) },
 		pressLink: func(v *visit) { v.showLink(v.Book.AcknowledgeByLink) },
 		linkStyle: func(v *visit) { http.ServeFileFS(v.w, v.r, files, "static/console.css") },
+		// Whoever has a mangled link has no login to be asked for.
+		ack.LinkPath: func(v *visit) { v.showLink(noLink) },
 	} {
-		mux.Handle(pattern, s.serveVisit(func(v *visit) {
-			if v.OffersLinks {
-				serve(v)
-			} else {
-				http.NotFound(v.w, v.r)
-			}
-		}))
+		mux.Handle(pattern, s.serveVisit(serve))
 	}
 }
 
+func noLink(context.Context, string) (ledger.Link, error) { return ledger.Link{}, ack.ErrNoLink }
+
 func (v *visit) showLink(follow func(ctx context.Context, token string) (ledger.Link, error)) {
+	if !v.OffersLinks {
+		follow = noLink
+	}
 	var it struct {
 		ledger.Link
 		Complaint string

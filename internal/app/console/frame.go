@@ -1,10 +1,17 @@
 package console
 
 import (
-	"io/fs"
+	"net/http"
 	"slices"
 	"time"
 )
+
+func frameRoutes() routes {
+	return routes{"GET /static/{file}": (*visit).static, "GET /frame": (*visit).bareFrame}
+}
+
+// bareFrame is what a screen with no live region asks for, to keep the frame's own warnings fresh.
+func (v *visit) bareFrame() error { return show(v, http.StatusOK, "bare frame", "Console", "") }
 
 // A frame is what every screen has around it.
 type frame struct {
@@ -36,7 +43,7 @@ func (f frame) Files(extension string) []string {
 	var found []string
 	for _, part := range f.parts {
 		path := "static/" + part + "." + extension
-		if _, err := fs.Stat(files, path); err == nil {
+		if isEmbedded(path) {
 			found = append(found, "/"+path)
 		}
 	}

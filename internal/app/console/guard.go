@@ -125,6 +125,8 @@ func (v *visit) askForLogin() error {
 	switch {
 	case v.Intake.Access.Users == nil:
 		return v.forbid("beyond loopback this needs a login, and the config has no [[user]]")
+	case v.isInBackground():
+		return errLoginEnded
 	case v.Intake.Access.MayLogIn(v.client):
 		v.w.Header().Set("WWW-Authenticate", `Basic realm="pagergw", charset="UTF-8"`)
 		return problem{http.StatusUnauthorized, "log in as a [[user]] of the gateway"}
@@ -137,6 +139,9 @@ func (v *visit) askForLogin() error {
 
 func (v *visit) logIn() error {
 	name, password, _ := v.r.BasicAuth()
+	if v.hasOldStamp(name) {
+		return errLoginEnded
+	}
 	err := v.Intake.Access.LogIn(v.client, name, password, v.Log)
 	switch {
 	case err == nil:

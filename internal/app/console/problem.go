@@ -38,7 +38,7 @@ func (v *visit) problemOf(err error) problem {
 	return problem{http.StatusServiceUnavailable, "the queue cannot be used just now; the gateway's log says why"}
 }
 
-func (v *visit) isForAPI() bool { return strings.HasPrefix(v.r.URL.Path, "/api/") }
+func (v *visit) isForAPI() bool { return strings.HasPrefix(v.r.URL.Path+"/", "/api/") }
 
 // failPlainly answers with an error as JSON or as text. It shows nothing of the console to a visitor who was not let in.
 func (v *visit) failPlainly(err error) {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"embed"
 	"html/template"
+	"io/fs"
 	"net/http"
 	"strings"
 	"sync"
@@ -45,8 +46,17 @@ func show[T any](v *visit, status int, name, title string, content T) error {
 }
 
 func (v *visit) static() error {
-	http.ServeFileFS(v.w, v.r, files, "static/"+v.r.PathValue("file"))
+	path := "static/" + v.r.PathValue("file")
+	if !isEmbedded(path) {
+		return v.noSuchAddress()
+	}
+	http.ServeFileFS(v.w, v.r, files, path)
 	return nil
+}
+
+func isEmbedded(path string) bool {
+	_, err := fs.Stat(files, path)
+	return err == nil
 }
 
 // A turn is one line of a trace.

@@ -8,7 +8,7 @@ type routes map[string]func(*visit) error
 // guardedRoutes are the tables of routes that need a visitor who was let in. Each table is beside its handlers.
 func guardedRoutes() []routes {
 	return []routes{
-		{"GET /static/{file}": (*visit).static},
+		frameRoutes(),
 		overviewRoutes(),
 		historyRoutes(),
 		pageRoutes(),
@@ -16,6 +16,8 @@ func guardedRoutes() []routes {
 		dutyRoutes(),
 		standingRoutes(),
 		ackRoutes(),
+		ackListRoutes(),
+		heartbeatRoutes(),
 		apiRoutes(),
 		standingAPIRoutes(),
 	}
@@ -36,5 +38,6 @@ func (s *Server) handler() http.Handler {
 		mux.Handle(pattern, s.guardMonitoring(handle))
 	}
 	s.routeLinks(mux)
+	mux.Handle(anyAddress, s.guard(func(v *visit) error { return v.unrouted(mux) }))
 	return mux
 }

@@ -44,6 +44,8 @@ type Backend struct {
 		ReadLink(ctx context.Context, token string) (ledger.Link, error)
 		AcknowledgeByLink(ctx context.Context, token string) (ledger.Link, error)
 		Day(ctx context.Context) ([]ledger.Hour, error)
+		TotalsOf(ctx context.Context, login string) (ledger.Totals, error)
+		OpenEscalations(ctx context.Context, login string, most int) (ledger.Escalations, error)
 	}
 	Orders  Orders
 	Metrics http.Handler

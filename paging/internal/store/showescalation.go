@@ -72,20 +72,42 @@ func (s *Store) readWaits(ctx context.Context, e *ledger.Escalation) error {
 }
 
 // OpenEscalations counts the messages that nobody has acknowledged, and lists the latest.
-func (s *Store) OpenEscalations(ctx context.Context) (open ledger.Escalations, err error) {
-	open.Unacknowledged, err = s.listEscalations(ctx, ledger.Unacknowledged, &open.Open)
+func (s *Store) OpenEscalations(ctx context.Context) (ledger.Escalations, error) {
+	const mostListed = 20
+	return s.openEscalations(ctx, "", mostListed)
+}
+
+// OpenEscalationsOf counts one login's messages that nobody has acknowledged, and lists up to most in each state,
+// with their waits. An empty login stands for everybody.
+func (s *Store) OpenEscalationsOf(ctx context.Context, login string, most int) (ledger.Escalations, error) {
+	open, err := s.openEscalations(ctx, login, most)
 	if err != nil {
 		return open, err
 	}
-	open.Waiting, err = s.listEscalations(ctx, ledger.Escalating, &open.Open)
+	for i := range open.Open {
+		if err := s.readWaits(ctx, &open.Open[i]); err != nil {
+			return open, err
+		}
+	}
+	return open, nil
+}
+
+func (s *Store) openEscalations(ctx context.Context, login string, most int) (open ledger.Escalations, err error) {
+	open.Unacknowledged, err = s.listEscalations(ctx, ledger.Unacknowledged, login, most, &open.Open)
+	if err != nil {
+		return open, err
+	}
+	open.Waiting, err = s.listEscalations(ctx, ledger.Escalating, login, most, &open.Open)
 	return open, err
 }
 
-// listEscalations adds to list the latest open escalations in a state, and returns how many there are in all.
-func (s *Store) listEscalations(ctx context.Context, state ledger.EscalationState, list *[]ledger.Escalation) (count int, err error) {
-	const mostListed = 20
-	const inState = ` FROM escalations WHERE closed IS NULL AND state = ?`
-	err = s.read(ctx, scanInto(&count), `SELECT count(*)`+inState, state)
+// listEscalations adds to list a login's latest open escalations in a state, and returns how many there are in all.
+func (s *Store) listEscalations(ctx context.Context, state ledger.EscalationState, login string, most int, list *[]ledger.Escalation) (count int, err error) {
+	inState, args := ` FROM escalations WHERE closed IS NULL AND state = ?`, []any{state}
+	if login != "" { // without this term, the count reads only an index
+		inState, args = inState+` AND login = ?`, append(args, login)
+	}
+	err = s.read(ctx, scanInto(&count), `SELECT count(*)`+inState, args...)
 	if err != nil || count == 0 {
 		return 0, err
 	}
@@ -96,5 +118,5 @@ func (s *Store) listEscalations(ctx context.Context, state ledger.EscalationStat
 		return err
 	}, `SELECT `+escalationColumns+`,
 		coalesce((SELECT text FROM pages WHERE id = (SELECT min(page + 0) FROM ack_waits WHERE ack_waits.message = escalations.message)), '')`+
-		inState+` ORDER BY message DESC LIMIT ?`, state, mostListed)
+		inState+` ORDER BY message DESC LIMIT ?`, append(args, most)...)
 }
