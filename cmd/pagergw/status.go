@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io"
 	"os"
+	"time"
 
 	"github.com/pagergw/pagergw/internal/app/control"
 	"github.com/pagergw/pagergw/internal/ledger"
@@ -29,6 +30,7 @@ func withReport[T control.Answer](
 		if err != nil {
 			return err
 		}
+		time.Local = site.TimeZone() // every time that the command reads or prints is on the site's clock
 		q, err := control.Open(cmd.Context(), site)
 		if err != nil {
 			return err

@@ -17,6 +17,8 @@ type Filter struct {
 	Unsent bool
 	// User, if set, leaves out the pages that came under any other login.
 	User string
+	// LastTries leaves out a page that was retried, if the filter picks its retry too.
+	LastTries bool
 	// Before, if set, leaves out that page and later ones.
 	Before paging.PageID
 	Limit  int

@@ -18,6 +18,8 @@ type Site struct {
 	SMTPListen []string
 	// database is queue.database as written, which may be env:NAME or file:PATH. dir is the config file's folder.
 	database, dir string
+	// path is the config file, if [Locate] read one.
+	path string
 }
 
 // Database returns the connection string of a shared queue, or "" if there is none.
@@ -63,6 +65,7 @@ func Locate(path string) (*Site, error) {
 	}
 	dir := filepath.Dir(path)
 	site := defaultSite(dir)
+	site.path = path
 	s := &section{node: root, report: &r, partial: true}
 	site.read(s, dir)
 	s.table("smtp", site.readListen)

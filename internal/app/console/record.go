@@ -15,8 +15,6 @@ import (
 
 // Every read of the record goes through this file, which keeps a user to its own pages.
 
-const defaultLimit, maxLimit = 50, 1000
-
 func (v *visit) find(f ledger.Filter) (ledger.List, error) {
 	if !v.operator {
 		f.User = v.client.User()
@@ -44,29 +42,6 @@ func (v *visit) explain(pages []ledger.Page) {
 			}
 		}
 	}
-}
-
-// search finds what the query string asks for.
-func (v *visit) search() (ledger.List, error) {
-	query := v.r.URL.Query()
-	f := ledger.Filter{Search: query.Get("q"), Limit: defaultLimit}
-	err := f.Select(query.Get("state"))
-	if err != nil {
-		return ledger.List{}, badRequest(err.Error())
-	}
-	if limit := query.Get("limit"); limit != "" {
-		f.Limit, err = strconv.Atoi(limit)
-		if err != nil || f.Limit < 1 || f.Limit > maxLimit {
-			return ledger.List{}, badRequest("limit must be from 1 to " + strconv.Itoa(maxLimit))
-		}
-	}
-	if before := query.Get("before"); before != "" {
-		f.Before = parseID(before)
-		if f.Before == 0 {
-			return ledger.List{}, badRequest("before must be a page's id")
-		}
-	}
-	return v.find(f)
 }
 
 // parseID returns 0, which no page has, for what is no ID.

@@ -9,8 +9,6 @@ import (
 	"time"
 
 	"github.com/pagergw/pagergw/internal/ledger"
-	"github.com/pagergw/pagergw/internal/overlong"
-	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/text"
 )
 
@@ -26,7 +24,8 @@ func (t table) row(cells ...string) {
 	fmt.Fprintln(t, strings.TrimRight(strings.Join(cells, "\t"), "\t"))
 }
 
-func formatTime(t time.Time) string { return t.Local().Format(time.DateTime) }
+// formatTime gives a time with its zone. The commands make the site's zone the local one.
+func formatTime(t time.Time) string { return t.Local().Format(time.DateTime + " MST") }
 
 // PrintStatus prints whether the site is ready, each gateway's routes and modems, and what is waiting.
 func PrintStatus(w io.Writer, s ledger.Status) error {
@@ -54,6 +53,7 @@ func PrintStatus(w io.Writer, s ledger.Status) error {
 	t.inputs(s.Inputs)
 	t.heartbeats(s.Heartbeats)
 	t.standing(s.Standing)
+	t.row("Times are in " + ledger.ZoneName(time.Now()) + ".")
 	return t.Flush()
 }
 
@@ -110,39 +110,8 @@ func (t table) backlogs(backlogs []ledger.Backlog) {
 	}
 }
 
-// PrintList prints a line for each page.
-func PrintList(w io.Writer, list ledger.List) error {
-	const textWidth, reasonWidth = 40, 100
-	t := newTable(w)
-	if len(list.Pages) == 0 {
-		t.row("No pages.")
-	} else {
-		t.row("ID", "RECEIVED", "TO", "STATE", "TEXT", "REASON")
-	}
-	for _, p := range list.Pages {
-		t.row(fmt.Sprint(p.ID), formatTime(p.Received), p.To, string(p.State), cell(p.Text, textWidth), cell(remark(p), reasonWidth))
-	}
-	if list.Next != 0 {
-		t.row(fmt.Sprint("There are more: add --before ", list.Next))
-	}
-	return t.Flush()
-}
-
 // cell fits s to a column, with a dash for nothing.
 func cell(s string, width int) string { return text.Cut(text.Fold(cmp.Or(s, "-")), width) }
-
-// remark returns what a list says of a page besides its state: why it was not sent whole, or else any acknowledgement or reply.
-func remark(p ledger.Page) string {
-	switch {
-	case p.State != paging.StateSent || overlong.TellsOfCut(p.Reason):
-		return p.Reason
-	case p.Ack != nil:
-		return p.Ack.String()
-	case p.Reply != nil:
-		return p.Reply.String()
-	}
-	return ""
-}
 
 // PrintPage prints all that is on record of a page.
 func PrintPage(w io.Writer, p ledger.Page) error {
