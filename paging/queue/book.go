@@ -37,6 +37,11 @@ func OpenBook(dir, database string) (*Book, error) {
 		return nil, fmt.Errorf("there is no queue in %s: no gateway has run there, or the folder was deleted or moved; "+
 			"if a gateway is running, restart it", dir)
 	}
+	if database == "" {
+		if err := requireBackupBeforeMigration(path); err != nil {
+			return nil, err
+		}
+	}
 	s, err := openStore(path, time.Now, Config{Database: database, Log: slog.New(slog.DiscardHandler)})
 	if err != nil {
 		return nil, err

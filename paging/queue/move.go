@@ -23,11 +23,14 @@ func Move(ctx context.Context, c Config) (report string, err error) {
 	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
 		return "", fmt.Errorf("there is no SQLite queue in %s", c.Dir)
 	}
-	lock, err := lockDir(c.Dir)
+	lock, err := lockStoppedDir(c.Dir)
 	if err != nil {
-		return "", fmt.Errorf("%w; stop it first", err)
+		return "", err
 	}
 	defer func() { err = errors.Join(err, lock.Close()) }()
+	if err := requireBackupBeforeMigration(path); err != nil {
+		return "", err
+	}
 
 	moved, err := copyToDatabase(ctx, path, c)
 	if err != nil {

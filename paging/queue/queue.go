@@ -58,7 +58,9 @@ func Open(c Config) (*Queue, error) {
 	if err != nil {
 		return nil, err
 	}
-	s, err := openStore(filepath.Join(c.Dir, databaseName), time.Now, c)
+	path := filepath.Join(c.Dir, databaseName)
+	backUpBeforeMigration(path, c)
+	s, err := openStore(path, time.Now, c)
 	if err != nil {
 		return nil, errors.Join(err, lock.Close())
 	}

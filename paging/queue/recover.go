@@ -9,7 +9,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"syscall"
 
 	"github.com/pagergw/pagergw/paging/internal/store"
 )
@@ -21,34 +20,18 @@ func Recover(ctx context.Context, dir string) (report string, err error) {
 	if !store.Existed(path) {
 		return "", fmt.Errorf("there is no SQLite queue in %s; a gateway makes one when it starts", dir)
 	}
-	lock, err := lockDir(dir)
+	lock, err := lockStoppedDir(dir)
 	if err != nil {
-		return "", fmt.Errorf("%w; stop it first", err)
+		return "", err
 	}
 	defer func() { err = errors.Join(err, lock.Close()) }()
 
 	salvaged, err := store.Salvage(ctx, path)
 	if err != nil {
-		return "", fmt.Errorf("cannot recover the queue: %w\nTo page with an empty queue instead, move the files out of %s and start the gateway", err, dir)
+		return "", fmt.Errorf("cannot recover the queue: %w\n"+
+			`To use a backup instead, run "pagergw restore FILE". To page with an empty queue, move the files out of %s and start the gateway`, err, dir)
 	}
-	return describeRecovery(salvaged), giveToOwnerOf(dir, path, lock.Name())
-}
-
-// giveToOwnerOf gives files that root has made to the owner of their folder, or the gateway's user could not open them.
-func giveToOwnerOf(dir string, files ...string) error {
-	if os.Geteuid() != 0 {
-		return nil
-	}
-	info, err := os.Stat(dir)
-	if err != nil {
-		return err
-	}
-	owner, _ := info.Sys().(*syscall.Stat_t)
-	for _, file := range files {
-		// Lchown, since the folder's owner could have put a link there to any file.
-		err = errors.Join(err, os.Lchown(file, int(owner.Uid), int(owner.Gid)))
-	}
-	return err
+	return describeRecovery(salvaged), store.GiveToOwnerOf(dir, path)
 }
 
 // lossIn says what it means for part of a table to be lost.
@@ -99,6 +82,9 @@ func describeRecovery(s store.Salvaged) string {
 	if lostRows && mayHoldRows(s.Kept) {
 		report.WriteString("Rows behind a damaged block were not copied, so lost pages may still be in the old file.\n")
 		fmt.Fprintf(&report, "To look for them: sqlite3 %s .recover\n", s.Kept)
+	}
+	if !s.Readable {
+		report.WriteString(`If you have a backup, "pagergw restore FILE" brings back the history up to that.` + "\n")
 	}
 	report.WriteString("Now start the gateway.\n")
 	return report.String()
