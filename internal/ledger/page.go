@@ -22,9 +22,21 @@ type Page struct {
 	CoveringFor string `json:"covering_for,omitempty"`
 	Replaces    string `json:"replaces,omitempty"`
 
-	From string      `json:"from"`
-	User string      `json:"user,omitempty"`
-	Door paging.Door `json:"door,omitempty"`
+	// Message is the first of the pages that were submitted together. Their fallbacks have it too.
+	Message paging.PageID `json:"message"`
+	Cause   Cause         `json:"cause"`
+	// Parent is the page that this one is a fallback for, or an escalation or a retry of.
+	// For a page that came by a door, it is the failed page that its sender was sending again.
+	Parent paging.PageID `json:"parent,omitempty"`
+	// RetriedBy names the operator, if the page is an operator's retry.
+	RetriedBy string `json:"retried_by,omitempty"`
+
+	From string `json:"from"`
+	// User is the login under which the page came, which for a retry is the operator's.
+	User string `json:"user,omitempty"`
+	// Owner is the login under which its message came. That user may see the page.
+	Owner string      `json:"-"`
+	Door  paging.Door `json:"door,omitempty"`
 	// Text has a line for each part. It is empty once it has been erased.
 	Text string `json:"text"`
 	// FullText is the message that Text was cut from, if it was. It is filled in only when one page is asked for, and is erased with Text.
@@ -33,6 +45,7 @@ type Page struct {
 
 	State   paging.State `json:"state"`
 	Outcome Outcome      `json:"outcome"`
+	Verdict Verdict      `json:"verdict"`
 	Reason  string       `json:"reason"`
 
 	Received time.Time `json:"received"`
@@ -46,7 +59,7 @@ type Page struct {
 	// Ack is set for a page that asks for acknowledgement.
 	Ack *Escalation `json:"ack,omitempty"`
 
-	// RetriedAs is the new page that an operator's retry made of this one.
+	// RetriedAs is the new page that took this one's place: an operator's retry, or the sender's own next try.
 	RetriedAs paging.PageID `json:"retried_as,omitempty"`
 
 	// The rest is filled in only when one page is asked for.

@@ -18,7 +18,14 @@ func (q *Queue) Book() *Book { return q.book }
 // Retry has a waiting page tried now, and returns its ID. For a page that has
 // ended, it queues the same text as a new page and returns the new ID. by names the operator, for the record.
 func (q *Queue) Retry(id paging.PageID, by string) (paging.PageID, error) {
-	next, err := q.store.Retry(id, by)
+	return q.RetryWith(ledger.Retry{Page: id, By: by})
+}
+
+// RetryWith is like [Queue.Retry], with a condition and a destination. A destination needs [Config.Follower].
+//
+// Deprecated: RetryWith is for pagergw's own use, since it takes an internal type.
+func (q *Queue) RetryWith(order ledger.Retry) (paging.PageID, error) {
+	next, err := q.store.Retry(order)
 	if err == nil {
 		wake(q.retryRoutes)
 	}

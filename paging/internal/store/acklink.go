@@ -15,11 +15,29 @@ import (
 // AckMeans returns the code and the link's token with which a page can be acknowledged. Both are "" unless
 // its escalation is open. An operator's retry has those of the page that was retried.
 func (s *Store) AckMeans(ctx context.Context, id paging.PageID) (code ack.Code, token string, err error) {
-	var asked paging.PageID
+	asked, err := s.firstTry(ctx, id)
+	if err != nil {
+		return "", "", err
+	}
 	var key ack.LinkKey
-	err = s.read(ctx, scanInto(&asked, &code, &key), `SELECT page, code, link_key FROM ack_waits JOIN escalations USING (message)
-		WHERE page = (SELECT CASE WHEN cause = ? THEN parent ELSE id END FROM pages WHERE id = ?) AND closed IS NULL`, causeRetry, id)
+	err = s.read(ctx, scanInto(&code, &key), `SELECT code, link_key FROM ack_waits JOIN escalations USING (message)
+		WHERE page = ? AND closed IS NULL`, asked)
 	return code, key.Token(int64(asked)), err
+}
+
+// selectRetriedPage finds the page that a page is an operator's retry of. That may be a retry too.
+const selectRetriedPage = `SELECT parent FROM pages WHERE id = ? AND cause = 'retry' AND parent IS NOT NULL`
+
+// firstTry returns the page that a line of operators' retries started from. For any other page, that is itself.
+func (s *Store) firstTry(ctx context.Context, id paging.PageID) (paging.PageID, error) {
+	for {
+		var parent paging.PageID
+		err := s.read(ctx, scanInto(&parent), selectRetriedPage, id)
+		if err != nil || parent == 0 {
+			return id, err
+		}
+		id = parent
+	}
 }
 
 // ReadLink returns what a token is for, and changes nothing. For a bad one the error is [ack.ErrNoLink].

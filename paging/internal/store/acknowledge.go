@@ -54,7 +54,9 @@ func (t *tx) applyReportToWait(c conversation) {
 	}
 	// An answer to an operator's retry counts for the page that was retried.
 	asked := c.page
-	t.query(`SELECT parent FROM pages WHERE id = ? AND cause = ?`, c.page, causeRetry).scan(&asked)
+	for isRetry := true; isRetry; {
+		isRetry = t.query(selectRetriedPage, asked).scan(&asked)
+	}
 	w := t.loadWait(asked)
 	e := t.loadEscalation(w.message)
 	if !e.isOpen() {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 
+	"github.com/pagergw/pagergw/internal/ledger"
 	"github.com/pagergw/pagergw/paging"
 )
 
@@ -28,7 +29,7 @@ func (s *Store) Add(pages []paging.Page) (records []Record, err error) {
 }
 
 // addMessage stores pages that were submitted together, with their fallbacks and follow-ups.
-func (t *tx) addMessage(pages []paging.Page, why cause) []Record {
+func (t *tx) addMessage(pages []paging.Page, why ledger.Cause) []Record {
 	fullTexts, sources := storedTexts{}, storedSources{}
 	plan, fallbacks := t.addPlan(pages, fullTexts)
 
@@ -38,6 +39,9 @@ func (t *tx) addMessage(pages []paging.Page, why cause) []Record {
 		r := t.admit(newPage{Page: p, cause: why, message: message, messageSize: len(pages), fullText: t.fullTextOf(p, fullTexts)})
 		if r.State != paging.StateSuppressed {
 			t.addFollowUps(r.ID, p.FollowUps, sources)
+		}
+		if p.Mode != paging.Queued && r.State.Pending() {
+			t.linkResend(r, &pages[i])
 		}
 		if p.Alert != nil && p.Alert.Resolves {
 			t.resolveAlert(p.Alert.Key, r.ID)

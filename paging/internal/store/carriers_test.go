@@ -122,7 +122,7 @@ func anOldNameComesBack(r rig) {
 
 	r.load("a,3, b,1, other,2,")
 	r.add(withFallback(page("6", "new"), "7"))
-	_, err := r.Retry(failed, "operator")
+	_, err := r.Retry(ledger.Retry{Page: failed, By: "operator"})
 	must(r.t, err)
 	r.refuseAll()
 	check(r, "the renamed carrier's pages", r.count("pages WHERE carrier = 'b' AND pager IN ('1', '3', '5')"), 4)

@@ -3,25 +3,24 @@ package store
 import (
 	"cmp"
 
+	"github.com/pagergw/pagergw/internal/ledger"
 	"github.com/pagergw/pagergw/paging"
 )
 
-// A cause is why a page was made. The values are part of the stored format.
-type cause string
-
+// These are short for the values of the column cause.
 const (
-	causeDoor         cause = "door"         // a sender submitted it
-	causeFallback     cause = "fallback"     // its parent failed, or stayed unsent too long
-	causeEscalation   cause = "escalation"   // nobody acknowledged its parent
-	causeRetry        cause = "retry"        // an operator retried its parent
-	causeSummary      cause = "summary"      // the rate limit held pages back
-	causeAnnouncement cause = "announcement" // a carrier went down or came back
+	causeDoor         = ledger.CauseDoor
+	causeFallback     = ledger.CauseFallback
+	causeEscalation   = ledger.CauseEscalation
+	causeRetry        = ledger.CauseRetry
+	causeSummary      = ledger.CauseSummary
+	causeAnnouncement = ledger.CauseAnnouncement
 )
 
 // A newPage is all that createPage needs to store a page.
 type newPage struct {
 	paging.Page
-	cause cause
+	cause ledger.Cause
 	// message is the first page of the message that this page joins, or 0 if it starts its own.
 	message paging.PageID
 	// messageSize is how many pages were submitted with it, itself included. It is 0 for a page that the store makes.

@@ -85,6 +85,9 @@ func (t *tx) openEscalation(message paging.PageID, n newPage) escalation {
 // closeEscalation ends an open escalation for good. by names who or what ended it.
 func (t *tx) closeEscalation(e escalation, state ledger.EscalationState, by string) {
 	t.exec(`UPDATE escalations SET state = ?, closed_by = ?, closed = ? WHERE message = ?`, state, by, t.now, e.message)
+	if state == ledger.Acknowledged {
+		t.recordAction(ledger.Action{Kind: ledger.ActionAcknowledge, By: by, Page: e.message, Message: e.message})
+	}
 	t.stopEscalating(e)
 	t.discardUnacknowledged(e.message)
 

@@ -42,6 +42,7 @@ var movedTables = []movedTable{
 	{name: "rates", idColumns: map[string]string{"summary": "pages"}, keysMayClash: true},
 	{name: "overrides", idColumns: map[string]string{"id": "overrides"}},
 	{name: "silences", idColumns: map[string]string{"id": "silences"}},
+	{name: "actions", idColumns: map[string]string{"id": "actions", "page": "pages", "message": "pages"}},
 	{name: "held_back", idColumns: map[string]string{"summary": "pages"}},
 	{name: "alerts", keysMayClash: true},
 	{name: "folds", idColumns: map[string]string{"page": "pages", "superseded_by": "pages"}},

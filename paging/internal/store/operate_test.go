@@ -13,7 +13,7 @@ import (
 
 func (r rig) retry(id paging.PageID) paging.PageID {
 	r.t.Helper()
-	next, err := r.Retry(id, "me")
+	next, err := r.Retry(ledger.Retry{Page: id, By: "me"})
 	must(r.t, err)
 	return next
 }

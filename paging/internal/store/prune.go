@@ -26,7 +26,7 @@ func (s *Store) Prune(keep, keepText time.Duration) (again time.Duration, err er
 		if t.untilAged(oldestWithText, min(keep, keepText)) <= 0 { // deleting a page erases its text too
 			t.erasedText = true
 		}
-		nextDeletion := min(t.deleteOldPages(keep), t.deleteOldEscalations(keep))
+		nextDeletion := min(t.deleteOldPages(keep), t.deleteOldEscalations(keep), t.deleteOldActions(keep))
 		nextErasure := t.eraseOldConversations(keepText)
 		if keepText < keep {
 			nextErasure = min(nextErasure, t.eraseOldText(keepText))

@@ -61,11 +61,18 @@ type ledgerRow struct {
 	outcome                               paging.Outcome
 	received, released, expires, finished instant
 	twoWay                                bool
+	// retryLogin is the login of the operator who made a retry.
+	retryLogin string
+	// partsSent counts the parts that the carrier took. hadNoAnswer is set for a refused page if an earlier attempt got no answer.
+	partsSent   int
+	hadNoAnswer bool
 	// escalation is the message of the page's wait for acknowledgement, or 0.
 	escalation paging.PageID
 }
 
 const ledgerColumns = `id, carrier, pager, person, recipient, sender, login, door,
+	coalesce(message, id), cause, coalesce(parent, 0), retried_by, retry_login,
+	part, outcome = 'refused' AND EXISTS (SELECT 1 FROM attempts WHERE page = id AND attempts.outcome = 'unknown'),
 	covering_for, own_carrier, own_pager,
 	text, mode, state, outcome, reason,
 	received, released, expires, coalesce(finished, 0),
@@ -76,7 +83,9 @@ const ledgerColumns = `id, carrier, pager, person, recipient, sender, login, doo
 func (r *ledgerRow) fields() []any {
 	p := &r.page
 	return []any{
-		&p.ID, &r.to.Carrier, &r.to.ID, &p.Person, &p.Recipient, &p.From, &p.User, &p.Door,
+		&p.ID, &r.to.Carrier, &r.to.ID, &p.Person, &p.Recipient, &p.From, &p.Owner, &p.Door,
+		&p.Message, &p.Cause, &p.Parent, &p.RetriedBy, &r.retryLogin,
+		&r.partsSent, &r.hadNoAnswer,
 		&p.CoveringFor, &r.replaces.Carrier, &r.replaces.ID,
 		&p.Text, &r.mode, &p.State, &r.outcome, &p.Reason,
 		&r.received, &r.released, &r.expires, &r.finished,
@@ -91,6 +100,11 @@ func (r *ledgerRow) toPage() ledger.Page {
 	p.To, p.Replaces = r.to.String(), r.replaces.String()
 	p.RealTime = r.mode != paging.Queued
 	p.Outcome = ledger.OutcomeOf(p.State, r.outcome)
+	p.Verdict = r.verdict()
+	p.User = p.Owner
+	if p.Cause == causeRetry {
+		p.User = r.retryLogin
+	}
 	p.Received, p.Released = r.received.time(), r.released.time()
 	p.Expires, p.Finished = r.expires.time(), r.finished.time()
 	if r.escalation != 0 {
@@ -100,6 +114,19 @@ func (r *ledgerRow) toPage() ledger.Page {
 		p.Reply = &ledger.Reply{}
 	}
 	return p
+}
+
+func (r *ledgerRow) verdict() ledger.Verdict {
+	verdict := ledger.VerdictOf(r.page.State, r.outcome)
+	switch {
+	case verdict != ledger.VerdictNotSent && verdict != ledger.VerdictSuppressed:
+		return verdict
+	case r.hadNoAnswer:
+		return ledger.VerdictMayHaveArrived
+	case r.partsSent > 0:
+		return ledger.VerdictPartlySent
+	}
+	return verdict
 }
 
 // readPages returns the pages that a WHERE clause picks, with the replies to those that are two-way.
@@ -114,12 +141,16 @@ func (s *Store) readPages(ctx context.Context, where string, args ...any) ([]led
 	if err != nil {
 		return nil, err
 	}
-	for _, p := range pages {
+	for i := range pages {
+		p := &pages[i]
 		if p.Reply == nil {
 			continue
 		}
 		if err := s.readReply(ctx, p.ID, p.Reply); err != nil {
 			return nil, err
+		}
+		if p.Reply.Progress == paging.Undelivered {
+			p.Verdict = ledger.VerdictUndelivered
 		}
 	}
 	return pages, s.readEscalations(ctx, pages)

@@ -73,6 +73,7 @@ func (s *Store) AddOverride(o ledger.Override) (id ledger.OrderID, err error) {
 		refusal := checkSpare(o, t.loadStanding(o.Made).Overrides)
 		if refusal == nil {
 			id = t.insertOverride(o)
+			t.recordOrder(ledger.ActionAddOverride, o.MadeBy, o, o.Term)
 		}
 		return refusal
 	})
@@ -83,6 +84,7 @@ func (s *Store) AddOverride(o ledger.Override) (id ledger.OrderID, err error) {
 func (s *Store) AddSilence(silence ledger.Silence) (id ledger.OrderID, err error) {
 	err = s.changeStanding(func(t *tx) error {
 		id = t.insertSilence(silence)
+		t.recordOrder(ledger.ActionAddSilence, silence.MadeBy, silence, silence.Term)
 		return nil
 	})
 	return id, err

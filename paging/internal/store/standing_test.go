@@ -207,7 +207,7 @@ func aRetryFollowsASwap(r standingRig) {
 	id := r.add(p)
 	r.settle(r.next(), paging.Refused, 0)
 	r.override(swapOf("a-1", "a-9", 0))
-	retry, err := r.Retry(id, "ann")
+	retry, err := r.Retry(ledger.Retry{Page: id, By: "ann"})
 	must(r.t, err)
 	check(r.rig, "the failed page", r.place(id), "a-1")
 	check(r.rig, "the retry", r.place(retry)+" "+r.show(retry).Person+" "+r.show(retry).CoveringFor, "a-9 for a-1 lee dana")

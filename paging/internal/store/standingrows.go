@@ -131,6 +131,7 @@ func (t *tx) endOrder(table orderTable, id ledger.OrderID, by string, now time.T
 		return ledger.Conflict(fmt.Sprintf("number %d is over already: %s", id, row.toTerm().Period(now)))
 	}
 	t.exec(`UPDATE `+string(table)+` SET ended = ?, ended_by = ? WHERE id = ?`, instantOf(now), by, id)
+	t.recordEndOfOrder(table, id, by)
 	return nil
 }
 

@@ -43,6 +43,10 @@ func (t *tx) finish(r Record, state paging.State) {
 	if !sent && r.partsSent > 0 {
 		r.Reason += fmt.Sprintf(" (%d of %d parts had been sent)", r.partsSent, r.parts)
 	}
+	wasCalledOff := state == paging.StateCancelled || state == paging.StateSuppressed
+	if wasCalledOff && r.Outcome == paging.Unknown {
+		r.Reason += "; it may have arrived"
+	}
 	switch {
 	case r.escalating: // its fallbacks are for its wait to page or discard
 	case sent || r.Class.RealTime(): // the sender of a real-time page is told of its failure, and can page someone else

@@ -30,13 +30,6 @@ func (t *tx) noteOverrides(id paging.PageID, p *paging.Page) {
 	}
 }
 
-// copyOverrides gives a retry what noteOverrides recorded for its parent. The swaps may have changed since, so they get another look.
-func (t *tx) copyOverrides(parent, retry paging.PageID) {
-	t.exec(`UPDATE pages SET (covering_for, own_carrier, own_pager) = (SELECT covering_for, own_carrier, own_pager FROM pages WHERE id = ?)
-		WHERE id = ?`, parent, retry)
-	t.standingChanged = true
-}
-
 // A placedPage is a pending page that a swap may apply to.
 type placedPage struct {
 	id paging.PageID
@@ -100,12 +93,7 @@ func (s *Store) isSwappedOut(t *tx, pager paging.Pager) bool {
 // readdress moves a page to another pager, which gets all of it, whatever parts the first was sent.
 func (t *tx) readdress(placed placedPage, to paging.Pager, follower ledger.Follower) {
 	r := t.loadPage(placed.id)
-	text, options := t.loadContent(r.ID)
-	was := paging.Page{
-		To: r.To, Replaces: placed.replaces, Parts: text.parts(), LateParts: text.lateParts(), Options: options, Door: r.Door, Sender: r.sender,
-	}
-	t.query(`SELECT person, recipient, coalesce((SELECT text FROM full_texts WHERE id = pages.full_text), '') FROM pages WHERE id = ?`, r.ID).
-		scan(&was.Person, &was.Recipient, &was.FullText)
+	was := t.loadFinishedPage(r)
 	if t.err != nil {
 		return
 	}
@@ -119,14 +107,28 @@ func (t *tx) readdress(placed placedPage, to paging.Pager, follower ledger.Follo
 		t.exec(`UPDATE pages SET own_carrier = '', own_pager = '' WHERE id = ?`, r.ID)
 		return
 	}
+	p.Replaces = placed.ownPager()
+	if p.Replaces == to {
+		p.Replaces = paging.Pager{}
+	}
+	t.movePage(r, p)
+}
+
+// loadFinishedPage returns a stored page in the form that a follower readdresses.
+func (t *tx) loadFinishedPage(r Record) paging.Page {
+	text, options := t.loadContent(r.ID)
+	p := paging.Page{To: r.To, Parts: text.parts(), LateParts: text.lateParts(), Options: options, Door: r.Door, Sender: r.sender}
+	t.query(`SELECT person, recipient, own_carrier, own_pager, coalesce((SELECT text FROM full_texts WHERE id = pages.full_text), '')
+		FROM pages WHERE id = ?`, r.ID).scan(&p.Person, &p.Recipient, &p.Replaces.Carrier, &p.Replaces.ID, &p.FullText)
+	return p
+}
+
+// movePage gives a waiting or held page the pager and the text of p.
+func (t *tx) movePage(r Record, p paging.Page) {
 	if r.fullText == 0 && p.FullText != "" {
 		r.fullText = t.addFullText(p.FullText)
 	}
-	replaces := placed.ownPager()
-	if replaces == to {
-		replaces = paging.Pager{}
-	}
-	text = textOf(p)
+	to, replaces, text := p.To, p.Replaces, textOf(p)
 	t.exec(`UPDATE pages SET carrier = ?, pager = ?, own_carrier = ?, own_pager = ?, text = ?, late_text = ?, options = ?, full_text = ?,
 		reason = ?, part = 0, tried = 0, suspect = 0, due = NULL WHERE id = ?`,
 		to.Carrier, to.ID, replaces.Carrier, replaces.ID, text.onTime, text.late, encodeOptions(p.Options), nullIfZero(r.fullText),

@@ -154,3 +154,21 @@ CREATE TABLE input_troubles (
 	told    INTEGER NOT NULL,
 	PRIMARY KEY (place, input)
 ) STRICT;
+
+-- The operator who made a retry, by name and by login. The column login stays the first sender's, who may see the page.
+ALTER TABLE pages ADD COLUMN retried_by TEXT NOT NULL DEFAULT '';
+ALTER TABLE pages ADD COLUMN retry_login TEXT NOT NULL DEFAULT '';
+CREATE INDEX pages_message ON pages (message) WHERE message IS NOT NULL;
+
+-- What operators did.
+CREATE TABLE actions (
+	id      INTEGER PRIMARY KEY AUTOINCREMENT,
+	done    INTEGER NOT NULL,
+	done_by TEXT NOT NULL,
+	kind    TEXT NOT NULL,
+	page    INTEGER, -- it may have been pruned
+	message INTEGER,
+	detail  TEXT NOT NULL
+) STRICT;
+CREATE INDEX actions_done ON actions (done);
+CREATE INDEX actions_message ON actions (message) WHERE message IS NOT NULL;

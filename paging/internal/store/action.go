@@ -1,0 +1,84 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/pagergw/pagergw/internal/ledger"
+)
+
+// This file keeps the list of what operators did. An action is stored in the transaction that carries it out.
+
+// RecordAction stores an action that was carried out elsewhere, such as a reload.
+func (s *Store) RecordAction(a ledger.Action) error {
+	return s.do(func(t *tx) { t.recordAction(a) })
+}
+
+func (t *tx) recordAction(a ledger.Action) {
+	t.exec(`INSERT INTO actions (done, done_by, kind, page, message, detail) VALUES (?, ?, ?, ?, ?, ?)`,
+		t.now, a.By, a.Kind, nullIfZero(a.Page), nullIfZero(a.Message), a.Detail)
+}
+
+// recordOrder stores the making or the ending of an override or a silence.
+func (t *tx) recordOrder(kind ledger.ActionKind, by string, order fmt.Stringer, term ledger.Term) {
+	term.Ended = time.Time{} // the action says that, and its detail says how long the order was meant to hold
+	detail := order.String() + ", " + term.Period(term.Made.In(t.policy.Location))
+	if term.Reason != "" {
+		detail += ": " + term.Reason
+	}
+	t.recordAction(ledger.Action{Kind: kind, By: by, Detail: detail})
+}
+
+func (t *tx) recordEndOfOrder(table orderTable, id ledger.OrderID, by string) {
+	r := newStandingReader()
+	if table == overrideTable {
+		t.query(selectOverrides+`WHERE id = ?`, id).scan(r.overrideFields()...)
+		t.recordOrder(ledger.ActionEndOverride, by, r.override, r.term.toTerm())
+		return
+	}
+	t.query(selectSilences+`WHERE id = ?`, id).scan(r.silenceFields()...)
+	t.recordOrder(ledger.ActionEndSilence, by, r.silence, r.term.toTerm())
+}
+
+// Actions returns the actions that a filter picks, newest first.
+func (s *Store) Actions(ctx context.Context, f ledger.ActionFilter) (ledger.ActionList, error) {
+	terms, args := []string{`id > 0`}, []any{}
+	if f.Before != 0 {
+		terms, args = append(terms, `id < ?`), append(args, f.Before)
+	}
+	if !f.Since.IsZero() {
+		terms, args = append(terms, `done >= ?`), append(args, instantOf(f.Since))
+	}
+	if !f.Until.IsZero() {
+		terms, args = append(terms, `done < ?`), append(args, instantOf(f.Until))
+	}
+	actions, err := s.readActions(ctx, strings.Join(terms, " AND ")+` ORDER BY id DESC LIMIT ?`, append(args, f.Limit+1)...)
+	list := ledger.ActionList{Actions: actions}
+	if len(actions) > f.Limit {
+		list.Actions, list.Next = actions[:f.Limit], actions[f.Limit-1].ID
+	}
+	return list, err
+}
+
+// readActions returns the actions that a WHERE clause picks. It never returns nil, so that the JSON is [].
+func (s *Store) readActions(ctx context.Context, where string, args ...any) ([]ledger.Action, error) {
+	actions := []ledger.Action{}
+	err := s.read(ctx, func(rows *sql.Rows) error {
+		var a ledger.Action
+		var done instant
+		err := rows.Scan(&a.ID, &done, &a.By, &a.Kind, &a.Page, &a.Message, &a.Detail)
+		a.At = done.time()
+		actions = append(actions, a)
+		return err
+	}, `SELECT id, done, done_by, kind, coalesce(page, 0), coalesce(message, 0), detail FROM actions WHERE `+where, args...)
+	return actions, err
+}
+
+// deleteOldActions deletes one sweep of the actions that are older than keep, and returns how soon the next is due.
+func (t *tx) deleteOldActions(keep time.Duration) (again time.Duration) {
+	t.exec(`DELETE FROM actions WHERE id IN (SELECT id FROM actions WHERE done <= ? ORDER BY done LIMIT ?)`, t.now.add(-keep), maxSweep)
+	return t.untilAged(`SELECT min(done) FROM actions`, keep)
+}
