@@ -9,15 +9,12 @@ import (
 	"net"
 	"os"
 	"os/signal"
-	"slices"
-	"strings"
 	"syscall"
 
 	"github.com/pagergw/pagergw/internal/access"
 	"github.com/pagergw/pagergw/internal/app/config"
 	"github.com/pagergw/pagergw/internal/app/control"
 	"github.com/pagergw/pagergw/internal/intake"
-	"github.com/pagergw/pagergw/internal/message"
 	"github.com/pagergw/pagergw/mailgw/distill"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/tpcint"
@@ -36,7 +33,7 @@ type preview struct {
 func previewCommand(source *configSource) *cobra.Command {
 	p := &preview{source: source}
 	cmd := &cobra.Command{
-		Use: "preview [FILE]", Short: "Print the page that a mail becomes, a line to a part", Args: cobra.MaximumNArgs(1),
+		Use: "preview [FILE]", Short: "Print the page that a mail becomes on each pager, a line to a part", Args: cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if cmd.Flags().Changed("max-chars") && p.maxChars < 1 {
 				return exitError{errors.New("--max-chars must be at least 1"), exitUsage}
@@ -80,22 +77,7 @@ func (p *preview) run(ctx context.Context, input io.Reader) error {
 	if refusal != nil {
 		return exitError{refusal, exitNoUser}
 	}
-	page := draft.Pages[0]
-	switch page.Stop {
-	case "":
-		for _, part := range page.Parts {
-			fmt.Println(part)
-		}
-	case paging.StateFailed:
-		return exitError{errors.New(page.StopReason), exitData}
-	default:
-		fmt.Fprintln(os.Stderr, "Not paged:", page.StopReason)
-	}
-	if p.explain {
-		printNotes(draft.Previews[0].Notes())
-		printPagers(draft.Pages)
-	}
-	return nil
+	return p.printDisplays(draft.Displays(), tx.Strays())
 }
 
 // followGateway returns the running gateway's overrides and silences, and has the config's names follow them.
@@ -134,34 +116,4 @@ func (p *preview) begin(c *config.Config, standing *intake.Standing) (*intake.Tx
 	}
 	tx.AddStandIn(standIn)
 	return tx, nil
-}
-
-func printNotes(notes []message.Note) {
-	fmt.Println()
-	for _, note := range notes {
-		verdict := "dropped"
-		if note.Kept {
-			verdict = "kept"
-		}
-		fmt.Printf("%-7s  %s  [%s]\n", verdict, note.Text, note.Why)
-	}
-}
-
-// printPagers says who would be paged, which a rule may have changed, and gives each page that differs from the first.
-func printPagers(pages []paging.Page) {
-	for _, page := range pages {
-		who := strings.TrimSpace(page.To.String() + " " + page.Person)
-		if page.CoveringFor != "" {
-			who += ", covering for " + page.CoveringFor
-		}
-		switch {
-		case page.To.Carrier == "": // a stand-in has no pager to name
-		case page.Stop != "":
-			fmt.Printf("%-7s  %s: %s\n", "not for", who, page.StopReason)
-		case slices.Equal(page.Parts, pages[0].Parts):
-			fmt.Printf("%-7s  %s\n", "for", who)
-		default:
-			fmt.Printf("%-7s  %s, who gets: %s\n", "for", who, strings.Join(page.Parts, " "))
-		}
-	}
 }

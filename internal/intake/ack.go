@@ -64,7 +64,7 @@ func (d *drafter) composeInFrame(t directory.Target, action rules.Action) paging
 	frame.Apply(&page, shown, action)
 	d.noteWhoAsks(&page, action)
 	if d.isOnlyShown() && page.Ack != nil && page.Ack.ShowsCode && page.Stop == "" {
-		page.Parts[len(page.Parts)-1] += ack.Code("NNNN").Ending()
+		page.Parts[len(page.Parts)-1] += ack.Code(shownCode).Ending()
 	}
 	return page
 }

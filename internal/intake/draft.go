@@ -46,7 +46,11 @@ type Reach struct {
 // A Preview tells more about a page than sending it needs.
 type Preview struct {
 	Target directory.Target
-	// Notes says which rules apply, and what became of each line.
+	// Rules names those that apply.
+	Rules []string
+	// HasTemplate is set if a rule's template makes the page, and IsAsWritten if neither that nor the distiller does.
+	HasTemplate, IsAsWritten bool
+	// Notes says which rules apply, and then what became of each line.
 	Notes func() []message.Note
 }
 
@@ -208,10 +212,7 @@ func (d *drafter) numberPages(targets []directory.Target) map[paging.Pager]int {
 		indexes[t.Pager] = len(d.draft.addresses)
 		d.draft.addresses = append(d.draft.addresses, d.requests[t.Recipient].Address)
 		if d.isPreview {
-			shown, action := d.asAddressed(t), d.actionFor(t)
-			inside := d.ackFrame(t, action).Inside(shown)
-			notes := func() []message.Note { return d.composer.Notes(inside, action) }
-			d.draft.Previews = append(d.draft.Previews, Preview{Target: shown, Notes: notes})
+			d.draft.Previews = append(d.draft.Previews, d.previewOf(t))
 		}
 	}
 	return indexes

@@ -40,6 +40,8 @@ type Intake struct {
 
 	// Queue is nil if the intake is only for previews.
 	Queue paging.Submitter
+	// Keyed is the same queue, for messages that have a key. It is nil if no door gives one.
+	Keyed KeyedQueue
 	// Ready, if set, says why the queue would refuse a page of a mode, if that is known in advance.
 	Ready func(paging.Mode) error
 	// LearntMaxChars, if set, returns a length limit that a pager's carrier has shown, or 0.

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/pagergw/pagergw/internal/access"
+	"github.com/pagergw/pagergw/internal/ledger"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/directory"
 	"github.com/pagergw/pagergw/tpcint"
@@ -21,6 +22,8 @@ type Tx struct {
 	isPreview bool
 	// maxChars, if not 0, replaces every pager's own limit.
 	maxChars int
+	// key is set if the request may be made again.
+	key *ledger.RequestKey
 
 	recipients []resolved
 	// pagers counts the targets of all the recipients, and fallbacks all that those lead to.
@@ -157,7 +160,10 @@ func (tx *Tx) Submit(ctx context.Context, draft *Draft) ([]Result, *Refusal) {
 		results[len(pages)+i] = result
 	}
 	if len(pages) > 0 {
-		receipts, err := tx.intake.Queue.Submit(ctx, pages)
+		receipts, err := tx.store(ctx, pages)
+		if errors.Is(err, ledger.ErrKeyUsed) {
+			return nil, &Refusal{Reason: NotStored, Cause: err} // a repeat is no fault, so it is neither logged nor counted
+		}
 		if err != nil {
 			return nil, tx.RefuseToStore(err)
 		}

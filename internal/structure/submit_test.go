@@ -47,7 +47,7 @@ func usesOfSubmit(compiled types.Importer, files []sourceFile) []token.Position 
 	var uses []token.Position
 	for selector, selection := range info.Selections {
 		takesPages := strings.Contains(selection.Type().String(), "[]"+module+"/paging.Page)")
-		if selector.Sel.Name == "Submit" && takesPages {
+		if strings.HasPrefix(selector.Sel.Name, "Submit") && takesPages {
 			uses = append(uses, at(selector))
 		}
 	}

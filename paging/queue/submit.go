@@ -7,13 +7,20 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pagergw/pagergw/internal/ledger"
 	"github.com/pagergw/pagergw/paging"
+	"github.com/pagergw/pagergw/paging/internal/store"
 )
 
 // Submit stores all of the pages or none, and returns a receipt for each. It
 // waits for the result of real-time pages; cancelling ctx withdraws those that
 // are not yet on the wire. It implements [paging.Submitter].
 func (q *Queue) Submit(ctx context.Context, pages []paging.Page) ([]paging.Receipt, error) {
+	return q.submit(ctx, pages, q.store.Add)
+}
+
+// submit stores pages with add, and waits for those that are real-time.
+func (q *Queue) submit(ctx context.Context, pages []paging.Page, add func([]paging.Page) ([]store.Record, error)) ([]paging.Receipt, error) {
 	if slices.ContainsFunc(pages, hasBadText) {
 		return nil, errors.New("a page must have text, in printable ASCII")
 	}
@@ -24,8 +31,8 @@ func (q *Queue) Submit(ctx context.Context, pages []paging.Page) ([]paging.Recei
 			return nil, err
 		}
 	}
-	records, err := q.store.Add(pages)
-	if errors.Is(err, paging.ErrFull) {
+	records, err := add(pages)
+	if errors.Is(err, paging.ErrFull) || errors.Is(err, ledger.ErrKeyUsed) {
 		return nil, err
 	}
 	if err != nil {

@@ -105,6 +105,7 @@ func (g *Gateway) courier() paging.Courier {
 func (g *Gateway) useIntake(c *config.Config) {
 	in := c.Intake(g.log)
 	in.Queue, in.Ready, in.TwoWay = g.queue, g.queue.Ready, g.queue
+	in.Keyed = g.queue
 	in.LearntMaxChars = g.queue.LearntMaxChars
 	in.Commands = &intake.Commands{Acknowledge: g.queue.Book().Acknowledge, Heartbeats: c.PagedByHeartbeat(), Beat: g.heartbeats().Beat}
 	in.Standing = &g.standing

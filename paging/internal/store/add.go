@@ -9,18 +9,28 @@ import (
 )
 
 // Add stores the pages of one message: all of them or none. It returns [paging.ErrFull] if there is no room for them.
-func (s *Store) Add(pages []paging.Page) (records []Record, err error) {
+func (s *Store) Add(pages []paging.Page) ([]Record, error) { return s.add(nil, pages) }
+
+// add stores a message's pages, with its request's key if it has one.
+func (s *Store) add(key *ledger.RequestKey, pages []paging.Page) (records []Record, err error) {
 	var refusal error
 	mustReleaseStorms := s.foldingTurnedOff.Load()
 	err = s.accept(func(t *tx) {
 		if mustReleaseStorms {
 			t.releaseStorms()
 		}
+		if key != nil && t.keyIsUsed(*key) {
+			refusal = ledger.ErrKeyUsed
+			return
+		}
 		if !s.hasRoomFor(t, pages) {
 			refusal = paging.ErrFull
 			return
 		}
 		records = t.addMessage(pages, causeDoor)
+		if key != nil {
+			t.useKey(*key, records)
+		}
 	})
 	if mustReleaseStorms && err == nil {
 		s.foldingTurnedOff.Store(false)

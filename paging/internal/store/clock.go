@@ -74,6 +74,7 @@ func (t *tx) shiftTimes(step time.Duration) {
 		WHERE finished IS NULL AND (state <> 'held' OR id IN (SELECT summary FROM rates UNION ALL SELECT page FROM folds WHERE quiet = 0))`, step)
 	t.exec(`UPDATE rates SET until = until + ?`, step)
 	t.exec(`UPDATE alerts SET until = until + ?`, step)
+	t.exec(`UPDATE request_keys SET used = used + ?`, step)
 	t.exec(`UPDATE ack_waits SET due = due + ? WHERE due IS NOT NULL`, step)
 	t.escalationsChanged = true
 	t.exec(`UPDATE conversations SET next_poll = next_poll + ?1, until = until + ?1 WHERE next_poll IS NOT NULL`, step)

@@ -56,6 +56,10 @@ var conformanceTests = map[string]func(rig){
 	"fallbacks":                       fallbacksArePaged,
 	"one of a group fails on arrival": oneOfAGroupFailsOnArrival,
 
+	// requestkey_test.go
+	"a key stores pages once": aKeyStoresPagesOnce,
+	"a key runs out":          aKeyRunsOut,
+
 	// cause_test.go
 	"fallbacks and retries have parents":         fallbacksAndRetriesHaveParents,
 	"summaries and announcements have no parent": summariesAndAnnouncementsHaveNoParent,

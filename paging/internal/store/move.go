@@ -47,6 +47,7 @@ var movedTables = []movedTable{
 	{name: "alerts", keysMayClash: true},
 	{name: "folds", idColumns: map[string]string{"page": "pages", "superseded_by": "pages"}},
 	{name: "fold_successors", idColumns: map[string]string{"successor": "pages", "page": "pages"}},
+	{name: "request_keys", idColumns: map[string]string{"first_page": "pages", "last_page": "pages"}, keysMayClash: true},
 	{name: "carriers", keysMayClash: true},
 	{name: "heartbeats", keysMayClash: true},
 	{name: "outages", keysMayClash: true},

@@ -33,6 +33,7 @@ func filledQueue(t *testing.T, tag string) rig {
 	must(t, r.do(func(t *tx) {
 		t.exec(`INSERT INTO input_troubles (place, input, trouble, told) VALUES ('here', 'panel', 1, 1)`)
 	}))
+	must(t, r.do(func(t *tx) { t.useKey(requestKey(tag), []Record{t.loadPage(1)}) }))
 	r.fillStormTables()
 	r.addOrdersToMove()
 	return r

@@ -196,6 +196,7 @@ var looseEnds = []string{
 	`DELETE FROM folds WHERE page NOT IN (SELECT id FROM pages)`,
 	`DELETE FROM fold_successors WHERE successor NOT IN (SELECT id FROM pages)`,
 	`DELETE FROM held_back WHERE summary NOT IN (SELECT id FROM pages)`,
+	`DELETE FROM request_keys WHERE NOT EXISTS (SELECT 1 FROM pages WHERE id BETWEEN first_page AND last_page)`,
 	`DELETE FROM attempts WHERE page NOT IN (SELECT id FROM pages)`,
 	`DELETE FROM conversations WHERE page NOT IN (SELECT id FROM pages)`,
 	`DELETE FROM outbox WHERE source NOT IN (SELECT id FROM sources) OR due IS NULL AND page NOT IN (SELECT id FROM pages)`,

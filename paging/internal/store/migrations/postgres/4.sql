@@ -172,3 +172,13 @@ CREATE TABLE actions (
 );
 CREATE INDEX actions_done ON actions (done);
 CREATE INDEX actions_message ON actions (message) WHERE message IS NOT NULL;
+
+-- The requests that may be made again, and must then page nobody. name and digest are hashes.
+CREATE TABLE request_keys (
+	name       TEXT COLLATE "C" PRIMARY KEY,
+	digest     TEXT COLLATE "C" NOT NULL,
+	first_page BIGINT NOT NULL,
+	last_page  BIGINT NOT NULL,
+	used       BIGINT NOT NULL
+);
+CREATE INDEX request_keys_used ON request_keys (used);

@@ -172,3 +172,13 @@ CREATE TABLE actions (
 ) STRICT;
 CREATE INDEX actions_done ON actions (done);
 CREATE INDEX actions_message ON actions (message) WHERE message IS NOT NULL;
+
+-- The requests that may be made again, and must then page nobody. name and digest are hashes.
+CREATE TABLE request_keys (
+	name       TEXT PRIMARY KEY,
+	digest     TEXT NOT NULL,
+	first_page INTEGER NOT NULL,
+	last_page  INTEGER NOT NULL,
+	used       INTEGER NOT NULL
+) STRICT;
+CREATE INDEX request_keys_used ON request_keys (used);
