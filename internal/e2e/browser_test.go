@@ -2,22 +2,17 @@ package e2e
 
 import (
 	"context"
-	"flag"
 	"fmt"
 	"os"
 	"os/exec"
-	"strings"
 	"testing"
 	"time"
 
-	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 	"github.com/pagergw/pagergw/internal/sim"
 	"github.com/pagergw/pagergw/internal/sim/simtest"
 )
-
-var screenshots = flag.String("screenshots", "", "write pictures of the console to this `folder`")
 
 // A browser is a headless Chromium.
 type browser struct {
@@ -25,7 +20,7 @@ type browser struct {
 	ctx context.Context
 }
 
-func openBrowser(t *testing.T) browser {
+func openBrowser(t *testing.T, more ...chromedp.ExecAllocatorOption) browser {
 	t.Helper()
 	simtest.Need(t, "chromium", "chromium", "--version")
 	path, _ := exec.LookPath("chromium")
@@ -38,7 +33,7 @@ func openBrowser(t *testing.T) browser {
 		options = append(options, chromedp.NoSandbox) // Chromium will not start as root otherwise
 	}
 	ctx, stop := context.WithTimeout(context.WithoutCancel(t.Context()), 3*simtest.Patience)
-	ctx, quit := chromedp.NewExecAllocator(ctx, options...)
+	ctx, quit := chromedp.NewExecAllocator(ctx, append(options, more...)...)
 	ctx, closeTab := chromedp.NewContext(ctx)
 	for _, cleanup := range []func(){stop, quit, closeTab} {
 		t.Cleanup(cleanup)
@@ -113,49 +108,4 @@ func TestTheConsoleInABrowser(t *testing.T) {
 	b.do(chromedp.Navigate(v.base))
 	s.signal(9)
 	b.until(`!document.getElementById("stale").hidden`)
-}
-
-// TestScreenshots draws the console over a made-up day. The README's picture is overview-light.png.
-func TestScreenshots(t *testing.T) {
-	if *screenshots == "" {
-		t.Skip("needs -screenshots")
-	}
-	carrier := &sim.Carrier{Unknown: []string{"40417"}, BitRate: 1200}
-	_, device := simtest.Modem(t, carrier)
-	s := newSite(t, "hostname = 'gw1.example.com'\npagers = 'pagers.csv'\n"+withConsole+"[[modem]]\nname = 'line1'\n"+fmt.Sprintf("device = %q", device), pigeon("snpp://"+freeAddress(t)),
-		pigeon("modem"), "ward,,tap://"+simtest.Listen(t, carrier.TAP))
-	writeFile(t, s.dir, "pagers.csv", "name,to,when,fallback\nlab,pigeon-98765,,\nplant,pigeon-98766,,\noncall,lab,08:00-18:00,plant\noncall,plant,18:00-08:00,")
-	s.start().addHistory(240, "abs(random()) % 1000 * 86.4")
-	for _, mail := range [][2]string{
-		{"plant", "From: BMS <bms@example.com>\nSubject: Pump 3 tripped\n\nChilled water, plant room 2. Standby pump is running."},
-		{"ward-40417", "From: Pharmacy <rx@example.com>\nSubject: Order ready for 4 West"},
-		{"ward-12", "From: Nurse call <calls@example.com>\nSubject: Bay 7 needs assistance"},
-		{"lab", "From: Blood Bank <temp@example.com>\nSubject: HIGH TEMP: freezer ULT-07\n\nReading: -61.5 C, limit -70 C\nCall the lab on 555-0142."},
-	} {
-		s.expect("MAIL", mail[0], mail[1], "250")
-		s.drain()
-	}
-	v, b := s.visitor(), openBrowser(t)
-	v.await("GET /api/v1/status", 200, `"state": "down"`)
-	for _, look := range []struct {
-		name, scheme string
-		width        int64
-	}{{"light", "light", 1180}, {"dark", "dark", 1180}, {"phone", "dark", 390}} {
-		media := emulation.SetEmulatedMediaParams{Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: look.scheme}}}
-		b.do(chromedp.EmulateViewport(look.width, 866))
-		if _, err := chromedp.Call(b.ctx, emulation.SetEmulatedMedia, media); err != nil {
-			t.Fatal(err)
-		}
-		for name, path := range map[string]string{
-			"overview": "/", "history": "/pages", "page": "/pages/241", "send": "/send?to=oncall&text=Come+to+bay+7", "duty": "/duty",
-			"preview": "/preview?text=Subject:+On+battery%0A%0AHi,%0A11+min+left",
-		} {
-			b.do(chromedp.Navigate(v.base + path))
-			picture, err := chromedp.Run(b.ctx, chromedp.CaptureScreenshot())
-			if err != nil {
-				t.Fatal(err)
-			}
-			writeFile(t, *screenshots, strings.Join([]string{name, look.name}, "-")+".png", string(picture))
-		}
-	}
 }

@@ -28,9 +28,17 @@ import (
 // binaryPath is where TestMain builds the gateway. Tests get it from [binary].
 var binaryPath string
 
+// builtBinaryVariable gives the gateway to a run of these tests that another has started.
+const builtBinaryVariable = "PAGERGW_E2E_BINARY"
+
 func TestMain(m *testing.M) {
 	// These tests mostly wait, so more can run at once than there are cores.
 	_ = flag.Set("test.parallel", "8")
+	binaryPath = os.Getenv(builtBinaryVariable)
+	if binaryPath != "" {
+		m.Run()
+		return
+	}
 	dir, err := os.MkdirTemp("", "pagergw-e2e")
 	if err != nil {
 		panic(err)

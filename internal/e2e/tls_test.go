@@ -44,11 +44,11 @@ func guardedSite(t *testing.T, settings string) (*site, *sim.Carrier) {
 	return s.start(), carrier
 }
 
-// certify writes a new self-signed certificate for 127.0.0.1.
-func (s *site) certify() {
+// certify writes a new self-signed certificate for 127.0.0.1, and any other addresses.
+func (s *site) certify(others ...net.IP) {
 	s.t.Helper()
 	key, _ := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
-	form := &x509.Certificate{IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)}, NotAfter: time.Now().Add(time.Hour), IsCA: true, BasicConstraintsValid: true}
+	form := &x509.Certificate{IPAddresses: append(others, net.IPv4(127, 0, 0, 1)), NotAfter: time.Now().Add(time.Hour), IsCA: true, BasicConstraintsValid: true}
 	form.Subject.CommonName = "127.0.0.1"
 	cert, err := x509.CreateCertificate(rand.Reader, form, form, key.Public(), key)
 	if err != nil {

@@ -20,7 +20,7 @@ func (v *visit) acks() error {
 	if err != nil {
 		return err
 	}
-	return show(v, http.StatusOK, "acks", "Acknowledgements", open)
+	return show(v, http.StatusOK, "acks", "Acknowledgements", struct{ Acks ledger.Escalations }{open})
 }
 
 // openEscalations returns those that the visitor may see, up to most in each state, with people's full names.

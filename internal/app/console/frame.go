@@ -1,9 +1,12 @@
 package console
 
 import (
+	"context"
 	"net/http"
 	"slices"
 	"time"
+
+	"github.com/pagergw/pagergw/internal/ledger"
 )
 
 func frameRoutes() routes {
@@ -21,12 +24,13 @@ type frame struct {
 	Operator bool
 	// parts name the screen's own files in static/.
 	parts []string
+	visit *visit
 }
 
 func (v *visit) frame(name, title string) frame {
 	return frame{
 		clock: v.clock(), Title: title, Name: name, Hostname: v.Hostname,
-		User: v.client.User(), Operator: v.operator, parts: []string{name},
+		User: v.client.User(), Operator: v.operator, parts: []string{name}, visit: v,
 	}
 }
 
@@ -48,4 +52,16 @@ func (f frame) Files(extension string) []string {
 		}
 	}
 	return found
+}
+
+// Stamp is what the screen's script sends with its requests.
+func (f frame) Stamp() string { return f.visit.stamp() }
+
+// FailedReloads returns the running gateways whose files say something else than they act on. That makes every screen doubtful.
+func (f frame) FailedReloads() []ledger.Gateway {
+	// A screen that says that the database is down must not wait for it. This gateway's own state needs none.
+	ctx, cancel := context.WithTimeout(f.visit.r.Context(), time.Second)
+	defer cancel()
+	status := f.visit.forVisitor(ledger.Status{Gateways: f.visit.Queue.Gateways(ctx)})
+	return slices.DeleteFunc(status.Gateways, func(g ledger.Gateway) bool { return g.ReloadError == "" || !g.Gone.IsZero() })
 }
