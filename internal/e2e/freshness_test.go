@@ -78,6 +78,15 @@ func TestAScreenKeepsUp(t *testing.T) {
 		b.sees("#acks", "Stuck")
 		b.isNow(`getSelection().toString().includes("Call 555-0142") && document.activeElement.id == "ack-1"`)
 	})
+	t.Run("a button that has just moved takes no click", func(t *testing.T) {
+		b := browser{t, b.ctx}
+		b.run(`document.addEventListener("refreshed", () => {
+			const button = document.querySelector("#ack-3");
+			if (button) window.atFirstSight ??= getComputedStyle(button).pointerEvents;
+		})`)
+		v.expect(`POST /api/v1/pages {"to": "lee", "text": "Newer", "ack": "1h"}`, 202)
+		b.until(`window.atFirstSight == "none" && getComputedStyle(document.querySelector("#ack-3")).pointerEvents == "auto"`)
+	})
 	t.Run("the pending list and History", func(t *testing.T) {
 		b := browser{t, b.ctx}
 		b.do(chromedp.Navigate(v.base + "/pages?state=pending"))

@@ -31,24 +31,26 @@ type hospital struct {
 }
 
 // startHospital leaves everything in order. Its first messages are pages 241 to 245.
-func startHospital(t *testing.T, settings string) hospital {
+// bitRate is that of its TAP lines, or 0 for no delay.
+func startHospital(t *testing.T, bitRate int) hospital {
 	t.Helper()
-	carrier := &sim.Carrier{Unknown: []string{"40417"}}
+	carrier := &sim.Carrier{Unknown: []string{"40417"}, BitRate: bitRate}
 	_, device := simtest.Modem(t, carrier)
-	s := newSite(t, "hostname = 'gw1.example.com'\ntimezone = 'America/Chicago'\npagers = 'pagers.csv'\nqueue.ack_rounds = 1\n"+withConsole+settings+
+	s := newSite(t, "hostname = 'gw1.example.com'\ntimezone = 'America/Chicago'\npagers = 'pagers.csv'\nqueue.ack_rounds = 1\n"+withConsole+
 		"[[heartbeat]]\nname = 'nagios'\nwithin = '15m'\nto = 'oncall'\n"+fmt.Sprintf("[[modem]]\nname = 'line1'\ndevice = %q\n", device),
-		pigeon("snpp://"+simtest.Listen(t, carrier.SNPP)), pigeon("modem"), "ward,,tap://"+simtest.Listen(t, carrier.TAP))
+		pigeon("tap://"+simtest.Listen(t, carrier.TAP)), pigeon("modem"), "ward,,tap://"+simtest.Listen(t, carrier.TAP))
 	writeFile(t, s.dir, "pagers.csv", hospitalPagers)
 	s.start().addHistory(240, "abs(random()) % 1000 * 86.4")
 	h := hospital{s, s.visitor()}
-	for _, mail := range [][2]string{
-		{"sam", "From: BMS <bms@example.com>\nSubject: Pump 3 tripped\n\nChilled water, plant room 2. Standby pump is running."},
-		{"tomas", "From: Pharmacy <rx@example.com>\nSubject: Order ready for 4 West"},
-		{"noor", "From: Nurse call <calls@example.com>\nSubject: Bay 7 needs assistance"},
-		{"priya", "From: Lab <lab@example.com>\nSubject: Troponin result for bed 12\n\nCall the lab on 555-0142."},
-		{"dana", "From: Blood Bank <temp@example.com>\nSubject: HIGH TEMP: freezer ULT-07\n\nReading: -61.5 C, limit -70 C\nCall the lab on 555-0142."},
+	for _, mail := range []struct{ from, to, text string }{
+		{"bms", "sam", "From: BMS <bms@example.com>\nSubject: Pump 3 tripped\n\nChilled water, plant room 2. Standby pump is running."},
+		{"rx", "tomas", "From: Pharmacy <rx@example.com>\nSubject: Order ready for 4 West"},
+		{"calls", "noor", "From: Nurse call <calls@example.com>\nSubject: Bay 7 needs assistance"},
+		{"lab", "priya", "From: Lab <lab@example.com>\nSubject: Troponin result for bed 12\n\nCall the lab on 555-0142."},
+		{"temp", "dana", "From: Blood Bank <temp@example.com>\nSubject: HIGH TEMP: freezer ULT-07\n\nReading: -61.5 C, limit -70 C\nCall the lab on 555-0142."},
 	} {
-		s.expect("MAIL", mail[0], mail[1], "250")
+		reply := postMail(s.smtp(), mail.text, "MAIL FROM:<"+mail.from+"@example.com>", "RCPT TO:<"+mail.to+"@pager.example.com>")
+		expectAnswer(t, reply, "250")
 		s.drain()
 	}
 	h.web.expect("POST /api/v1/heartbeats/nagios", 204)

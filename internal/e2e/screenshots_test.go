@@ -16,7 +16,7 @@ func TestScreenshots(t *testing.T) {
 	if *screenshots == "" {
 		t.Skip("needs -screenshots")
 	}
-	h := startHospital(t, "")
+	h := startHospital(t, 1200)
 	t.Run("readme", func(t *testing.T) {
 		b := openBrowser(t)
 		b.useScheme("light")

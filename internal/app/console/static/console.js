@@ -7,6 +7,7 @@ const shortestPause = 2000;
 const longestPause = 6000;
 const patience = 8000;
 const freshFor = 15000;
+const settleTime = 800;
 
 // ---- Asking the gateway
 
@@ -197,6 +198,7 @@ async function refresh() {
 function apply(fresh, region, askedAt) {
   // A proxy may answer with a page of its own.
   if (!fresh.getElementById(region?.id ?? "notices")) throw new Trouble(notAnswering);
+  const places = placesOfButtons();
   swap("notices", fresh);
   if (region) {
     swap(region.id, fresh);
@@ -205,8 +207,14 @@ function apply(fresh, region, askedAt) {
   }
   heardAt = askedAt;
   warn("");
+  // A click that was aimed at one message's button must not land on another's that has just taken its place.
+  for (const [button, top] of placesOfButtons()) {
+    if (places.get(button) !== top) button.animate({ pointerEvents: ["none", "none"], opacity: [0.4, 1] }, settleTime);
+  }
   document.dispatchEvent(new Event("refreshed"));
 }
+
+const placesOfButtons = () => new Map([...document.querySelectorAll("[data-live] li button")].map((button) => [button, button.offsetTop]));
 
 showAge();
 setInterval(showAge, 1000);
