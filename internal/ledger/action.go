@@ -14,7 +14,9 @@ type ActionKind string
 
 // The kinds.
 const (
-	ActionRetry       ActionKind = "retry"
+	ActionRetry ActionKind = "retry"
+	// ActionRetryNow had a waiting page tried at once.
+	ActionRetryNow    ActionKind = "retry now"
 	ActionCancel      ActionKind = "cancel"
 	ActionAcknowledge ActionKind = "acknowledge"
 	ActionAddOverride ActionKind = "add override"
@@ -24,6 +26,16 @@ const (
 	ActionReload      ActionKind = "reload"
 	ActionRestore     ActionKind = "restore"
 )
+
+// Words returns what follows an operator's name to say what they did.
+func (k ActionKind) Words() string {
+	return map[ActionKind]string{
+		ActionRetry: "retried", ActionRetryNow: "hurried", ActionCancel: "cancelled", ActionAcknowledge: "acknowledged",
+		ActionAddOverride: "made an override", ActionEndOverride: "ended an override",
+		ActionAddSilence: "made a silence", ActionEndSilence: "ended a silence",
+		ActionReload: "asked for a reload", ActionRestore: "restored a backup",
+	}[k]
+}
 
 // An Action is one thing that an operator did.
 type Action struct {
@@ -41,8 +53,7 @@ type Action struct {
 
 // An ActionFilter picks actions, newest first.
 type ActionFilter struct {
-	// Since and Until, if set, leave out the actions before Since, and those from Until on.
-	Since, Until time.Time
+	Period
 	// Before, if set, leaves out that action and later ones.
 	Before ActionID
 	Limit  int

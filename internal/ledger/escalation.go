@@ -77,12 +77,12 @@ func (e Escalation) String() string {
 func (e Escalation) Account() string {
 	const mostNamed = 8
 	var names []string
-	latest := map[string]WaitState{}
+	latest := map[string]Wait{}
 	for _, w := range e.Waits {
-		if latest[w.Who] == "" {
+		if latest[w.Who] == (Wait{}) {
 			names = append(names, w.Who)
 		}
-		latest[w.Who] = w.State
+		latest[w.Who] = w
 	}
 	var told []string
 	for _, name := range names[:min(len(names), mostNamed)] {
@@ -101,6 +101,17 @@ type Wait struct {
 	Who   string    `json:"who"`
 	Round int       `json:"round"`
 	State WaitState `json:"state"`
+	// MayHaveArrived is set if a transmission of the page got no answer.
+	MayHaveArrived bool `json:"may_have_arrived,omitempty"`
+}
+
+// Words returns what follows the person's name to say what has come of the wait.
+func (w Wait) Words() string {
+	seemsUnsent := w.State == Unreached || w.State == Withdrawn
+	if seemsUnsent && w.MayHaveArrived {
+		return "may not have been reached"
+	}
+	return w.State.Words()
 }
 
 // A WaitState is what has come of one page's wait. The values are part of the stored format.
@@ -122,7 +133,7 @@ const (
 	Ended    WaitState = "ended"
 )
 
-// Words returns what follows a person's name to say what has come of the wait.
+// Words is like [Wait.Words], by the state alone.
 func (s WaitState) Words() string {
 	return map[WaitState]string{
 		Awaited: "has yet to answer", Unanswered: "did not answer", Declined: "said no", Unreached: "was not reached",

@@ -51,6 +51,8 @@ type Page struct {
 	Received time.Time `json:"received"`
 	// Released is later than Received for a page that was held.
 	Released time.Time `json:"released"`
+	// FellDue is when a fallback was queued.
+	FellDue  time.Time `json:"fell_due,omitzero"`
 	Expires  time.Time `json:"expires"`
 	Finished time.Time `json:"finished,omitzero"`
 

@@ -18,6 +18,8 @@ type Reply struct {
 	Changed  time.Time       `json:"changed"`
 	// Open is set while the gateway still waits for news of the page.
 	Open bool `json:"open"`
+	// MayHaveArrived is set if a transmission of the page got no answer.
+	MayHaveArrived bool `json:"may_have_arrived,omitempty"`
 }
 
 // SetAsk fills in Asked and Choices.
@@ -49,6 +51,8 @@ func (r *Reply) String() string {
 		return "The carrier could not deliver it"
 	case r.Progress == paging.OneWay:
 		return "Sent one-way: no answer can come"
+	case notSent && !r.Open && r.MayHaveArrived:
+		return "No answer can come, though it may have arrived"
 	case notSent && !r.Open:
 		return "No answer: it was not sent"
 	}

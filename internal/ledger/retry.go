@@ -33,6 +33,9 @@ func (r Retry) Check(p Page) error {
 	return p.CheckRetry()
 }
 
+// MostToCancel bounds the pages that one request names, since they are cancelled in one transaction.
+const MostToCancel = 1000
+
 // A CancelRequest names several pages to cancel.
 type CancelRequest struct {
 	IDs []paging.PageID `json:"ids"`

@@ -101,6 +101,9 @@ func (v Verdict) Tone() Tone { return v.wording().tone }
 // WasSent reports whether the whole page is known to have left, and has not come back.
 func (v Verdict) WasSent() bool { return v == VerdictSent || v == VerdictUnconfirmed }
 
+// IsUnsure reports whether nobody can tell if the page has arrived.
+func (v Verdict) IsUnsure() bool { return v == VerdictMayHaveArrived || v == VerdictPendingUnsure }
+
 // Label is that of the page's verdict, unless a retry has taken the page's place.
 func (p Page) Label() string {
 	switch {

@@ -84,6 +84,8 @@ func fromXtext(s string) string {
 
 func failed(e paging.Ending) bool { return e.Outcome != paging.Sent }
 
+func surelyFailed(e paging.Ending) bool { return failed(e) && e.Outcome != paging.Unknown }
+
 func wasCut(e paging.Ending) bool { return overlong.WasCut(e.Receipt) }
 
 // status returns RFC 3464's action and RFC 3463's code.
@@ -118,6 +120,9 @@ func (l *letter) writeNotice(w io.Writer) error {
 	}
 	if failure {
 		subject, lead = failedSubject, "Your page did not reach everybody, and will not be tried again. Reach them some other way."
+	}
+	if failure && !slices.ContainsFunc(l.Endings, surelyFailed) {
+		lead = "Your page may have arrived, but the carrier did not confirm it. It will not be tried again. Make sure some other way."
 	}
 	l.writeHeader(w, strings.TrimSuffix(subject+": "+subjectOf(fields), ": "), "auto-replied")
 	writeThreading(w, fields)

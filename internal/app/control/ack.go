@@ -67,6 +67,6 @@ func (t table) escalation(e *ledger.Escalation) {
 	t.row("Ack", describe(*e))
 	t.row("Code", e.Code)
 	for _, w := range e.Waits {
-		t.row("Paged", fmt.Sprintf("page %d, round %d: %s %s", w.Page, w.Round, w.Who, w.State.Words()))
+		t.row("Paged", fmt.Sprintf("page %d, round %d: %s %s", w.Page, w.Round, w.Who, w.Words()))
 	}
 }

@@ -125,6 +125,7 @@ func (t *tx) addFallback(parent fallbackParent, p paging.Page, fullText fullText
 		// A fallback is as old as its message, but has its whole time to be sent from now.
 		received: parent.received, released: t.freshFrom(parent.Record), expires: t.now.add(t.policy.Expire),
 	})
+	t.exec(`UPDATE pages SET fell_due = ? WHERE id = ?`, t.now, r.ID)
 	t.copyAnswerFollowUps(parent.ID, r.ID)
 	t.attachFallbacks(r, next, t.now)
 }

@@ -59,7 +59,7 @@ func (t *tx) hurry(r Record, p paging.Page, order ledger.Retry) paging.PageID {
 	t.exec(`UPDATE pages SET tried = 0, due = ?1 WHERE id = ?2 AND due > ?1`, t.now, r.ID)
 	t.queueChanged = true
 
-	action := ledger.Action{Kind: ledger.ActionRetry, By: order.By, Page: r.ID, Message: r.message, Detail: "now, " + describeRetry(r, p)}
+	action := ledger.Action{Kind: ledger.ActionRetryNow, By: order.By, Page: r.ID, Message: r.message, Detail: describeRetry(r, p)}
 	isRecorded := t.query(`SELECT id FROM actions WHERE message = ? AND page = ? AND done_by = ? AND detail = ? AND done > ? LIMIT 1`,
 		action.Message, action.Page, action.By, action.Detail, t.now.add(-doubleClick)).exists()
 	if !isRecorded {

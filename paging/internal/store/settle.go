@@ -36,6 +36,9 @@ func (t *tx) settle(r Record, result paging.Result, tried Routes, trace string) 
 	case result.Outcome == paging.Sent:
 		t.recordPartSent(r, result)
 	case result.Outcome == paging.Refused:
+		if r.Outcome == paging.Unknown {
+			result.Detail = joinReasons(result.Detail, "an earlier try may have arrived")
+		}
 		t.finish(r.withResult(result), paging.StateFailed)
 	case result.Outcome == paging.Unknown && r.Class.RealTime():
 		t.giveUpRealTime(r.withResult(result), paging.StateUnconfirmed)

@@ -60,6 +60,7 @@ type ledgerRow struct {
 	mode                                  paging.Mode
 	outcome                               paging.Outcome
 	received, released, expires, finished instant
+	fellDue                               instant
 	twoWay                                bool
 	// retryLogin is the login of the operator who made a retry.
 	retryLogin string
@@ -75,7 +76,7 @@ const ledgerColumns = `id, carrier, pager, person, recipient, sender, login, doo
 	part, outcome = 'refused' AND EXISTS (SELECT 1 FROM attempts WHERE page = id AND attempts.outcome = 'unknown'),
 	covering_for, own_carrier, own_pager,
 	text, mode, state, outcome, reason,
-	received, released, expires, coalesce(finished, 0),
+	received, released, expires, coalesce(finished, 0), coalesce(fell_due, 0),
 	coalesce(retried_as, 0), EXISTS (SELECT 1 FROM conversations WHERE page = id),
 	coalesce((SELECT ack_waits.message FROM ack_waits WHERE page = id), 0)`
 
@@ -88,7 +89,7 @@ func (r *ledgerRow) fields() []any {
 		&r.partsSent, &r.hadNoAnswer,
 		&p.CoveringFor, &r.replaces.Carrier, &r.replaces.ID,
 		&p.Text, &r.mode, &p.State, &r.outcome, &p.Reason,
-		&r.received, &r.released, &r.expires, &r.finished,
+		&r.received, &r.released, &r.expires, &r.finished, &r.fellDue,
 		&p.RetriedAs, &r.twoWay,
 		&r.escalation,
 	}
@@ -107,11 +108,12 @@ func (r *ledgerRow) toPage() ledger.Page {
 	}
 	p.Received, p.Released = r.received.time(), r.released.time()
 	p.Expires, p.Finished = r.expires.time(), r.finished.time()
+	p.FellDue = r.fellDue.time()
 	if r.escalation != 0 {
 		p.Ack = &ledger.Escalation{Message: r.escalation}
 	}
 	if r.twoWay {
-		p.Reply = &ledger.Reply{}
+		p.Reply = &ledger.Reply{MayHaveArrived: p.Verdict.IsUnsure()}
 	}
 	return p
 }

@@ -17,7 +17,8 @@ type escalationRow struct {
 const (
 	escalationColumns = `message, code, state, sender, recipient, login, round, closed_by, opened, coalesce(gave_up, 0), coalesce(closed, 0),
 		coalesce((SELECT min(due + 0) FROM ack_waits WHERE ack_waits.message = escalations.message AND done = 0), 0)`
-	waitsQuery = `SELECT page, who, round, state FROM ack_waits WHERE message = ? ORDER BY page + 0`
+	waitsQuery = `SELECT page, who, round, state, coalesce((SELECT outcome FROM pages WHERE id = page), '') = 'unknown'
+		FROM ack_waits WHERE message = ? ORDER BY page + 0`
 )
 
 func (r *escalationRow) fields() []any {
@@ -37,7 +38,7 @@ func (t *tx) showEscalation(message paging.PageID) ledger.Escalation {
 	t.query(`SELECT `+escalationColumns+` FROM escalations WHERE message = ?`, message).scan(row.fields()...)
 	e := row.toEscalation()
 	var w ledger.Wait
-	t.query(waitsQuery, message).scanEach(func() { e.Waits = append(e.Waits, w) }, &w.Page, &w.Who, &w.Round, &w.State)
+	t.query(waitsQuery, message).scanEach(func() { e.Waits = append(e.Waits, w) }, &w.Page, &w.Who, &w.Round, &w.State, &w.MayHaveArrived)
 	return e
 }
 
@@ -65,7 +66,7 @@ func (s *Store) readEscalations(ctx context.Context, pages []ledger.Page) error 
 func (s *Store) readWaits(ctx context.Context, e *ledger.Escalation) error {
 	return s.read(ctx, func(rows *sql.Rows) error {
 		var w ledger.Wait
-		err := rows.Scan(&w.Page, &w.Who, &w.Round, &w.State)
+		err := rows.Scan(&w.Page, &w.Who, &w.Round, &w.State, &w.MayHaveArrived)
 		e.Waits = append(e.Waits, w)
 		return err
 	}, waitsQuery, e.Message)

@@ -158,6 +158,8 @@ CREATE TABLE input_troubles (
 -- The operator who made a retry, by name and by login. The column login stays the first sender's, who may see the page.
 ALTER TABLE pages ADD COLUMN retried_by TEXT COLLATE "C" NOT NULL DEFAULT '';
 ALTER TABLE pages ADD COLUMN retry_login TEXT COLLATE "C" NOT NULL DEFAULT '';
+-- When a fallback was queued. Its other times are those of its message.
+ALTER TABLE pages ADD COLUMN fell_due BIGINT;
 CREATE INDEX pages_message ON pages (message) WHERE message IS NOT NULL;
 
 -- What operators did.
