@@ -52,7 +52,7 @@ func TestACalendarAtAURL(t *testing.T) {
 	s.expect("SEND", "oncall", "no copy", "250")
 
 	publish(dailyRota("On Call - Dana Wu - Wards"))
-	web.await("GET /duty", 200, "dana (pigeon-1)")
+	web.await("GET /duty", 200, "<b>Dana Wu</b> <small>pigeon-1<")
 	web.await("GET /readyz", 200)
 	s.expect("SEND", "oncall", "fetched", "250")
 	shown.WriteString(s.command("check", 0, "oncall  "+server.URL+"/...  dana"))

@@ -33,7 +33,7 @@ func TestAnOverrideAndASilenceSurviveAKill(t *testing.T) {
 	s.command("status", 0, "Ready", "lee covers for dana", `subject "db1"`)
 	s.command("queue show 1", 0, "Person  ", "lee", "Covering for  dana")
 	s.command("queue list dana", 0, "bay 7")
-	v.expect("GET /duty", 200, "lee for dana (pigeon-2)", "From ")
+	v.expect("GET /duty", 200, "<b>lee</b> <span class=\"badge warn\">covering for dana</span> <small>pigeon-2<", "From ")
 	s.command("preview --to oncall --explain "+writeFile(t, s.dir, "mail", "Subject: x"), 0, "pigeon-2 lee, covering for dana")
 	s.command("preview "+writeFile(t, s.dir, "mail", "Subject: db1"), 0, "Not paged: silenced")
 	c := dial(s.smtp())
@@ -233,7 +233,7 @@ func TestPagesStayWithASpareThatHasBecomeThePersonsOwn(t *testing.T) {
 	s.command("override add dana --to ward-9", 0)
 	writeFile(t, s.dir, "pagers.csv", "name,to\ndana,ward-9\n")
 	_ = s.cmd.Process.Signal(syscall.SIGHUP)
-	v.await("GET /duty", 200, "ward-9", "!spare")
+	v.await("GET /duty/dana", 200, "ward-9", "!spare")
 	s.command("override end 1", 0)
 	v.expect("GET /api/v1/pages/1", 200, `"to": "ward-9"`, "!replaces")
 }

@@ -65,6 +65,11 @@ func (o Override) String() string {
 	return o.To + " covers for " + o.Name
 }
 
+// HasSubjectOf reports whether two overrides are covers for one name, or swaps of one pager.
+func (o Override) HasSubjectOf(other Override) bool {
+	return other.Kind == o.Kind && other.Lost == o.Lost && (o.Kind == Swap || other.Name == o.Name)
+}
+
 // Overrides are oldest first. Where two for one name or pager hold at once, the newer wins.
 type Overrides []Override
 

@@ -9,88 +9,98 @@ import (
 	"github.com/pagergw/pagergw/paging/directory"
 )
 
-// A Duty is who a name reaches now, and who is next. Each is written like "dana (pigeon-98765)".
+// A Shift is a stretch of time throughout which a name reaches the same people.
+type Shift struct {
+	Reach
+	// End is zero if nothing changes within two months.
+	Start, End time.Time
+}
+
+// A Duty is whom a name reaches from now, and who is next.
 type Duty struct {
-	Name           string
-	HasShifts      bool
-	Now, Fallbacks []string
-	// Next takes over at Until, which is zero if nothing changes within two months.
-	Until time.Time
-	Next  []string
-	// IsFarOff is set if the day of the week is not enough to say when Until is.
-	IsFarOff bool
+	Shift
+	Fallbacks []Holder
+	// Next takes over at the shift's End.
+	Next Reach
 }
 
 // Duty returns a name's duty at a time.
 func (r *Roster) Duty(name string, now time.Time) Duty {
-	duty := Duty{Name: name, HasShifts: r.searchEdge(name, now).hasShifts}
-	duty.Now, duty.Fallbacks = r.reach(name, now)
-	duty.Until, duty.Next = r.nextChange(name, now, duty.Now)
-	duty.IsFarOff = duty.Until.After(now.AddDate(0, 0, 6))
+	duty := Duty{Shift: Shift{Reach: r.Reach(name, now), Start: now}, Fallbacks: r.fallbacks(name, now)}
+	duty.End, duty.Next = r.nextChange(name, now, duty.Reach)
 	return duty
 }
 
-func (r *Roster) reach(name string, at time.Time) (direct, fallbacks []string) {
-	targets, _ := r.Expand(name, at) // with nobody on duty there are none
+// Shifts returns a name's shifts and gaps from one time until another. The first is cut at from, but the last has its own end.
+func (r *Roster) Shifts(name string, from, until time.Time) []Shift {
+	var shifts []Shift
+	shift := Shift{Reach: r.Reach(name, from), Start: from}
+	for {
+		var next Reach
+		shift.End, next = r.nextChange(name, shift.Start, shift.Reach)
+		shifts = append(shifts, shift)
+		if shift.End.IsZero() || !shift.End.Before(until) {
+			return shifts
+		}
+		shift = Shift{Reach: next, Start: shift.End}
+	}
+}
+
+// fallbacks returns all who may be paged if a name's own pages fail, in the order of the alphabet.
+func (r *Roster) fallbacks(name string, at time.Time) []Holder {
+	var found []Holder
 	listed := map[*directory.Target]bool{}
-	var addFallbacks func(list []*directory.Target)
-	addFallbacks = func(list []*directory.Target) {
+	var add func(list []*directory.Target)
+	add = func(list []*directory.Target) {
 		for _, fallback := range list {
 			if listed[fallback] {
 				continue
 			}
 			listed[fallback] = true
 			if fallback.Pager == (paging.Pager{}) { // it stands for a long list
-				addFallbacks(fallback.Fallbacks)
+				add(fallback.Fallbacks)
 			} else {
-				fallbacks = append(fallbacks, r.label(*fallback, name))
+				found = append(found, r.holder(*fallback, nil))
 			}
 		}
 	}
+	targets, _ := r.Expand(name, at) // with nobody on duty there are none
 	for _, t := range targets {
-		direct = append(direct, r.label(t, name))
-		addFallbacks(t.Fallbacks)
+		add(t.Fallbacks)
 	}
-	slices.Sort(fallbacks)
-	return direct, fallbacks
+	slices.SortStableFunc(found, func(a, b Holder) int { return cmp.Compare(a.Title(), b.Title()) })
+	return found
 }
 
-// label writes one of a name's pagers, like "dana (pigeon-1)", or under overrides "lee for dana (spare pigeon-9)".
-func (r *Roster) label(t directory.Target, name string) string {
-	label := t.Pager.String()
-	if t.OwnPager() != t.Pager {
-		label = "spare " + label
-	}
-	person := r.Person(t)
-	if t.CoveringFor != "" {
-		person = cmp.Or(person, "somebody") + " for " + t.CoveringFor
-	}
-	if person == "" || person == name {
-		return label
-	}
-	return person + " (" + label + ")"
-}
-
-// maxEdges bounds the search for the next change. It is two months of three shifts a day.
-const maxEdges = 200
-
-// nextChange returns when the pagers of a name next differ from the present ones, and what they become.
-func (r *Roster) nextChange(name string, now time.Time, present []string) (until time.Time, next []string) {
+// nextChange returns when a name next reaches others than the present ones, and whom.
+func (r *Roster) nextChange(name string, now time.Time, present Reach) (at time.Time, next Reach) {
+	const wholeWeek = 8 // days, with room for a change of the clocks
 	horizon := now.AddDate(0, 2, 0)
-	at := now
-	for range maxEdges {
+	at = now
+	for {
 		search := r.searchEdge(name, at)
-		if !search.isDated {
-			horizon = now.AddDate(0, 0, 8) // every week is the same
+		weekLater := at.AddDate(0, 0, wholeWeek)
+		if !search.isDated && weekLater.Before(horizon) {
+			horizon = weekLater // from here on, every week is the same
 		}
 		at = search.edge
 		if at.IsZero() || at.After(horizon) {
-			break
+			return time.Time{}, Reach{}
 		}
-		next, _ = r.reach(name, at)
-		if !slices.Equal(next, present) {
+		next = r.Reach(name, at)
+		if !next.equal(present) {
 			return at, next
 		}
 	}
-	return time.Time{}, nil
+}
+
+// HasUnreadCalendar reports whether a name leads to a calendar of which there is no good copy, so that its shifts are not known.
+func (r *Roster) HasUnreadCalendar(name string, at time.Time) bool {
+	isUnread := func(row directory.Row) bool { return row.Calendar != nil && !row.Calendar.IsRead() }
+	for met := range r.searchEdge(name, at).seen {
+		if slices.ContainsFunc(r.Names[met], isUnread) {
+			return true
+		}
+	}
+	return false
 }

@@ -110,8 +110,7 @@ func (r *Roster) Explain(overrides ledger.Overrides, now time.Time) ledger.Overr
 
 func (r *Roster) warning(o ledger.Override, newer ledger.Overrides, at time.Time) string {
 	for _, other := range slices.Backward(newer) {
-		hasSameSubject := other.Kind == o.Kind && other.Lost == o.Lost && (o.Kind == ledger.Swap || other.Name == o.Name)
-		if hasSameSubject && other.Holds(at) {
+		if other.HasSubjectOf(o) && other.Holds(at) {
 			return fmt.Sprintf("override %d is newer, and wins while it holds", other.ID)
 		}
 	}

@@ -34,7 +34,7 @@ func (h Holder) HasSpare() bool { return h.Replaces != paging.Pager{} }
 // A Reach is whom a name's pages go to at some time.
 type Reach struct {
 	// Holders is empty if the name reaches nobody.
-	Holders, Fallbacks []Holder
+	Holders []Holder
 	// IsStandIn is set if nobody is on duty, so that the holders are the name's fallback.
 	IsStandIn bool
 }
@@ -42,7 +42,7 @@ type Reach struct {
 // IsGap reports whether nobody is on duty, whether or not a fallback stands in.
 func (r Reach) IsGap() bool { return r.IsStandIn || len(r.Holders) == 0 }
 
-func (r Reach) hasSameHolders(other Reach) bool {
+func (r Reach) equal(other Reach) bool {
 	return slices.Equal(r.Holders, other.Holders) && r.IsStandIn == other.IsStandIn
 }
 
@@ -54,36 +54,11 @@ func (r *Roster) Reach(name string, at time.Time) Reach {
 		return reach
 	}
 	met := r.searchEdge(name, at).seen
-	listed := map[*directory.Target]bool{}
-	var addFallbacks func(list []*directory.Target)
-	addFallbacks = func(list []*directory.Target) {
-		for _, fallback := range list {
-			if listed[fallback] {
-				continue
-			}
-			listed[fallback] = true
-			if fallback.Pager == (paging.Pager{}) { // it stands for a long list
-				addFallbacks(fallback.Fallbacks)
-			} else {
-				reach.Fallbacks = append(reach.Fallbacks, r.holder(*fallback, met))
-			}
-		}
-	}
 	for _, t := range targets {
 		reach.Holders = append(reach.Holders, r.holder(t, met))
-		addFallbacks(t.Fallbacks)
 	}
-	slices.SortStableFunc(reach.Fallbacks, func(a, b Holder) int { return cmp.Compare(a.Title(), b.Title()) })
-	isCovered := targets[0].CoveringFor == name
-	reach.IsStandIn = !isCovered && !r.hasRowOnDuty(name, at)
+	reach.IsStandIn = !r.Staffing(at).Has(name)
 	return reach
-}
-
-func (r *Roster) hasRowOnDuty(name string, at time.Time) bool {
-	at = at.In(r.Location)
-	return slices.ContainsFunc(r.Names[name], func(row directory.Row) bool {
-		return row.Holds(at) && (row.Calendar == nil || len(row.Calendar.NamesAt(at)) > 0)
-	})
 }
 
 // holder says who carries a target. met holds the names on the way to it.

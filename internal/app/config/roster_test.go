@@ -167,13 +167,13 @@ sam,lee,2027-01-20`, event("SUMMARY:Dana|DTSTART:20270101|RRULE:FREQ=DAILY;COUNT
 	for name, want := range map[string]string{
 		"days":    "[dana (pigeon-1)], from Mon 2027-01-04 18:00 []",
 		"month":   "[sam (pigeon-3)], from Tue 2027-01-05 00:00 [dana (pigeon-1)]",
-		"standby": "[sam (pigeon-3)], from Tue 2027-01-05 00:00 [dana (pigeon-1)]",
+		"standby": "[stand-in sam (pigeon-3)], from Tue 2027-01-05 00:00 [stand-in dana (pigeon-1)]",
 		"rota":    "[dana (pigeon-1)], from Thu 2027-01-21 00:00 [lee (pigeon-2)]",
-		"sam":     "[pigeon-3], from Wed 2027-01-20 00:00 [lee (pigeon-2)]",
+		"sam":     "[sam (pigeon-3)], from Wed 2027-01-20 00:00 [lee (pigeon-2)]",
 		"steady":  "[dana (pigeon-1)], from Mon 0001-01-01 00:00 []",
 	} {
 		duty := site.Intake(nil).Roster.Duty(name, now.UTC())
-		if got := fmt.Sprintf("%v, from %s %v", duty.Now, duty.Until.Format(when.Layout), duty.Next); got != want || !duty.HasShifts {
+		if got := fmt.Sprintf("%v, from %s %v", holders(duty.Reach), duty.End.Format(when.Layout), holders(duty.Next)); got != want {
 			t.Errorf("%s: got %s, want %s", name, got, want)
 		}
 	}
@@ -190,7 +190,7 @@ func TestWhoIsNextAfterAnOverride(t *testing.T) {
 		return ledger.Overrides{{Term: ledger.Term{From: now, Until: end}, Kind: ledger.Cover, Name: "dana", To: "lee"}}
 	}
 	for name, want := range map[string]time.Time{"dana": end, "pins": end, "sam": {}} {
-		if duty := site.Intake(nil).Roster.Duty(name, now); !duty.Until.Equal(want) {
+		if duty := site.Intake(nil).Roster.Duty(name, now); !duty.End.Equal(want) {
 			t.Errorf("%s: %+v", name, duty)
 		}
 	}

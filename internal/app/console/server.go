@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -68,6 +69,8 @@ type Server struct {
 	http   *http.Server
 	// turns holds a token for each large request in hand.
 	turns chan struct{}
+	// orderForms is held while a form's override or silence is looked for and stored, since a double click sends two at once.
+	orderForms sync.Mutex
 	// crossSite refuses posts from other sites.
 	crossSite *http.CrossOriginProtection
 }

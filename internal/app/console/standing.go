@@ -126,40 +126,64 @@ func readEnd(r ledger.TermRequest, from, now time.Time) (time.Time, error) {
 // An overrideMaker is the roster's NewOverride or NewSwap.
 type overrideMaker func(name, to string, term ledger.Term) (ledger.Override, error)
 
-func (v *visit) addOverride(r ledger.OverrideRequest, newOverride overrideMaker) (ledger.OrderID, error) {
-	term, err := v.newTerm(r.TermRequest, r.Name, r.To)
+func (v *visit) addOverride(r ledger.OverrideRequest, maker overrideMaker) (ledger.OrderID, error) {
+	o, err := v.newOverride(r, maker)
 	if err != nil {
 		return 0, err
 	}
-	o, err := newOverride(strings.TrimSpace(r.Name), strings.TrimSpace(r.To), term)
+	return v.storeOverride(o)
+}
+
+func (v *visit) newOverride(r ledger.OverrideRequest, maker overrideMaker) (ledger.Override, error) {
+	term, err := v.newTerm(r.TermRequest, r.Name, r.To)
 	if err != nil {
-		return 0, problem{http.StatusUnprocessableEntity, err.Error()}
+		return ledger.Override{}, err
 	}
+	o, err := maker(strings.TrimSpace(r.Name), strings.TrimSpace(r.To), term)
+	if err != nil {
+		return o, problem{http.StatusUnprocessableEntity, err.Error()}
+	}
+	return o, nil
+}
+
+func (v *visit) storeOverride(o ledger.Override) (ledger.OrderID, error) {
 	id, err := v.Orders.AddOverride(o)
 	if err == nil {
-		v.Log.Info("override made", "override", id, "what", o.String(), "when", o.Period(term.Made), "by", o.MadeBy)
+		v.Log.Info("override made", "override", id, "what", o.String(), "when", o.Period(o.Made), "by", o.MadeBy)
 	}
 	return id, err
 }
 
 func (v *visit) addSilence(r ledger.SilenceRequest) (ledger.OrderID, error) {
+	s, err := v.newSilence(r)
+	if err != nil {
+		return 0, err
+	}
+	return v.storeSilence(s)
+}
+
+func (v *visit) newSilence(r ledger.SilenceRequest) (ledger.Silence, error) {
 	term, err := v.newTerm(r.TermRequest, r.Sender, r.Recipient, r.Subject)
 	switch {
 	case err != nil:
-		return 0, err
+		return ledger.Silence{}, err
 	case term.Until.IsZero():
-		return 0, badRequest(`a silence needs an end: give "for", like 2h, or "until", like 06:00`)
+		return ledger.Silence{}, badRequest(`a silence needs an end: give "for", like 2h, or "until", like 06:00`)
 	case term.Reason == "":
-		return 0, badRequest("a silence needs a reason, which goes on record with each page that it suppresses")
+		return ledger.Silence{}, badRequest("a silence needs a reason, which goes on record with each page that it suppresses")
 	}
 	s := ledger.Silence{Term: term, Sender: strings.TrimSpace(r.Sender), Recipient: strings.TrimSpace(r.Recipient), Subject: strings.TrimSpace(r.Subject)}
 	_, err = rules.NewSilence(s)
 	if err != nil {
-		return 0, badRequest(err.Error())
+		return ledger.Silence{}, badRequest(err.Error())
 	}
+	return s, nil
+}
+
+func (v *visit) storeSilence(s ledger.Silence) (ledger.OrderID, error) {
 	id, err := v.Orders.AddSilence(s)
 	if err == nil {
-		v.Log.Info("silence made", "silence", id, "what", s.String(), "when", s.Period(term.Made), "by", s.MadeBy)
+		v.Log.Info("silence made", "silence", id, "what", s.String(), "when", s.Period(s.Made), "by", s.MadeBy)
 	}
 	return id, err
 }

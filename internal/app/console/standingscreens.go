@@ -2,16 +2,15 @@ package console
 
 import (
 	"errors"
+	"fmt"
 	"net/http"
-	"net/url"
 	"slices"
 	"time"
 
 	"github.com/pagergw/pagergw/internal/ledger"
-	"github.com/pagergw/pagergw/internal/roster"
 )
 
-// This file has the screens for overrides and silences.
+// This file has what the screens for overrides and for silences share.
 
 func standingRoutes() routes {
 	return routes{
@@ -44,10 +43,10 @@ func (v *visit) listed(s ledger.Standing) []listedOrder {
 		all = append(all, listedOrder{term, kind, what, term.Period(now), effect, warning, v.operator && !term.IsOver(now)})
 	}
 	for _, o := range s.Overrides {
-		add("overrides", o.Term, o.String(), o.Effect, o.Warning)
+		add("overrides", o.Term, v.describeOverride(o), o.Effect, o.Warning)
 	}
 	for _, silence := range s.Silences {
-		add("silences", silence.Term, silence.String(), "", "")
+		add("silences", silence.Term, v.describeSilence(silence), "", "")
 	}
 	slices.Reverse(all)
 	return all
@@ -85,93 +84,65 @@ func (v *visit) summarise(s ledger.Standing) standingSummary {
 	return summary
 }
 
-// An orderScreen is a list of one kind of order, and the form that makes another.
-type orderScreen struct {
+// An orderList is the orders of one kind, as their screen shows them.
+type orderList struct {
 	Current, Past []listedOrder
-	IsOperator    bool
-	Names         []roster.Listing
-	// Entered is what the form holds, and Complaint why it was refused.
-	Entered   url.Values
-	Complaint string
+	// Changed is the order that the visitor has just made or ended, as it stands now, or nil.
+	Changed *listedOrder
+	// IsUnknown is set if the orders cannot be read.
+	IsUnknown  bool
+	IsOperator bool
 }
 
-var orderTitles = map[string]string{"overrides": "Overrides", "silences": "Silences"}
-
-// showOrders shows the screen for one kind. refusal is why the visitor's form was refused, if it was.
-func (v *visit) showOrders(kind string, entered url.Values, refusal error) error {
-	it := orderScreen{IsOperator: v.operator, Names: v.Intake.Roster.Search(""), Entered: entered}
-	status := http.StatusOK
-	if refusal != nil {
-		p := v.problemOf(refusal)
-		status, it.Complaint = p.status, p.text
-	}
+// orderList reads the orders of one kind. A form that was sent back is shown even if that fails, so that nothing typed is lost.
+func (v *visit) orderList(kind string) (orderList, error) {
+	list := orderList{IsOperator: v.operator}
 	standing, err := v.standing(true)
-	if err != nil {
-		return errors.Join(refusal, err)
+	if err != nil && v.r.Method == http.MethodPost {
+		list.IsUnknown = true
+		return list, nil
 	}
+	if err != nil {
+		return list, err
+	}
+	changed, now := ledger.OrderID(parseID(v.r.URL.Query().Get("changed"))), v.now()
 	for _, o := range v.listed(standing) {
-		switch {
-		case o.Kind != kind:
-		case !o.IsOver(time.Now()):
-			it.Current = append(it.Current, o)
-		case len(it.Past) < maxPastOrders:
-			it.Past = append(it.Past, o)
+		if o.Kind != kind {
+			continue
+		}
+		if o.ID == changed {
+			list.Changed = &o
+		}
+		if o.IsOver(now) {
+			list.Past = append(list.Past, o)
+		} else {
+			list.Current = append(list.Current, o)
 		}
 	}
-	return show(v, status, kind, orderTitles[kind], it)
-}
-
-func (v *visit) overrides() error {
-	return v.showOrders("overrides", url.Values{"name": {v.r.URL.Query().Get("name")}, "until": {"08:00"}}, nil)
-}
-
-func (v *visit) silences() error { return v.showOrders("silences", url.Values{"for": {"2h"}}, nil) }
-
-// takeOrderForm makes an order with add. It then goes back to the list, or shows the form again with what was wrong.
-func (v *visit) takeOrderForm(kind string, add func(url.Values, ledger.TermRequest) (ledger.OrderID, error)) error {
-	err := v.r.ParseForm()
-	switch {
-	case overLimit(err):
-		return err
-	case err != nil:
-		return badRequest("the form cannot be read")
-	}
-	f := v.r.PostForm
-	_, err = add(f, ledger.TermRequest{From: f.Get("from"), For: f.Get("for"), Until: f.Get("until"), Reason: f.Get("reason")})
-	if err != nil {
-		return v.showOrders(kind, f, err)
-	}
-	return v.goToOrders(kind, nil)
-}
-
-func (v *visit) postOverride() error {
-	return v.takeOrderForm("overrides", func(f url.Values, term ledger.TermRequest) (ledger.OrderID, error) {
-		if f.Has("lost") {
-			return v.addOverride(ledger.OverrideRequest{Name: f.Get("lost"), To: f.Get("spare"), TermRequest: term}, v.Intake.Roster.NewSwap)
-		}
-		return v.addOverride(ledger.OverrideRequest{Name: f.Get("name"), To: f.Get("to"), TermRequest: term}, v.Intake.Roster.NewOverride)
-	})
-}
-
-func (v *visit) postSilence() error {
-	return v.takeOrderForm("silences", func(f url.Values, term ledger.TermRequest) (ledger.OrderID, error) {
-		return v.addSilence(ledger.SilenceRequest{Sender: f.Get("sender"), Recipient: f.Get("recipient"), Subject: f.Get("subject"), TermRequest: term})
-	})
+	list.Past = list.Past[:min(len(list.Past), maxPastOrders)]
+	return list, nil
 }
 
 func (v *visit) postEndOverride() error {
-	_, err := v.endOverride()
-	return v.goToOrders("overrides", err)
+	id, err := v.endOverride()
+	return v.showEnded("overrides", id, err)
 }
 
 func (v *visit) postEndSilence() error {
-	_, err := v.endSilence()
-	return v.goToOrders("silences", err)
+	id, err := v.endSilence()
+	return v.showEnded("silences", id, err)
 }
 
-func (v *visit) goToOrders(kind string, err error) error {
-	if err == nil {
-		http.Redirect(v.w, v.r, "/"+kind, http.StatusSeeOther)
+// showEnded takes an order that was over already, as after a double click, for one that has been ended. The list says by whom.
+func (v *visit) showEnded(kind string, id ledger.OrderID, err error) error {
+	if err != nil && !errors.As(err, new(ledger.Conflict)) {
+		return err
 	}
-	return err
+	v.goToOrder(kind, id)
+	return nil
+}
+
+// goToOrder leads to the list, with one order at its top. A reload of that changes nothing.
+func (v *visit) goToOrder(kind string, id ledger.OrderID) {
+	http.Redirect(v.w, v.r, fmt.Sprintf("/%s?changed=%d", kind, id), http.StatusSeeOther)
 }

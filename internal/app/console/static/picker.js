@@ -109,7 +109,9 @@ class Picker {
     const field = this.input.value;
     const query = new URLSearchParams({ q: field.slice(start, end).slice(0, longestField), field: field.slice(0, longestField) });
     if ("all" in this.root.dataset) query.set("all", "");
-    const response = await fetch(`${location.origin}/names?${query}`, { signal: AbortSignal.timeout(patience) });
+    // The stamp keeps a changed password from counting as a wrong one at each key.
+    const headers = { "Pagergw-Stamp": document.body.dataset.stamp };
+    const response = await fetch(`${location.origin}/names?${query}`, { headers, signal: AbortSignal.timeout(patience) });
     if (!response.ok) throw new Error(response.statusText);
     return response.json();
   }
@@ -190,6 +192,7 @@ class Picker {
     this.close();
     this.spoken.textContent = `${title} is picked`;
     this.input.dispatchEvent(new Event("input", { bubbles: true }));
+    this.input.dispatchEvent(new Event("picked", { bubbles: true }));
   }
 }
 
