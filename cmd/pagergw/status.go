@@ -25,27 +25,34 @@ func withReport[T control.Answer](
 	cmd *cobra.Command, source *configSource, table func(io.Writer, T) error, ask func(context.Context, control.Queue, []string) (T, error),
 ) *cobra.Command {
 	asJSON := cmd.Flags().Bool("json", false, "print JSON, as the API does")
-	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
-		site, err := source.locate()
-		if err != nil {
-			return err
-		}
-		time.Local = site.TimeZone() // every time that the command reads or prints is on the site's clock
-		q, err := control.Open(cmd.Context(), site)
-		if err != nil {
-			return err
-		}
-		defer func() { err = errors.Join(err, q.Close()) }()
-		answer, err := ask(cmd.Context(), q, args)
-		if err != nil {
-			return err
-		}
-		if !*asJSON {
-			return table(os.Stdout, answer)
-		}
-		encoder := json.NewEncoder(os.Stdout)
-		encoder.SetIndent("", "  ")
-		return encoder.Encode(answer)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		return withQueue(cmd.Context(), source, func(q control.Queue) error {
+			answer, err := ask(cmd.Context(), q, args)
+			if err != nil {
+				return err
+			}
+			if !*asJSON {
+				return table(os.Stdout, answer)
+			}
+			encoder := json.NewEncoder(os.Stdout)
+			encoder.SetIndent("", "  ")
+			return encoder.Encode(answer)
+		})
 	}
 	return cmd
+}
+
+// withQueue reaches the site's queue for as long as use runs.
+func withQueue(ctx context.Context, source *configSource, use func(control.Queue) error) error {
+	site, err := source.locate()
+	if err != nil {
+		return err
+	}
+	time.Local = site.TimeZone() // every time that the command reads or prints is on the site's clock
+	q, err := control.Open(ctx, site)
+	if err != nil {
+		return err
+	}
+	err = use(q)
+	return errors.Join(err, q.Close())
 }

@@ -10,10 +10,17 @@ import (
 
 // A Filter picks pages, newest first.
 type Filter struct {
-	// Search holds words, each of which must be the page's ID or be in its text, sender, recipient or pager.
-	Search string
+	// For, unless it is empty, picks the pages of some people.
+	For People
+	// Words must each be found.
+	Words []Word
+	// Sender, if set, holds the spellings of a part of the sender's name. The first may also be a whole login.
+	Sender []string
+	// Period is when the pages were received.
+	Period
 	States []paging.State
-	// Unsent leaves out pages whose outcome is sent. States cannot: a page in touch tones is sent, but its state is unconfirmed.
+	// Unsent leaves out pages that were retried, or whose outcome is sent.
+	// States cannot: a page in touch tones is sent, but its state is unconfirmed.
 	Unsent bool
 	// User, if set, leaves out the pages that came under any other login.
 	User string
@@ -24,10 +31,34 @@ type Filter struct {
 	Limit  int
 }
 
+// People are those whom a page may be for.
+type People struct {
+	// Names pick the pages that have one on record, as their person or as the name covered for.
+	Names []string
+	// Pagers pick the pages that have no person on record.
+	Pagers []paging.Pager
+}
+
+// IsEmpty reports whether nobody is named.
+func (p People) IsEmpty() bool { return len(p.Names) == 0 && len(p.Pagers) == 0 }
+
+// A Word is a word or a phrase of a search. It is found if a page's text, sender, recipient or reason holds one of its spellings.
+// Unless it was in quotes, it is also found if it is the page's ID or pager, or if the page is for one of its People.
+type Word struct {
+	// Spellings starts with what was typed.
+	Spellings []string
+	IsQuoted  bool
+	People    People
+}
+
 // A List is the pages that a filter picked. If there are more, Next is the value of [Filter.Before] that gets them.
 type List struct {
 	Pages []Page        `json:"pages"`
 	Next  paging.PageID `json:"next,omitempty"`
+	// Notes say how the search was read, where that may surprise.
+	Notes []string `json:"notes,omitempty"`
+	// IsCostly is set if the search read so much of the record that it should not be repeated every few seconds.
+	IsCostly bool `json:"-"`
 }
 
 // A Selection is a name, such as "pending", by which an operator asks for some states.

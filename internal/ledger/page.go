@@ -18,6 +18,11 @@ type Page struct {
 	Recipient string `json:"recipient"`
 	// Person is the name in the directory that the pager belonged to, if any.
 	Person string `json:"person,omitempty"`
+	// Holder is the name that has the pager today. It is set only if no Person is on record, as for pages that an earlier version stored.
+	Holder string `json:"holder,omitempty"`
+	// FullName is that of Person or Holder, and CoveringForFullName that of CoveringFor, in today's directory.
+	FullName            string `json:"full_name,omitempty"`
+	CoveringForFullName string `json:"covering_for_full_name,omitempty"`
 	// CoveringFor is the name that Person covered for, and Replaces the pager that To was the spare for.
 	CoveringFor string `json:"covering_for,omitempty"`
 	Replaces    string `json:"replaces,omitempty"`
@@ -63,6 +68,8 @@ type Page struct {
 
 	// RetriedAs is the new page that took this one's place: an operator's retry, or the sender's own next try.
 	RetriedAs paging.PageID `json:"retried_as,omitempty"`
+	// EarlierTries counts the pages on record of which this one is the latest retry. It is filled in only in a list.
+	EarlierTries int `json:"earlier_tries,omitempty"`
 
 	// The rest is filled in only when one page is asked for.
 

@@ -14,8 +14,10 @@ import (
 // A Roster is a directory that knows its people. It must not change while in use.
 type Roster struct {
 	*directory.Directory
-	people func() map[paging.Pager]string
-	index  func() *index
+	// Bearers returns the index of people, which is made on first use.
+	Bearers func() *Bearers
+	people  func() map[paging.Pager]string
+	index   func() *index
 }
 
 // New returns the roster of a directory.
@@ -23,6 +25,7 @@ func New(d *directory.Directory) *Roster {
 	r := &Roster{Directory: d}
 	r.people = sync.OnceValue(r.findPeople)
 	r.index = sync.OnceValue(r.buildIndex)
+	r.Bearers = sync.OnceValue(r.findBearers)
 	return r
 }
 

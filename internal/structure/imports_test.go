@@ -21,7 +21,7 @@ var layers = [][]string{
 	{"paging/queue", "paging/tap", "paging/snpp", "paging/wctp", "paging/modem", "internal/webhook"},
 	// Policy, and the way from a message to pages
 	{"internal/access", "internal/roster", "internal/calendar", "internal/rules", "internal/audit"},
-	{"internal/compose"},
+	{"internal/compose", "internal/search"},
 	{"internal/intake"},
 	// What the doors are made of
 	{"internal/door", "mailgw/distill"},

@@ -70,6 +70,7 @@ func (s *Server) serveVisit(serve func(*visit)) http.Handler {
 			v.failPlainly(v.forbid("a post from another site is refused"))
 			return
 		}
+		v.warnInHeaders()
 		serve(v)
 	})
 }

@@ -1,11 +1,19 @@
 package console
 
 import (
+	"cmp"
+	"fmt"
+	"io"
 	"net/http"
-	"strconv"
+	"strings"
+	"time"
 
 	"github.com/pagergw/pagergw/internal/ledger"
+	"github.com/pagergw/pagergw/internal/search"
+	"github.com/pagergw/pagergw/paging"
 )
+
+// This file has the searches of the record: the History screen, and the API's list of pages.
 
 func historyRoutes() routes {
 	return routes{
@@ -13,41 +21,113 @@ func historyRoutes() routes {
 	}
 }
 
+// A historyScreen is a search, with what it found.
+type historyScreen struct {
+	Query      search.Query
+	Person     picker
+	Selections []ledger.Selection
+	// Mistake is set if the search could not be made.
+	Mistake string
+	Plan    search.Plan
+	List    ledger.List
+}
+
 func (v *visit) history() error {
-	list, err := v.search()
+	form := v.r.URL.Query()
+	it := historyScreen{Person: picker{ID: "person", Name: "person", Label: "Person", OffersAll: true}, Selections: ledger.Selections()}
+	var err error
+	it.Query, err = search.ParseQuery(form)
+	it.Query.Person = v.pickOne(&it.Person, form) // a search harms nobody, so it is made even while the picker has a question
+	it.Person.Picked = nil                        // whom a name reaches now says nothing of its history
+	if err == nil {
+		it.Plan, err = it.Query.Plan(v.Intake.Roster, v.clock().Now)
+	}
+	if err != nil {
+		it.Mistake = err.Error()
+		return show(v, http.StatusBadRequest, "history", "History", it)
+	}
+	it.Plan.Filter.LastTries = it.Query.Tries != search.AllTries
+	it.List, err = v.find(it.Plan.Filter)
 	if err != nil {
 		return err
 	}
-	query := v.r.URL.Query()
-	return show(v, http.StatusOK, "history", "History", struct {
-		ledger.List
-		Search, State string
-		Paged         bool
-		Selections    []ledger.Selection
-	}{list, query.Get("q"), query.Get("state"), query.Has("before"), ledger.Selections()})
+	return show(v, http.StatusOK, "history", "History", it)
 }
 
-const defaultLimit, maxLimit = 50, 1000
+// Link returns the address of a search.
+func (historyScreen) Link(q search.Query) string {
+	return strings.TrimSuffix("/pages?"+q.Values().Encode(), "?")
+}
 
-// search finds what the query string asks for.
-func (v *visit) search() (ledger.List, error) {
-	query := v.r.URL.Query()
-	f := ledger.Filter{Search: query.Get("q"), Limit: defaultLimit}
-	err := f.Select(query.Get("state"))
+// LinkBefore returns the address of this search, for the pages older than one, or for the newest if that is 0.
+func (h historyScreen) LinkBefore(id paging.PageID) string {
+	h.Query.Before = id
+	return h.Link(h.Query)
+}
+
+// Download returns the address of all that this search finds, as CSV.
+func (h historyScreen) Download() string {
+	h.Query.Before, h.Query.Limit = 0, 0
+	values := h.Query.Values()
+	values.Set("format", "csv")
+	return "/api/v1/pages?" + values.Encode()
+}
+
+// InputType returns the kind of field that can hold a date as it was given. A browser would empty a date field that has "24h".
+func (historyScreen) InputType(date string) string {
+	_, err := time.Parse(time.DateOnly, date)
+	if date == "" || err == nil {
+		return "date"
+	}
+	return "text"
+}
+
+func (v *visit) apiPages() error {
+	values := v.r.URL.Query()
+	q, err := search.ParseQuery(values)
 	if err != nil {
-		return ledger.List{}, badRequest(err.Error())
+		return badRequest(err.Error())
 	}
-	if limit := query.Get("limit"); limit != "" {
-		f.Limit, err = strconv.Atoi(limit)
-		if err != nil || f.Limit < 1 || f.Limit > maxLimit {
-			return ledger.List{}, badRequest("limit must be from 1 to " + strconv.Itoa(maxLimit))
+	plan, err := q.Plan(v.Intake.Roster, v.clock().Now)
+	if err != nil {
+		return badRequest(err.Error())
+	}
+	format := values.Get("format")
+	if format == "" && strings.HasPrefix(v.r.Header.Get("Accept"), "text/csv") {
+		format = "csv"
+	}
+	switch cmp.Or(format, "json") {
+	case "csv":
+		return v.downloadPages(q, plan)
+	case "json":
+		list, err := v.find(plan.Filter)
+		if err != nil {
+			return err
 		}
+		list.Notes = plan.AllNotes()
+		return writeJSON(v, http.StatusOK, list)
 	}
-	if before := query.Get("before"); before != "" {
-		f.Before = parseID(before)
-		if f.Before == 0 {
-			return ledger.List{}, badRequest("before must be a page's id")
-		}
+	return badRequest(`format must be "json" or "csv"`)
+}
+
+func (v *visit) downloadPages(q search.Query, plan search.Plan) error {
+	nextBatch := func(before paging.PageID, limit int) (ledger.List, error) {
+		plan.Filter.Before, plan.Filter.Limit = before, limit
+		return v.find(plan.Filter)
 	}
-	return v.find(f)
+	return v.download(pagesFileName(plan.Filter.Period, v.clock()), func(w io.Writer) error {
+		return search.WriteCSV(w, v.clock().Now.Location(), q, nextBatch)
+	})
+}
+
+// pagesFileName is like "pages-2027-01-01-to-2027-01-31.csv".
+func pagesFileName(period ledger.Period, c clock) string {
+	first, last := "", c.Now
+	if !period.Since.IsZero() {
+		first = c.Local(period.Since).Format(time.DateOnly) + "-"
+	}
+	if !period.Until.IsZero() {
+		last = c.Local(period.Until.Add(-time.Nanosecond))
+	}
+	return fmt.Sprintf("pages-%sto-%s.csv", first, last.Format(time.DateOnly))
 }

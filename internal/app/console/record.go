@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/pagergw/pagergw/internal/ledger"
+	"github.com/pagergw/pagergw/internal/search"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/directory"
 )
@@ -21,6 +22,7 @@ func (v *visit) find(f ledger.Filter) (ledger.List, error) {
 	}
 	list, err := v.Book.History(v.r.Context(), f)
 	v.explain(list.Pages)
+	search.NamePeople(v.Intake.Roster, list.Pages)
 	return list, err
 }
 
@@ -61,11 +63,12 @@ func (v *visit) lookUp(id paging.PageID) (ledger.Page, error) {
 	}
 	one := []ledger.Page{p}
 	v.explain(one)
+	search.NamePeople(v.Intake.Roster, one)
 	p = one[0]
 	if v.operator {
 		return p, nil
 	}
-	if p.User != v.client.User() {
+	if p.Owner != v.client.User() {
 		return ledger.Page{}, ledger.ErrNoPage
 	}
 	for i := range p.Attempts {

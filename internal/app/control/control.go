@@ -11,13 +11,15 @@ import (
 	"io/fs"
 	"net"
 	"net/http"
-	"net/url"
+	"sync"
 	"syscall"
 	"time"
 
 	"github.com/pagergw/pagergw/internal/app/config"
 	"github.com/pagergw/pagergw/internal/door"
 	"github.com/pagergw/pagergw/internal/ledger"
+	"github.com/pagergw/pagergw/internal/roster"
+	"github.com/pagergw/pagergw/internal/search"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/queue"
 )
@@ -25,17 +27,10 @@ import (
 // requestTimeout keeps a command from waiting for ever on a gateway that has hung.
 const requestTimeout = 30 * time.Second
 
-// A Query is a [ledger.Filter] as a person gives it.
-type Query struct {
-	Search, State string
-	Before        paging.PageID
-	Limit         int
-}
-
 // A Queue is what the commands can do.
 type Queue interface {
 	Status(ctx context.Context) (ledger.Status, error)
-	List(ctx context.Context, q Query) (ledger.List, error)
+	List(ctx context.Context, q search.Query) (ledger.List, error)
 	Show(ctx context.Context, id paging.PageID) (ledger.Page, error)
 	// Retry and Cancel return the page as it then stands.
 	Retry(ctx context.Context, id paging.PageID) (ledger.Page, error)
@@ -60,7 +55,8 @@ func Open(ctx context.Context, site *config.Site) (Queue, error) {
 		return nil, err
 	}
 	book, err := queue.OpenBook(site.DataDir, database)
-	return stoppedGateway{book}, err
+	readRoster := sync.OnceValue(func() *roster.Roster { return roster.New(site.ReadDirectory()) })
+	return stoppedGateway{book, readRoster}, err
 }
 
 var errNotRunning = errors.New("the gateway is not running")
@@ -127,12 +123,8 @@ func (r runningGateway) Status(ctx context.Context) (ledger.Status, error) {
 	return call[ledger.Status](ctx, r, http.MethodGet, "status")
 }
 
-func (r runningGateway) List(ctx context.Context, q Query) (ledger.List, error) {
-	query := url.Values{"q": {q.Search}, "state": {q.State}, "limit": {fmt.Sprint(q.Limit)}}
-	if q.Before != 0 {
-		query.Set("before", fmt.Sprint(q.Before))
-	}
-	return call[ledger.List](ctx, r, http.MethodGet, "pages?"+query.Encode())
+func (r runningGateway) List(ctx context.Context, q search.Query) (ledger.List, error) {
+	return call[ledger.List](ctx, r, http.MethodGet, "pages?"+q.Values().Encode())
 }
 
 func (r runningGateway) Show(ctx context.Context, id paging.PageID) (ledger.Page, error) {
@@ -153,20 +145,16 @@ func (r runningGateway) Close() error {
 }
 
 // A stoppedGateway is a [Queue] that uses the store directly.
-type stoppedGateway struct{ *queue.Book }
+type stoppedGateway struct {
+	*queue.Book
+	// roster reads pagers.csv when it is first needed.
+	roster func() *roster.Roster
+}
 
 func (s stoppedGateway) Status(ctx context.Context) (ledger.Status, error) {
 	status, err := s.Book.Status(ctx)
 	status.Problems = []string{"this gateway is not running"}
 	return status, err
-}
-
-func (s stoppedGateway) List(ctx context.Context, q Query) (ledger.List, error) {
-	f := ledger.Filter{Search: q.Search, Before: q.Before, Limit: q.Limit}
-	if err := f.Select(q.State); err != nil {
-		return ledger.List{}, err
-	}
-	return s.History(ctx, f)
 }
 
 func (s stoppedGateway) Show(ctx context.Context, id paging.PageID) (ledger.Page, error) {

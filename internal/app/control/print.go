@@ -131,8 +131,8 @@ func PrintPage(w io.Writer, p ledger.Page) error {
 		field("Carrier", r.Detail)
 	}
 	field("To", p.To)
-	field("Person", p.Person)
-	field("Covering for", p.CoveringFor)
+	field("Person", describePerson(p))
+	field("Covering for", p.CoveredName())
 	field("Spare for", p.Replaces)
 	field("Recipient", p.Recipient)
 	field("From", p.From)

@@ -164,12 +164,8 @@ func (t table) silences(silences []ledger.Silence) {
 	}
 }
 
-// order adds an order's row. Its times are on the clock that they came with, which is the gateway's if that is running.
+// order adds an order's row.
 func (t table) order(term ledger.Term, what string) {
 	const reasonWidth = 100
-	zone := term.From.Location()
-	if !term.Until.IsZero() {
-		zone = term.Until.Location()
-	}
-	t.row(fmt.Sprint(term.ID), what, term.Period(time.Now().In(zone)), term.MadeBy, cell(term.Reason, reasonWidth))
+	t.row(fmt.Sprint(term.ID), what, term.Period(time.Now()), term.MadeBy, cell(term.Reason, reasonWidth))
 }

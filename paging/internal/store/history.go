@@ -2,10 +2,9 @@ package store
 
 import (
 	"context"
-	"fmt"
+	"database/sql"
 	"runtime"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/pagergw/pagergw/internal/ledger"
@@ -16,14 +15,16 @@ import (
 const (
 	// recentPages is how many of the latest pages a search reads first. Most searches end there.
 	recentPages = 2000
-	// maxSearchWords bounds the cost of a search. Further words are ignored.
-	maxSearchWords = 8
+	// maxScan is the most pages that one query reads. While a read is open, SQLite cannot empty its log, and the log grows.
+	maxScan = 32_000
+	// longScan is how many pages a search may read before it is too costly to repeat every few seconds.
+	longScan = 200_000
 )
 
 // History returns the pages that a filter picks, newest first.
 //
-// No index serves a search, since an index of words would slow every accept.
-// So History scans the latest pages, and then, if it needs more, the rest on several cores.
+// Indexes serve a search for a person or for pending pages. None serves words, since that would slow every accept.
+// So any other search scans back from the newest page, on several cores, until it has enough.
 func (s *Store) History(ctx context.Context, f ledger.Filter) (ledger.List, error) {
 	var first, last paging.PageID
 	err := s.readRow(ctx, `SELECT coalesce((SELECT min(id) FROM pages), 0), coalesce((SELECT max(id) FROM pages), 0)`, &first, &last)
@@ -33,110 +34,173 @@ func (s *Store) History(ctx context.Context, f ledger.Filter) (ledger.List, erro
 	if f.Before > 0 {
 		last = min(last, f.Before-1)
 	}
-	recent := idRange{after: last - recentPages, upTo: last}
-	older := idRange{after: first - 1, upTo: recent.after}
-
-	found, err := s.search(ctx, f, recent)
+	// One page more than the limit shows whether more follow.
+	h := hunt{Store: s, where: conditionsOf(f), wanted: f.Limit + 1, unread: idRange{after: first - 1, upTo: last}}
+	err = h.run(ctx, indexesFor(f))
 	if err != nil {
 		return ledger.List{}, err
 	}
-	if len(found) <= f.Limit && older.size() > 0 {
-		more, err := s.searchInParallel(ctx, f, older)
-		if err != nil {
-			return ledger.List{}, err
-		}
-		found = append(found, more...)
+	list := ledger.List{IsCostly: h.scanned > longScan}
+	if len(h.found) > f.Limit {
+		h.found = h.found[:f.Limit]
+		list.Next = h.found[f.Limit-1]
 	}
-
-	list := ledger.List{Pages: append([]ledger.Page{}, found...)} // never nil, so that its JSON is []
-	if len(list.Pages) > f.Limit {
-		list.Pages = list.Pages[:f.Limit]
-		list.Next = list.Pages[f.Limit-1].ID
-	}
-	return list, nil
+	list.Pages, err = s.readListed(ctx, h.found)
+	return list, err
 }
 
 // An idRange is the pages with after < ID <= upTo.
 type idRange struct{ after, upTo paging.PageID }
 
-func (r idRange) size() paging.PageID { return r.upTo - r.after }
+func (r idRange) isEmpty() bool { return r.upTo <= r.after }
 
-// search returns the newest matches in a range. It returns up to one more than the filter's limit, to show whether more follow.
-func (s *Store) search(ctx context.Context, f ledger.Filter, ids idRange) ([]ledger.Page, error) {
-	where := conditionsOf(f)
-	where.add(`id > ? AND id <= ?`, ids.after, ids.upTo)
-	return s.readPages(ctx, strings.Join(where.terms, " AND ")+` ORDER BY id DESC LIMIT ?`, append(where.args, f.Limit+1)...)
+// A hunt is one search under way.
+type hunt struct {
+	*Store
+	where  conditions
+	wanted int
+	// unread is the pages that are yet to be looked at. found has those that match, newest first.
+	unread  idRange
+	found   []paging.PageID
+	scanned paging.PageID
 }
 
-// searchInParallel gives each reader a share of the range, and joins their matches, newest first.
-func (s *Store) searchInParallel(ctx context.Context, f ledger.Filter, ids idRange) ([]ledger.Page, error) {
+func (h *hunt) isOver() bool { return len(h.found) >= h.wanted || h.unread.isEmpty() }
+
+func (h *hunt) run(ctx context.Context, indexes []indexedPages) error {
+	err := h.scan(ctx, 1, recentPages)
+	if err != nil || h.isOver() {
+		return err
+	}
+	if indexes != nil {
+		return h.lookUp(ctx, indexes)
+	}
 	readers := min(runtime.GOMAXPROCS(0), maxReaders)
-	share := ids.size()/paging.PageID(readers) + 1
-	found := make([][]ledger.Page, readers)
+	for share := paging.PageID(recentPages); err == nil && !h.isOver(); share = min(2*share, maxScan) {
+		err = h.scan(ctx, readers, share)
+	}
+	return err
+}
+
+// scan has each of some readers look at a share of the newest unread pages.
+func (h *hunt) scan(ctx context.Context, readers int, share paging.PageID) error {
+	found := make([][]paging.PageID, readers)
 	var group errgroup.Group
 	for i := range readers {
-		upTo := ids.upTo - paging.PageID(i)*share
+		ids := idRange{after: h.unread.upTo - share, upTo: h.unread.upTo}
+		h.unread.upTo -= share
+		h.scanned += share
 		group.Go(func() (err error) {
-			found[i], err = s.search(ctx, f, idRange{after: upTo - share, upTo: upTo})
+			found[i], err = h.match(ctx, indexedPages{}, ids)
 			return err
 		})
 	}
 	err := group.Wait()
-	return slices.Concat(found...), err
+	h.found = append(h.found, slices.Concat(found...)...)
+	return err
 }
 
-// conditions are the terms of a WHERE clause, all of which must hold, and their arguments.
-type conditions struct {
-	terms []string
-	args  []any
-}
-
-func (c *conditions) add(term string, args ...any) {
-	c.terms = append(c.terms, term)
-	c.args = append(c.args, args...)
-}
-
-func conditionsOf(f ledger.Filter) conditions {
-	var c conditions
-	if f.User != "" {
-		c.add(`login = ?`, f.User)
-	}
-	if f.Unsent {
-		c.add(`outcome <> 'sent'`)
-	}
-	if f.States != nil {
-		var states []any
-		for _, state := range f.States {
-			states = append(states, state)
+// lookUp finds the unread pages through indexes, which between them hold every page that can match.
+func (h *hunt) lookUp(ctx context.Context, indexes []indexedPages) error {
+	for _, index := range indexes {
+		found, err := h.match(ctx, index, h.unread)
+		if err != nil {
+			return err
 		}
-		c.add(`state IN (?`+strings.Repeat(", ?", len(states)-1)+`)`, states...)
+		h.found = append(h.found, found...)
 	}
-	words := strings.Fields(strings.ToValidUTF8(strings.ReplaceAll(f.Search, "\x00", " "), " "))
-	for _, word := range words[:min(len(words), maxSearchWords)] {
-		c.addWord(word)
-	}
-	return c
+	slices.Sort(h.found)
+	h.found = slices.Compact(h.found)
+	slices.Reverse(h.found)
+	return nil
 }
 
-var likeEscaper = strings.NewReplacer(`%`, `\%`, `_`, `\_`, `\`, `\\`)
-
-// addWord requires a word to be a page's ID, pager or person, or the name that it covered for, or to occur in its text, sender or recipient.
-func (c *conditions) addWord(word string) {
-	id, _ := strconv.ParseInt(strings.TrimPrefix(word, "#"), 10, 64) // no page has ID 0
-
-	// Each LIKE slows the scan, so the pager is matched whole: as CARRIER-PIN, or as either half.
-	isPager := `carrier = ? AND pager = ?`
-	pager := ledger.ParsePager(word)
-	carrier, pin := string(pager.Carrier), pager.ID
-	if pin == "" {
-		isPager, pin = `carrier = ? OR pager = ?`, word
+// match returns the newest matches in a range.
+func (h *hunt) match(ctx context.Context, from indexedPages, ids idRange) (found []paging.PageID, err error) {
+	query := `SELECT id FROM pages listed`
+	if from.index != "" {
+		query += ` INDEXED BY ` + from.index
 	}
+	var where conditions
+	where.addAll(from.conditions)
+	where.add(`id > ? AND id <= ?`, ids.after, ids.upTo)
+	where.addAll(h.where)
+	err = h.read(ctx, func(rows *sql.Rows) error {
+		var id paging.PageID
+		err := rows.Scan(&id)
+		found = append(found, id)
+		return err
+	}, query+` WHERE `+where.all()+` ORDER BY id DESC LIMIT ?`, append(where.args, h.wanted)...)
+	return found, err
+}
 
-	like, escaped := `LIKE ?`, likeEscaper.Replace(word)
-	if escaped != word {
-		like += ` ESCAPE '\'`
+// indexedPages are some pages that an index leads to. The zero value is the whole table.
+type indexedPages struct {
+	index string
+	conditions
+}
+
+// indexesFor returns sets of pages that between them hold all that a filter can pick, or nil if it needs a scan.
+//
+// A page enters the indexes of people when it ends, so that they cost an accept nothing.
+// Pending pages are read first. A page that ends meanwhile is then found twice, and never missed.
+func indexesFor(f ledger.Filter) []indexedPages {
+	var all []indexedPages
+	add := func(index, term string, args ...any) {
+		all = append(all, indexedPages{index, conditions{[]string{term}, args}})
 	}
-	name, pattern := strings.ToLower(word), "%"+escaped+"%"
-	c.add(fmt.Sprintf(`(id = ? OR %s OR person = ? OR covering_for = ? OR text %[2]s OR sender %[2]s OR recipient %[2]s)`, isPager, like),
-		id, strings.ToLower(carrier), pin, name, name, pattern, pattern, pattern)
+	add("pages_alarm", `finished IS NULL`)
+	hasEnded := func(state paging.State) bool { return !state.Pending() }
+	if f.States != nil && !slices.ContainsFunc(f.States, hasEnded) {
+		return all
+	}
+	if f.For.IsEmpty() {
+		return nil
+	}
+	for _, name := range f.For.Names {
+		add("pages_person", `finished IS NOT NULL AND person > '' AND person = ?`, name)
+		add("pages_covered", `finished IS NOT NULL AND covering_for > '' AND covering_for = ?`, name)
+	}
+	for _, pager := range f.For.Pagers {
+		add("pages_nameless", `finished IS NOT NULL AND person = '' AND carrier = ? AND pager = ?`, pager.Carrier, pager.ID)
+	}
+	return all
+}
+
+// readListed returns the pages that have some IDs, newest first.
+func (s *Store) readListed(ctx context.Context, ids []paging.PageID) ([]ledger.Page, error) {
+	pages := []ledger.Page{} // never nil, so that its JSON is []
+	if len(ids) == 0 {
+		return pages, nil
+	}
+	among, args := listOf(ids)
+	found, err := s.readPages(ctx, `id IN `+among+` ORDER BY id DESC`, args...)
+	if err != nil {
+		return nil, err
+	}
+	earlier := map[paging.PageID]int{}
+	err = s.read(ctx, func(rows *sql.Rows) error {
+		var id paging.PageID
+		var count int
+		err := rows.Scan(&id, &count)
+		earlier[id] = count
+		return err
+	}, `WITH RECURSIVE tries (newest, id, parent) AS (
+			SELECT id, id, parent FROM pages WHERE id IN `+among+` AND parent IS NOT NULL
+			UNION ALL
+			SELECT newest, pages.id, pages.parent FROM tries JOIN pages ON pages.id = tries.parent AND pages.retried_as = tries.id)
+		SELECT newest, count(*) - 1 FROM tries GROUP BY newest`, args...)
+	for _, p := range found {
+		p.EarlierTries = earlier[p.ID]
+		pages = append(pages, p)
+	}
+	return pages, err
+}
+
+// listOf returns the SQL for a list of values, which must not be empty, and its arguments.
+func listOf[T paging.PageID | paging.State | string](values []T) (list string, args []any) {
+	for _, value := range values {
+		args = append(args, value)
+	}
+	return `(?` + strings.Repeat(", ?", len(values)-1) + `)`, args
 }

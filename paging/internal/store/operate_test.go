@@ -48,9 +48,9 @@ func historyIsSearchedAndCounted(r rig) {
 	r.settle(r.next(), paging.Refused, 0)
 
 	for wantIDs, f := range map[string]ledger.Filter{
-		"[1]":   {Search: "FREEZ a-1"},
+		"[1]":   {Words: []ledger.Word{{Spellings: []string{"FREEZ"}}, {Spellings: []string{"a-1"}}}},
 		"[2]":   {States: []paging.State{paging.StateFailed, paging.StateExpired}},
-		"[3]":   {User: "lab", Search: "%"},
+		"[3]":   {User: "lab", Words: []ledger.Word{{Spellings: []string{"%"}}}},
 		"[2 1]": {Before: 3},
 	} {
 		f.Limit = 10

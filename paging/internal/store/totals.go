@@ -40,7 +40,7 @@ func (s *Store) BacklogsOf(ctx context.Context, login string) ([]ledger.Backlog,
 	return backlogs, err
 }
 
-// HourlyTotals counts the pages that ended in each of count hours from start. Suppressed pages are left out.
+// HourlyTotals counts the pages that ended in each of count hours from start. Those that were suppressed or retried are left out.
 func (s *Store) HourlyTotals(ctx context.Context, start time.Time, count int) ([]ledger.Hour, error) {
 	return s.HourlyTotalsOf(ctx, "", start, count)
 }
@@ -53,7 +53,7 @@ func (s *Store) HourlyTotalsOf(ctx context.Context, login string, start time.Tim
 		h.Start = start.Add(time.Duration(i) * time.Hour)
 		var meanNanoseconds float64
 		err := s.read(ctx, scanInto(&h.Sent, &h.Unsent, &meanNanoseconds),
-			`SELECT count(*) FILTER (WHERE outcome = 'sent'), count(*) FILTER (WHERE outcome <> 'sent' AND state <> 'suppressed'),
+			`SELECT count(*) FILTER (WHERE outcome = 'sent'), count(*) FILTER (WHERE outcome <> 'sent' AND state <> 'suppressed' AND retried_as IS NULL),
 				coalesce(avg(finished - released) FILTER (WHERE outcome = 'sent'), 0)
 			FROM pages INDEXED BY pages_finished WHERE finished >= ? AND finished < ? AND `+ownedBy,
 			instantOf(h.Start), instantOf(h.Start.Add(time.Hour)), login, login)

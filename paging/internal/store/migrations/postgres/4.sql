@@ -184,3 +184,8 @@ CREATE TABLE request_keys (
 	used       BIGINT NOT NULL
 );
 CREATE INDEX request_keys_used ON request_keys (used);
+
+-- Each person's pages. A page enters these when it ends, so that they cost an accept nothing.
+CREATE INDEX pages_person ON pages (person, (id + 0)) WHERE finished IS NOT NULL AND person > '';
+CREATE INDEX pages_covered ON pages (covering_for, (id + 0)) WHERE finished IS NOT NULL AND covering_for > '';
+CREATE INDEX pages_nameless ON pages (carrier, pager, (id + 0)) WHERE finished IS NOT NULL AND person = '';
