@@ -29,9 +29,6 @@ func (r *Roster) Listing(name string) Listing {
 	return Listing{Name: name, FullName: agreed(fullNames), Department: agreed(departments), Kind: r.kindOf(name)}
 }
 
-// Describe returns a name's full name and department.
-func (r *Roster) Describe(name string) string { return r.Listing(name).Description() }
-
 // agreed returns the one value that is not empty, or "" if there are several.
 func agreed(values []string) string {
 	values = slices.Compact(slices.DeleteFunc(values, func(value string) bool { return value == "" }))

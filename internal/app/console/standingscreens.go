@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"net/http"
 	"slices"
-	"time"
 
 	"github.com/pagergw/pagergw/internal/ledger"
 )
@@ -50,38 +49,6 @@ func (v *visit) listed(s ledger.Standing) []listedOrder {
 	}
 	slices.Reverse(all)
 	return all
-}
-
-// A standingSummary is what the overview says of the orders that hold now.
-type standingSummary struct {
-	Silences []listedOrder
-	// Covers and Swaps are only counted, since a large site always has some. Broken holds those with a warning.
-	Covers, Swaps int
-	Broken        []listedOrder
-}
-
-func (v *visit) summarise(s ledger.Standing) standingSummary {
-	var summary standingSummary
-	now := time.Now()
-	for _, o := range s.Overrides {
-		switch {
-		case !o.Holds(now):
-		case o.Kind == ledger.Swap:
-			summary.Swaps++
-		default:
-			summary.Covers++
-		}
-	}
-	for _, o := range v.listed(s) {
-		switch {
-		case !o.Holds(now):
-		case o.Kind == "silences":
-			summary.Silences = append(summary.Silences, o)
-		case o.Warning != "":
-			summary.Broken = append(summary.Broken, o)
-		}
-	}
-	return summary
 }
 
 // An orderList is the orders of one kind, as their screen shows them.
