@@ -118,17 +118,22 @@ func statusOf(r intake.Result) status {
 	return fates[r.Fate].status
 }
 
-// verdict is the reply to the data, with a line for each page in scope.
+// verdict is the reply to the data, with a line for each page in scope. If only some of them failed, a count comes first.
 func verdict(results []intake.Result, scope []int) *smtp.SMTPError {
 	precedence := realTimePrecedence
 	if results[0].Page.Mode == paging.Queued {
 		precedence = queuedPrecedence
 	}
 	lines, first := make([]string, len(scope)), len(precedence)-1
+	inScope := make([]intake.Result, 0, 1)
 	for i, place := range scope {
 		r := results[place]
+		inScope = append(inScope, r)
 		first = min(first, slices.Index(precedence, statusOf(r)))
 		lines[i] = describe(r)
+	}
+	if count := intake.PartialCount(inScope); count != "" {
+		lines = slices.Insert(lines, 0, count)
 	}
 	return precedence[first].reply(lines...)
 }

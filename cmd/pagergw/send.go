@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/pagergw/pagergw/internal/ack"
+	"github.com/pagergw/pagergw/internal/message"
 	"github.com/pagergw/pagergw/internal/send"
 	"github.com/pagergw/pagergw/internal/setting"
 	"github.com/spf13/cobra"
@@ -58,6 +59,7 @@ func sendCommand(source *configSource) *cobra.Command {
 	flags.StringVar(&r.From, "from", "", "the sender's `ADDRESS` (default: none)")
 	flags.StringVar(&r.Subject, "subject", "", "the `TEXT` of the mail's subject")
 	flags.StringVar(&r.Ack, "ack", "", "page the fallback unless somebody acknowledges within this `TIME`, like 5m")
+	flags.StringVar(&r.Priority, "priority", "", "the page's `LEVEL` in the queue: high, normal or low (default: normal)")
 	flags.StringVar(&r.User, "user", "", "log in as `NAME`, with the password in $"+passwordVariable)
 	flags.StringVar(&authorities, "tls-ca", "", "trust the authorities in this PEM `FILE`, in place of the system's")
 	flags.BoolVar(&r.RequireTLS, "require-tls", false, "fail unless the gateway offers STARTTLS")
@@ -89,6 +91,12 @@ func completeRequest(r *send.Request, args []string, authorities string) (err er
 			return fmt.Errorf("--ack: %w", err)
 		}
 		r.Ack = strings.Join(strings.Fields(r.Ack), "")
+	}
+	if r.Priority != "" {
+		_, err = message.ParsePriority(r.Priority)
+		if err != nil {
+			return fmt.Errorf("--priority: %w", err)
+		}
 	}
 	if len(args) == 1 {
 		text, err := io.ReadAll(os.Stdin)

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"errors"
 	"log/slog"
 	"os"
 	"os/signal"
@@ -25,7 +24,8 @@ const floorPerName, highestFloor = 3 << 10, 80 << 20
 func serveCommand(source *configSource) *cobra.Command {
 	var trace bool
 	cmd := &cobra.Command{
-		Use: "serve", Short: "Run the gateway; SIGHUP reloads its files", Args: cobra.NoArgs,
+		Use: "serve", Short: "Run the gateway", Args: cobra.NoArgs,
+		Long: "Run the gateway. To put changed files in force, run \"pagergw reload\", or send it SIGHUP.",
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			signal.Ignore(syscall.SIGPIPE) // a log reader that has gone is no reason to stop paging
 			hangUps := make(chan os.Signal, 1)
@@ -53,7 +53,7 @@ func serveCommand(source *configSource) *cobra.Command {
 			}
 			go func() {
 				for range hangUps {
-					reload(g, source.path, log)
+					g.ReloadFiles("SIGHUP")
 				}
 			}()
 			return g.Run(cmd.Context())
@@ -61,21 +61,6 @@ func serveCommand(source *configSource) *cobra.Command {
 	}
 	cmd.Flags().BoolVar(&trace, "trace", false, "log the exchange with carriers, which holds page text; passwords are masked")
 	return cmd
-}
-
-func reload(g *gateway.Gateway, path string, log *slog.Logger) {
-	c, err := config.Load(path)
-	if problems, bad := errors.AsType[config.Problems](err); bad {
-		for _, problem := range problems {
-			log.Error(problem.String())
-		}
-		g.ReloadFailed(problems)
-		log.Error("not reloaded; the old config stays in force")
-		return
-	}
-	logWarnings(log, c)
-	g.Reload(c)
-	log.Info("reloaded")
 }
 
 func logWarnings(log *slog.Logger, c *config.Config) {

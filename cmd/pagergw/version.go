@@ -16,6 +16,13 @@ var release string
 // packagingCommands is empty in the shipped binary; see manpages.go.
 var packagingCommands []*cobra.Command
 
+func versionCommand() *cobra.Command {
+	return &cobra.Command{
+		Use: "version", Short: "Print the version", Args: cobra.NoArgs,
+		Run: func(*cobra.Command, []string) { fmt.Println("pagergw version", version()) },
+	}
+}
+
 // version is what --version prints after the program's name.
 func version() string {
 	built := ""

@@ -78,9 +78,10 @@ func (r *Row) readCommonColumns() {
 	setting.Cell(r.Row, "max_calls", &r.MaxCalls, setting.Between(1, mostCalls))
 	setting.Cell(r.Row, "id_prefix", &r.IDPrefix, setting.Word)
 	setting.Cell(r.Row, "login", &r.Login, setting.Word)
+	r.Report.NoteSecret(r.Cells["password"], r.Dir)
 	setting.Cell(r.Row, "password", &r.Password, func(s string) (string, error) { return setting.Secret(s, r.Dir) })
 	setting.Cell(r.Row, "two_way", &r.TwoWay, setting.YesOrNo)
-	setting.Cell(r.Row, "tls_ca", &r.Roots, func(path string) (*x509.CertPool, error) { return setting.ReadRoots(setting.Resolve(r.Dir, path)) })
+	setting.Cell(r.Row, "tls_ca", &r.Roots, func(path string) (*x509.CertPool, error) { return r.Report.ReadRoots(setting.Resolve(r.Dir, path)) })
 }
 
 // describeUnknownVia returns the message for a via that no driver has.

@@ -15,6 +15,10 @@ type Status struct {
 	Problems []string  `json:"problems"`
 	Gateways []Gateway `json:"gateways"`
 	Queue    []Backlog `json:"queue"`
+	// ChangedFiles differ from what the gateway that was asked has loaded.
+	ChangedFiles []string `json:"changed_files,omitempty"`
+	// NeedsRestart holds the keys whose new values it has loaded, and cannot put in force. Neither list keeps it from being ready.
+	NeedsRestart []string `json:"needs_restart,omitempty"`
 	// Calendars are those of the gateway that was asked.
 	Calendars []Calendar `json:"calendars,omitempty"`
 	// Inputs are those of the gateway that was asked.

@@ -51,6 +51,8 @@ type Request struct {
 	From, To, Subject, Text string
 	// Ack, if set, is the value of X-Pager-Ack.
 	Ack string
+	// Priority, if set, is the value of X-Pager-Priority.
+	Priority string
 	// Queue asks for MAIL rather than SEND.
 	Queue bool
 
@@ -148,6 +150,12 @@ func (r *Request) writeMessage(w io.Writer, hostname string) error {
 	}
 	if r.Ack != "" {
 		header += "X-Pager-Ack: " + r.Ack + "\n"
+	}
+	if r.Priority != "" {
+		header += "X-Pager-Priority: " + r.Priority + "\n"
+	}
+	if strings.EqualFold(r.Priority, "high") {
+		header += "Importance: high\n" // for a gateway that does not know our own field
 	}
 	header += "MIME-Version: 1.0\nContent-Type: text/plain; charset=utf-8\nContent-Transfer-Encoding: quoted-printable\n\n"
 	body := quotedprintable.NewWriter(w)

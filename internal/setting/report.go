@@ -50,6 +50,8 @@ func (ps Problems) Sort() {
 // A Report gathers problems, so that one run can name them all.
 type Report struct {
 	Mistakes, Warnings Problems
+	// Files are those that were read.
+	Files []Stamp
 }
 
 // Mistake records a problem that stops the gateway from starting.

@@ -208,6 +208,10 @@ func TestHeadersThatSteer(t *testing.T) {
 		"Auto-Submitted: auto-generated":             "0 ",
 		"X-Priority: 1 (Highest)":                    "1 ",
 		"Importance: High":                           "1 ",
+		"Importance: low":                            "0 ",
+		"X-Pager-Priority: Low":                      "-1 ",
+		"X-Pager-Priority: normal\nX-Priority: 1":    "0 ",
+		"X-Pager-Priority: soon\nX-Priority: 1":      "1 ",
 		"X-Priority: 3":                              "0 ",
 	} {
 		if p := page(t, header+"\n\ntext", target(tpcint.Alpha, 80)); fmt.Sprint(p.Priority, " ", p.Stop) != want {

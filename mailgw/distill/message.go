@@ -26,10 +26,22 @@ func (m *Mail) InternalMessage() message.Message {
 		}
 	}
 	made.Ack.Within = m.ackWithin()
-	if m.letter.Urgent {
-		made.Priority = paging.High
-	}
+	made.Priority = m.priority()
 	return made
+}
+
+// priority is low only if X-Pager-Priority says so. Programs mark mail as unimportant with no thought of a pager.
+func (m *Mail) priority() paging.Priority {
+	if m.letter.Priority != "" {
+		asked, err := message.ParsePriority(strings.TrimSpace(m.letter.Priority))
+		if err == nil {
+			return asked
+		}
+	}
+	if m.letter.Urgent {
+		return paging.High
+	}
+	return paging.Normal
 }
 
 // ask returns what the mail's headers want of a two-way pager.

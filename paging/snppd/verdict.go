@@ -63,7 +63,7 @@ var fates = [intake.FateCount]int{
 	intake.NotSentNow:       failedForNow,
 }
 
-// verdict is the reply to SEND. It tells of the failures first.
+// verdict is the reply to SEND. It tells of the failures first, after a count if there are successes too.
 func verdict(results []intake.Result) reply {
 	var failures, successes []string
 	code := succeeded
@@ -76,10 +76,15 @@ func verdict(results []intake.Result) reply {
 		}
 	}
 	told := strings.Join(append(failures, successes...), "; ")
-	switch code {
-	case succeeded:
+	count := intake.PartialCount(results)
+	switch {
+	case count != "" && code == failedForNow:
+		return reply{code: code, text: count + "; " + told, draft: stopping.draft + ": " + count + "; " + told}
+	case count != "":
+		return reply{code: code, text: count + "; " + told, draft: "!Error, " + count + "; " + told}
+	case code == succeeded:
 		return reply{code: code, text: "OK, " + told, draft: "+Page Sent" + cutWarning(results)}
-	case failedForNow:
+	case code == failedForNow:
 		return reply{code: code, text: "Message Failed: " + told, draft: stopping.draft + ": " + told}
 	}
 	return reply{code: code, text: "Failed: " + told, draft: "!Error, " + told}

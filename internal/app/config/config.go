@@ -34,6 +34,8 @@ type Problems = setting.Problems
 // A Config is everything that the files say, checked, with defaults filled in.
 type Config struct {
 	Site
+	// Path is the config file, or "" for the defaults.
+	Path    string
 	LockDir string
 
 	Access *access.Policy
@@ -76,6 +78,8 @@ type Config struct {
 	drivers driver.Table
 	// webhooks holds the [[webhook]] tables, for the drivers.
 	webhooks map[string]*webhook.Hook
+	// files holds a stamp for each file that was read.
+	files []setting.Stamp
 	// isCheck is set by [LoadToCheck].
 	isCheck bool
 }
@@ -103,15 +107,17 @@ func LoadWithDrivers(path string, drivers driver.Table) (*Config, error) {
 
 func load(path string, drivers driver.Table, isCheck bool) (*Config, error) {
 	var r setting.Report
+	r.NoteFile(path)
 	root := readTOML(path, &r)
 	if root == nil {
 		return nil, r.Err()
 	}
 	dir := filepath.Dir(path)
 	c := defaults(dir)
-	c.drivers, c.isCheck = drivers, isCheck
+	c.Path, c.drivers, c.isCheck = path, drivers, isCheck
+	noteSecrets(root, dir, &r)
 	root.read("", &r, func(s *section) { c.read(s, dir) })
-	c.Warnings = r.Warnings
+	c.Warnings, c.files = r.Warnings, r.Files
 	if err := r.Err(); err != nil {
 		return nil, err
 	}
@@ -212,6 +218,7 @@ func readFileNamedBy(s *section, key, dir string) (path, content string, ok bool
 	if path == "" {
 		return "", "", false
 	}
+	s.report.NoteFile(path)
 	content, err := setting.ReadText(path)
 	if err != nil {
 		s.mistake(key, fmt.Sprintf("%s: %v", path, err))

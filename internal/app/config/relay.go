@@ -27,7 +27,7 @@ func (c *Config) readRelay(s *section, dir string) {
 		relay.TLS = send.Implicit
 	}
 	one(s, "relay_tls", &relay.TLS, relaySecurity)
-	one(s, "relay_ca", &relay.Roots, func(path string) (*x509.CertPool, error) { return setting.ReadRoots(setting.Resolve(dir, path)) })
+	one(s, "relay_ca", &relay.Roots, func(path string) (*x509.CertPool, error) { return s.report.ReadRoots(setting.Resolve(dir, path)) })
 	one(s, "relay_user", &relay.User, setting.Word)
 	one(s, "relay_password", &relay.Password, func(value string) (string, error) { return setting.Secret(value, dir) })
 	s.table("oauth", func(s *section) { relay.Tokens = readOAuth(s, dir) })

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/pagergw/pagergw/internal/message"
 	"github.com/pagergw/pagergw/internal/rules"
 	"github.com/pagergw/pagergw/internal/setting"
 	"github.com/pagergw/pagergw/mailgw/distill"
@@ -61,15 +62,11 @@ func listDoors(doors []paging.Door) string {
 }
 
 func priority(s string) (*paging.Priority, error) {
-	switch strings.ToLower(s) {
-	case "high":
-		return new(paging.High), nil
-	case "normal":
-		return new(paging.Normal), nil
-	case "low":
-		return new(paging.Low), nil
+	level, err := message.ParsePriority(s)
+	if err != nil {
+		return nil, err
 	}
-	return nil, fmt.Errorf(`%q is none of "high", "normal" and "low"`, s)
+	return &level, nil
 }
 
 func readReply(s *section, rule *rules.Rule) {

@@ -22,6 +22,8 @@ func (c *Config) readTLS(s *section, dir string) {
 		}
 		return
 	}
+	s.report.NoteFile(cert)
+	s.report.NoteFile(key)
 	pair, err := tls.LoadX509KeyPair(cert, key)
 	if err != nil {
 		s.mistake("cert", strings.TrimPrefix(err.Error(), "tls: "))

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"log/slog"
 	"slices"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -42,8 +43,10 @@ type Gateway struct {
 	running     context.Context
 	started     time.Time
 	reloadError atomic.Pointer[string]
-	checks      singleflight.Group
-	calendars   calendarWatch
+	// reloading makes reloads take turns.
+	reloading sync.Mutex
+	checks    singleflight.Group
+	calendars calendarWatch
 
 	queue   *queue.Queue
 	mail    *mailgw.Server
@@ -151,22 +154,6 @@ func (g *Gateway) Reload(c *config.Config) {
 	g.tap.Reload(doors.tap)
 	g.inputs.Use(doors.inputs)
 	g.reloadError.Store(nil)
-	g.warnOfRestart(c)
-}
-
-// warnOfRestart logs each key that has changed, and that a reload cannot put in force.
-func (g *Gateway) warnOfRestart(c *config.Config) {
-	changed := map[string]bool{
-		"hostname": c.Hostname != g.first.Hostname, "lmtp.group": c.LMTP.Group != g.first.LMTP.Group, "queue.database": c.SharedQueue != g.first.SharedQueue,
-	}
-	for _, s := range g.services() {
-		changed[s.key] = changed[s.key] || !slices.Equal(s.addresses(c), s.addresses(g.first))
-	}
-	for key, differs := range changed {
-		if differs {
-			g.log.Warn("this change needs a restart", "key", key)
-		}
-	}
 }
 
 // Address returns the first address of a service, such as "smtp", or "".

@@ -32,6 +32,7 @@ func (g *Gateway) Status(ctx context.Context) (ledger.Status, error) {
 	status.Diagnose(g.Carriers(), g.router.Load().config.Overdue)
 	g.addCalendars(&status)
 	g.addInputs(&status)
+	g.addUnloaded(ctx, &status)
 	if err != nil {
 		status.Problems = append(status.Problems, "cannot read the queue: "+err.Error())
 	}
@@ -52,9 +53,6 @@ func (g *Gateway) Health(ctx context.Context) error {
 	}
 	return errors.New("cannot store a page: the store does not answer")
 }
-
-// ReloadFailed records why a reload failed. Status shows the error until a reload succeeds.
-func (g *Gateway) ReloadFailed(err error) { g.reloadError.Store(new(err.Error())) }
 
 // describe returns the gateway's state as far as the config and the devices show it. The queue adds what calls have shown.
 func (g *Gateway) describe() ledger.Gateway {

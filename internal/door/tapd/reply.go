@@ -122,10 +122,14 @@ func codeOf(r intake.Result) int {
 	return fates[r.Fate]
 }
 
-// resultReply tells of the page that fared worst.
+// resultReply tells of the page that fared worst, after a count if others were taken.
 func resultReply(results []intake.Result) reply {
 	worst := slices.MaxFunc(results, func(a, b intake.Result) int { return codeOf(a) - codeOf(b) })
-	return replyOf(codeOf(worst), describe(worst))
+	words := describe(worst)
+	if count := intake.PartialCount(results); count != "" {
+		words = count + ". " + words
+	}
+	return replyOf(codeOf(worst), words)
 }
 
 func describe(r intake.Result) string {

@@ -22,7 +22,7 @@ const (
 var wanted = [...]string{
 	"from", "subject", "date", "message-id", "content-type", "content-transfer-encoding", "content-disposition",
 	"in-reply-to", "auto-submitted", "x-priority", "x-msmail-priority", "importance", "priority", "mime-version", "x-pagergw-copy",
-	"x-pager-reply", "x-pager-ack", "disposition-notification-to", "precedence", "x-autoreply", "x-autorespond",
+	"x-pager-reply", "x-pager-ack", "x-pager-priority", "disposition-notification-to", "precedence", "x-autoreply", "x-autorespond",
 }
 
 // otherFields and fieldPrefixes give the fields that are recognised and thrown away. A line with

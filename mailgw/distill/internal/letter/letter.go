@@ -18,8 +18,8 @@ type Letter struct {
 	MessageID, Date       string
 	// Reply is the value of X-Pager-Reply, and ReceiptTo the address in Disposition-Notification-To.
 	Reply, ReceiptTo string
-	// Ack is the value of X-Pager-Ack.
-	Ack string
+	// Ack is the value of X-Pager-Ack, and Priority that of X-Pager-Priority.
+	Ack, Priority string
 
 	Urgent    bool // by X-Priority, Importance or the like
 	AutoReply bool
@@ -107,6 +107,7 @@ func read(r io.Reader, w *walker) (*Letter, error) {
 		l.Texts[len(l.Texts)-1].Cut = true
 	}
 	l.Reply = h.decoded("x-pager-reply")
+	l.Priority = h.decoded("x-pager-priority")
 	l.Ack = h.decoded("x-pager-ack")
 	_, l.ReceiptTo = splitMailbox(h.get("disposition-notification-to"))
 	l.FromName, l.FromAddress = splitMailbox(h.decoded("from"))
