@@ -129,6 +129,11 @@ type Route struct {
 	TwoWay bool
 	// Probe, if not 0, is how often to call the route while it is down and no page is waiting.
 	Probe time.Duration
+	// Watch, if not 0, is how long the route may go without a call before it is probed. With WatchEachLine, so may each of its lines.
+	//
+	// Deprecated: Watch and WatchEachLine are for pagergw's own use. Set probe in a gateway's carriers.csv.
+	Watch         time.Duration
+	WatchEachLine bool
 }
 
 // MaxRoutes is the most routes that one carrier can have.

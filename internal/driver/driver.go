@@ -89,6 +89,8 @@ type Endpoint struct {
 	ListedOnly bool
 	// ByMail is set if pages go through the relay. ToMailboxes is set if they go to people, who get the full text too.
 	ByMail, ToMailboxes bool
+	// ByModem is set if each call is a telephone call, and each of the Lines a modem.
+	ByModem bool
 	// CarriesLink is set if the route can show a link to acknowledge a page.
 	CarriesLink bool
 	// Linger is how long a call with nothing to send waits for another page.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"strings"
+	"time"
 
 	"github.com/pagergw/pagergw/internal/wire"
 	"github.com/pagergw/pagergw/paging"
@@ -18,6 +19,8 @@ type Route struct {
 	MaxCalls int
 	// Avoid holds the characters that are replaced before a page is sent.
 	Avoid string
+	// Watch is the probe column: how often to log on while the route seems to work, or 0 for never.
+	Watch time.Duration
 
 	idPrefix, login string
 }
@@ -35,7 +38,7 @@ func (r Route) Destination() string {
 // ForQueue returns the route as the queue takes it, under a name that no other route has.
 func (r Route) ForQueue(name string) paging.Route {
 	if r.Unavailable != nil {
-		return paging.Route{Name: name, Transport: transport{r}, Lines: connections(name, 1), Probe: r.Probe}
+		return paging.Route{Name: name, Transport: transport{r}, Lines: connections(name, 1), Probe: r.Probe, Watch: r.Watch}
 	}
 	lines := r.Lines
 	if len(lines) == 0 {
@@ -45,6 +48,7 @@ func (r Route) ForQueue(name string) paging.Route {
 		Name: name, Transport: transport{r}, Lines: lines, MaxCalls: r.MaxCalls,
 		MaxChars: r.MaxChars, MaxPerCall: r.MaxPerCall, Linger: r.Linger, Probe: r.Probe, TwoWay: r.TwoWay,
 		MaxWithID: r.MaxWithID, Avoid: r.Avoid, NeedsText: r.NeedsText, ToMailboxes: r.ToMailboxes,
+		Watch: r.Watch, WatchEachLine: r.ByModem,
 	}
 }
 

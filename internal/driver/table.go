@@ -68,6 +68,7 @@ func (t Table) Parse(row Row, site Site) Route {
 			d.CheckColumns(row)
 		}
 	}
+	readProbe(row, &route)
 	route.MaxCalls, route.idPrefix, route.login = row.MaxCalls, row.IDPrefix, row.Login
 	route.Secrets = append(slices.Clone(route.Secrets), row.Password)
 	return route

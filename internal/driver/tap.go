@@ -106,7 +106,7 @@ func parseTAPByModem(row Row, site Site, t terminal) Endpoint {
 		row.Warn(fmt.Sprintf("max_calls: each call needs a [[modem]], so this route gets %d and not %d", len(lines), row.MaxCalls))
 	}
 	return Endpoint{
-		Via: strings.TrimSuffix("modem:"+name, ":"), Lines: lines, Unavailable: unavailable, Probe: modemProbe,
+		Via: strings.TrimSuffix("modem:"+name, ":"), Lines: lines, Unavailable: unavailable, Probe: modemProbe, ByModem: true,
 		Open: func(ctx context.Context, line paging.Line) (paging.Call, error) {
 			return t.dial(ctx, site, line, row.IXO)
 		},

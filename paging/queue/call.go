@@ -64,6 +64,10 @@ type call struct {
 	besidePeer bool
 	// lineWorked is set once the call has opened, or has failed for a reason beyond our own line.
 	lineWorked bool
+	// lineFailed is set if the call failed on our own line.
+	lineFailed bool
+	// isProbe is set for a call that was made only to log on, until it is given a job.
+	isProbe bool
 }
 
 // dial starts a call. It is the only place where the queue takes a line.
@@ -82,6 +86,7 @@ func (d *dispatcher) dial(r *route, line paging.Line, now time.Time) *call {
 // start gives an idle call a job, which puts it in a phase.
 func (c *call) start(j job, p phase, now time.Time) {
 	c.phase, c.phaseSince = p, now
+	c.isProbe = false
 	c.jobs <- j
 }
 
@@ -158,6 +163,7 @@ func (d *dispatcher) onOpened(c *call, now time.Time) {
 		d.logRecovery(r)
 	}
 	r.health.problem = ""
+	r.health.forgiveProbes()
 	r.dialTime = now.Sub(c.phaseSince)
 	c.openedAt, c.lingerFrom, c.lineWorked = now, now, true
 }
@@ -176,6 +182,7 @@ func (d *dispatcher) onClosed(c *call, now time.Time) {
 	delete(d.calls, c.line)
 	r.calls = slices.DeleteFunc(r.calls, func(other *call) bool { return other == c })
 	r.lastCallEnded = now
+	d.noteCallForWatch(c, now)
 	if c.forQueries {
 		r.redialAt = now.Add(hangUpPause)
 	}
@@ -209,7 +216,7 @@ func (d *dispatcher) onFailure(c *call, f *failure, now time.Time) {
 	if lineFailed {
 		d.board.lineFailed(c.line, f.err, now)
 	}
-	c.lineWorked = !lineFailed
+	c.lineWorked, c.lineFailed = !lineFailed, lineFailed
 	// A server with no logon may turn away the first of several calls that reach it together.
 	lostToFurtherCall := f.cause == pageDropped && !f.silent && len(r.calls) > 1
 	if c.further && f.mayBeRefusal() || lostToFurtherCall {
@@ -242,6 +249,9 @@ func (d *dispatcher) onFailure(c *call, f *failure, now time.Time) {
 		return
 	}
 	d.onRouteFailure(r, f, now)
+	if c.isProbe {
+		r.health.probeFailures++
+	}
 }
 
 func (d *dispatcher) onRouteFailure(r *route, f *failure, now time.Time) {

@@ -28,6 +28,10 @@ type Config struct {
 	// Deprecated: Describe is for pagergw's own use, since it returns an
 	// internal type. Leave it nil, and learn of outages through Notify.
 	Describe func() ledger.Gateway
+	// Carriers lists the carriers whose routes may be watched.
+	//
+	// Deprecated: Carriers is for pagergw's own use, as [paging.Route.Watch] is.
+	Carriers func() []paging.Carrier
 	// Resume makes the pages of a message's steps when they fall due. It must not block or call the queue.
 	//
 	// Deprecated: Resume is for pagergw's own use. Leave it nil, and give a page its Fallbacks.

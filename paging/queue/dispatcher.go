@@ -23,10 +23,11 @@ var (
 //
 // Its fields belong to the goroutine in run. Other goroutines use only its channels, its board and its lengths.
 type dispatcher struct {
-	store  *store.Store
-	router paging.Router
-	notify Notifier
-	log    *slog.Logger
+	store    *store.Store
+	router   paging.Router
+	carriers func() []paging.Carrier
+	notify   Notifier
+	log      *slog.Logger
 	// trace is set if the exchange with carriers is logged.
 	trace   bool
 	board   *statusBoard
@@ -36,6 +37,8 @@ type dispatcher struct {
 	locates chan *locateJob
 	// retryNow receives when routes that are backing off should be tried at once.
 	retryNow chan struct{}
+	// pings receives between plans, to show that the dispatcher is not stuck.
+	pings chan struct{}
 	// lifetime is cancelled to break off every call, when a shutdown can wait no longer.
 	lifetime context.Context
 
@@ -43,6 +46,10 @@ type dispatcher struct {
 	calls  map[paging.Line]*call
 	// lineFaults counts each line's failures in a row, so that good lines are preferred.
 	lineFaults map[paging.Line]int
+	// lineTriedAt is when a call last showed whether a line works.
+	lineTriedAt map[paging.Line]time.Time
+	// watchIsCurrent is set once the watched routes have been looked up, until the next reload.
+	watchIsCurrent bool
 	// claimPollsAt is when the store may next have polls that are due. The zero time is now.
 	claimPollsAt time.Time
 
@@ -61,6 +68,9 @@ func newDispatcher(s *store.Store, c Config) *dispatcher {
 	return &dispatcher{
 		store:       s,
 		router:      c.Routes,
+		carriers:    c.Carriers,
+		pings:       make(chan struct{}),
+		lineTriedAt: map[paging.Line]time.Time{},
 		notify:      c.Notify,
 		log:         c.Log,
 		trace:       c.Trace,
@@ -109,11 +119,13 @@ func (d *dispatcher) awaitChange(ctx context.Context, timeout <-chan time.Time) 
 		d.claimPollsAt = time.Time{}
 	case <-d.retryNow:
 		d.claimPollsAt = time.Time{} // a reload may have added the route that some polls need
+		d.watchIsCurrent = false
 		for _, r := range d.routes {
 			r.health.retryAt, r.health.trialAt, r.refusedAt = time.Time{}, time.Time{}, time.Time{}
 			r.failedLines = nil
 		}
 	case <-d.store.QueueChanged():
+	case <-d.pings:
 	case <-timeout:
 	case <-ctx.Done():
 	}

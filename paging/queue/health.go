@@ -49,6 +49,8 @@ type health struct {
 
 	// failures counts failed calls since the carrier last answered a request, and sets the backoff.
 	failures int
+	// probeFailures counts those of them that were probes of a watched route, since a call last opened.
+	probeFailures int
 	// retryAt is when the backoff ends. A client who is waiting ignores it, but not busyUntil.
 	retryAt, busyUntil time.Time
 
@@ -103,6 +105,15 @@ func (h *health) recordQueryAnswered() {
 func (h *health) recordCleanCall() {
 	if !h.dropsPages {
 		h.strikes, h.down, h.hasWorked = 0, false, true
+	}
+}
+
+// forgiveProbes takes back the failures of probes, once a call has opened. Otherwise they
+// would add up over months with no page, and hold a page back from a route that works.
+func (h *health) forgiveProbes() {
+	if h.probeFailures > 0 {
+		h.failures = max(h.failures-h.probeFailures, 0)
+		h.probeFailures, h.retryAt = 0, time.Time{}
 	}
 }
 

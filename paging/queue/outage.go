@@ -112,7 +112,8 @@ func (p *plan) probeRoutes(fronts []store.Front) {
 			continue // a reload has removed it
 		}
 		if line, found := p.spareLine(r); found {
-			p.dial(r, line, p.now)
+			c := p.dial(r, line, p.now)
+			c.isProbe = r.Watch > 0
 		}
 	}
 }

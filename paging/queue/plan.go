@@ -16,7 +16,7 @@ import (
 //  1. Pages choose their routes (routing.go), and compete for a line for each route (lines.go).
 //  2. Pages go on their routes' calls, and a backlog gets further calls on spare lines (feed.go).
 //  3. Polls and locates use idle calls and spare lines (query.go).
-//  4. Probes call failing routes that nothing else is calling (outage.go).
+//  4. Probes call failing routes that nothing else is calling (outage.go), and then watched routes (watch.go).
 type plan struct {
 	*dispatcher
 	now time.Time
@@ -75,6 +75,7 @@ func (d *dispatcher) plan() (time.Duration, error) {
 		p.hangUpIfUnneeded(c)
 	}
 	p.probeRoutes(view.Fronts)
+	p.watchRoutes()
 	return p.again, nil
 }
 
@@ -116,8 +117,9 @@ func (p *plan) hangUpIfUnneeded(c *call) {
 	lingeredEnough := c.phase == idle && !p.stillBefore(c.lingerFrom.Add(r.Linger))
 	hasWork := len(p.bids[r]) > 0 || !r.queries.empty()
 	// A call to a failing route goes on opening, to learn whether the route is back.
-	pointlessDial := c.phase == opening && !hasWork && r.health.problem == ""
-	if lingeredEnough || pointlessDial {
+	pointlessDial := c.phase == opening && !hasWork && r.health.problem == "" && !c.isProbe
+	probeIsDone := c.isProbe && c.phase == idle && !hasWork
+	if lingeredEnough || pointlessDial || probeIsDone || p.holdsUpOwnPage(c) {
 		c.hangUp()
 	}
 }

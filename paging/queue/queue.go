@@ -37,10 +37,11 @@ type Queue struct {
 	// dirLock keeps other gateways out of the data folder.
 	dirLock *os.File
 
-	// board, lengths and locates are the dispatcher's.
+	// board, lengths, locates and pings are the dispatcher's.
 	board   *statusBoard
 	lengths *learntLengths
 	locates chan<- *locateJob
+	pings   chan<- struct{}
 	// These wake the dispatcher, the pruner and the outbox's worker, to do at once what they were waiting to do.
 	retryRoutes, pruneNow, retryOutbox chan struct{}
 
@@ -102,6 +103,7 @@ func start(s *store.Store, c Config) (*Queue, error) {
 		board:       d.board,
 		lengths:     d.lengths,
 		locates:     d.locates,
+		pings:       d.pings,
 		retryRoutes: d.retryNow,
 		pruneNow:    make(chan struct{}, 1),
 		retryOutbox: make(chan struct{}, 1),

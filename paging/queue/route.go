@@ -23,6 +23,7 @@ type route struct {
 	health  health
 	queries queryQueue
 	poison  poison
+	watch   routeWatch
 	// dialTime is how long the last call took to open, and pageTime how long the last answer to a page took.
 	dialTime, pageTime time.Duration
 	// refusedAt is when the carrier last turned a further call away, and callsTaken how many it had from us then.
@@ -98,7 +99,7 @@ func (d *dispatcher) routeNamed(carrier paging.Carrier, name string, now time.Ti
 func (d *dispatcher) forgetUnusedRoutes(now time.Time) {
 	for name, r := range d.routes {
 		inUse := len(r.calls) > 0 || now.Sub(r.lastNeeded) <= forgetRouteAfter
-		if !inUse && r.Probe == 0 {
+		if !inUse && r.Probe == 0 && r.Watch == 0 {
 			d.board.removeRoute(name)
 			delete(d.routes, name)
 		}

@@ -18,7 +18,7 @@ const maxSharedRoutes = 7
 // carrierColumns are the columns of carriers.csv that every kind of route has. The drivers add theirs.
 var carrierColumns = []string{
 	"name", "ixo", "via", "max_chars", "max_parts", "max_per_call", "max_calls", "prefixes", "id_digits", "id_prefix", "login", "password",
-	"avoid",
+	"avoid", "probe",
 }
 
 func carrierName(s string) (paging.Carrier, error) {

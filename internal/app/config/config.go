@@ -172,6 +172,7 @@ func (c *Config) read(s *section, dir string) {
 	s.tables("input", func(s *section) { c.readInput(s, dir, directoryValid) })
 	s.tables("rule", func(s *section) { c.readRule(s, directoryValid) })
 	c.warnIfNobodyHearsOfEscalations(s)
+	c.warnIfNobodyHearsOfProbes(s)
 	c.warnOfEmptyLinks(s)
 	c.checkMailLoops(s)
 	c.finishZone(s)

@@ -29,12 +29,14 @@ import (
 // A Gateway is listening, and sending what is in its queue.
 type Gateway struct {
 	// first is the config that the gateway started with. Some of its keys hold until a restart.
-	first  *config.Config
-	log    *slog.Logger
-	ports  []port
-	cap    callCap
-	router atomic.Pointer[router]
-	zone   atomic.Pointer[zone.Zone]
+	first *config.Config
+	log   *slog.Logger
+	// manager is systemd, if that started the gateway.
+	manager serviceManager
+	ports   []port
+	cap     callCap
+	router  atomic.Pointer[router]
+	zone    atomic.Pointer[zone.Zone]
 	// intake serves the doors, the fallbacks and the gateway's own news. While the queue is opening, it can only compose pages.
 	intake atomic.Pointer[intake.Intake]
 	// standing holds the overrides and silences, which every config shares.
@@ -58,7 +60,9 @@ type Gateway struct {
 
 // Open takes the data folder and the ports. [Gateway.Run] must follow.
 func Open(ctx context.Context, c *config.Config, log *slog.Logger) (g *Gateway, err error) {
-	g = &Gateway{first: c, log: log, started: time.Now()}
+	g = &Gateway{first: c, log: log, manager: serviceManager{log: log}, started: time.Now()}
+	opened := g.manager.extendStart()
+	defer opened()
 	counts := metrics.New(g)
 	g.useOverrides(c)
 	g.useRoutes(c)
@@ -66,6 +70,7 @@ func Open(ctx context.Context, c *config.Config, log *slog.Logger) (g *Gateway, 
 	g.queue, err = queue.Open(queue.Config{
 		Dir: c.DataDir, Database: c.SharedQueue, Log: log, Limits: c.Queue, Courier: g.courier, Notify: g.notify, Describe: g.describe, Observer: counts, Trace: c.Trace,
 		Unacknowledged: g.unacknowledged,
+		Carriers:       g.Carriers,
 		Follower:       follower{g},
 		Routes:         func(carrier paging.Carrier) []paging.Route { return g.router.Load().routes(carrier) },
 		Resume:         func(m step.Message) func(step.Due) []paging.Page { return g.intake.Load().Resume(m) },
@@ -178,7 +183,10 @@ func (g *Gateway) Run(ctx context.Context) error {
 		}
 		group.Go(func() error { return p.serve(p.Listener) })
 	}
+	g.manager.ready()
+	go g.manager.feedWatchdog(g.running, g.queue.IsAlive)
 	g.heartbeats().Watch(g.running) // it returns when the gateway begins to stop
+	g.manager.stopping()
 	g.log.Info("stopping")
 	g.calendars.stop()
 	for _, closeDoor := range []func(){g.mail.Close, g.snpp.Close, g.console.Close, g.tap.Close, g.inputs.Close} {

@@ -19,6 +19,8 @@ const fileCheckTimeout = 2 * time.Second
 func (g *Gateway) ReloadFiles(by string) ledger.Reload {
 	g.reloading.Lock()
 	defer g.reloading.Unlock()
+	g.manager.reloading()
+	defer g.manager.ready()
 	changed := g.router.Load().config.ChangedFiles()
 	c, err := g.first.Reread()
 	if mistakes, failed := errors.AsType[config.Problems](err); failed {

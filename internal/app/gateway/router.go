@@ -40,7 +40,7 @@ func newRouter(c *config.Config, limit *callCap) *router {
 			if row.CarriesLink {
 				route.PublicURL = c.PublicURL
 			}
-			if !isMonitored(c) {
+			if !c.IsMonitored() && route.Watch == 0 {
 				route.Probe = 0 // nobody would learn that the route is back
 			}
 			r.listed[carrier] = append(r.listed[carrier], route)
@@ -54,11 +54,6 @@ func routeName(carrier paging.Carrier, route driver.Route) string {
 		return string(carrier)
 	}
 	return fmt.Sprintf("%s via %s", carrier, route.Via)
-}
-
-// isMonitored reports whether anybody is told of a route's state, by notify or over HTTP.
-func isMonitored(c *config.Config) bool {
-	return c.Notify.Pagers != nil || c.Notify.Mailboxes != nil || c.HTTPListen != nil
 }
 
 // routes is a [paging.Router].
