@@ -57,7 +57,7 @@ func TestAlertsReachThePagerAsGoodPages(t *testing.T) {
 func TestTheManualsRulesGiveItsPages(t *testing.T) {
 	t.Parallel()
 	example := regexp.MustCompile("(?s)```text\n(.*?)```\n\n```toml\n(.*?)```\n\nThe page is `(.*?)`")
-	examples := example.FindAllStringSubmatch(readText(t, "../../docs/page-text.md"), -1)
+	examples := example.FindAllStringSubmatch(readText(t, "../../docs/reference/page-text.md"), -1)
 	if len(examples) != 3 {
 		t.Fatalf("found %d examples", len(examples))
 	}

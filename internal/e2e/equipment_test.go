@@ -39,7 +39,7 @@ func watchTerminal(carrier *sim.Carrier) *output {
 	return received
 }
 
-// startSer2net serves device on a loopback port, as docs/modems.md has it, and returns the address.
+// startSer2net serves device on a loopback port, as docs/reference/modems.md has it, and returns the address.
 func startSer2net(t *testing.T, device string) string {
 	t.Helper()
 	simtest.Need(t, "ser2net", sbin("ser2net"), "-v")

@@ -25,16 +25,16 @@ func TestInstallFromThePackage(t *testing.T) {
 	t.Run("contents", func(t *testing.T) {
 		listing := mustRun(t, "", "dpkg", "--contents", deb)
 		for path, want := range map[string]string{
-			"usr/bin/pagergw":                                  "-rwxr-xr-x root/root",
-			"etc/pagergw/":                                     "drwxr-xr-x root/root",
-			"etc/pagergw/pagergw.toml":                         "-rw-r--r-- root/root",
-			"etc/pagergw/carriers.csv":                         "-rw-r----- root/pagergw",
-			"etc/pagergw/pagers.csv":                           "-rw-r----- root/pagergw",
-			"lib/systemd/system/pagergw.service":               "-rw-r--r-- root/root",
-			"usr/share/doc/pagergw/docs/installing.md":         "-rw-r--r-- root/root",
-			"usr/share/bash-completion/completions/pagergw":    "-rw-r--r-- root/root",
-			"usr/share/zsh/vendor-completions/_pagergw":        "-rw-r--r-- root/root",
-			"usr/share/fish/vendor_completions.d/pagergw.fish": "-rw-r--r-- root/root",
+			"usr/bin/pagergw":                                    "-rwxr-xr-x root/root",
+			"etc/pagergw/":                                       "drwxr-xr-x root/root",
+			"etc/pagergw/pagergw.toml":                           "-rw-r--r-- root/root",
+			"etc/pagergw/carriers.csv":                           "-rw-r----- root/pagergw",
+			"etc/pagergw/pagers.csv":                             "-rw-r----- root/pagergw",
+			"lib/systemd/system/pagergw.service":                 "-rw-r--r-- root/root",
+			"usr/share/doc/pagergw/docs/reference/installing.md": "-rw-r--r-- root/root",
+			"usr/share/bash-completion/completions/pagergw":      "-rw-r--r-- root/root",
+			"usr/share/zsh/vendor-completions/_pagergw":          "-rw-r--r-- root/root",
+			"usr/share/fish/vendor_completions.d/pagergw.fish":   "-rw-r--r-- root/root",
 		} {
 			if !regexp.MustCompile(`(?m)^` + want + ` .* \./` + regexp.QuoteMeta(path) + `$`).MatchString(listing) {
 				t.Errorf("no %s %s in\n%s", want, path, listing)

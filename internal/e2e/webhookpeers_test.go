@@ -24,7 +24,7 @@ const awkwardText = `K+ 2.1 & "low" 50% a=b #4 {id} C:\x <ok>?`
 // Each "env:NAME" is read from the site's file NAME instead, since parallel tests share the environment.
 func webhookRecipe(t *testing.T, service string, oldNew ...string) *site {
 	t.Helper()
-	manual := logFile("../../docs/webhooks.md").String()
+	manual := logFile("../../docs/reference/phones.md").String()
 	local := strings.NewReplacer(append(oldNew, "env:", "file:")...)
 	block := func(language string) string {
 		match := regexp.MustCompile("(?s)```" + language + "\n# " + service + "\n(.*?)```").FindStringSubmatch(manual)

@@ -1,5 +1,5 @@
-// Package structure has only tests. They read the repository's source, and check the
-// direction of its imports, who submits pages, and that no if or switch hides a statement.
+// Package structure has only tests. They read the repository, and check the direction of its
+// imports, who submits pages, that no if or switch hides a statement, and the manual's links.
 package structure
 
 import (

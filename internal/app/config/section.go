@@ -15,8 +15,6 @@ type section struct {
 	// prefix is the table's name and a dot, for messages.
 	prefix string
 	report *setting.Report
-	// known lists the keys that have been asked for.
-	known []string
 	// partial turns off the check for unknown keys in this section's tables.
 	partial bool
 }

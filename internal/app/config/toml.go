@@ -19,6 +19,8 @@ type node struct {
 	array bool
 	// isQuoted tells a string from a number or a boolean.
 	isQuoted bool
+	// known lists the keys of a table that have been asked for.
+	known []string
 }
 
 // readTOML reads the file at path. An empty path stands for an empty file. It returns nil after a mistake.

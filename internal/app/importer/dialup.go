@@ -58,7 +58,7 @@ func (s *section) get(key string) string {
 
 // noteUnconverted notes a setting that the new files leave out.
 func (s *Site) noteUnconverted(at setting.Place, key string) {
-	s.note(at, "%s is not converted; see docs/migrating.md", key)
+	s.note(at, "%s is not converted; see docs/reference/migrating.md", key)
 }
 
 // addModem adds a modem, under a name that pagergw.toml takes. Modems are reset with ATZ in any case.

@@ -43,7 +43,7 @@ func unnumbered(path string) *fault {
 	return &fault{lasting: true, message: fmt.Sprintf(
 		"the queue has tables but no format number, as after a restore from a dump (%[1]s). "+
 			`To page again now: stop the gateway, run "sqlite3 %[1]s 'PRAGMA user_version = %[2]d'", and start the gateway. `+
-			"If the dump is of an older pagergw's queue, take the number from docs/queue.md instead.",
+			"If the dump is of an older pagergw's queue, take the number from docs/reference/backup.md instead.",
 		path, currentFormat)}
 }
 
