@@ -81,7 +81,7 @@ func TestEveryScreenEscapesASendersText(t *testing.T) {
 	}
 	v.expect("POST /send to=nobody&text=keep+this", 422, "unknown pager", "keep this")
 	v.expect("GET /duty", 200, "oncall", "<b>dana</b> <small>pigeon-1<", "Fallback: lee")
-	v.expect("POST /send/preview to=icu&text="+strings.Repeat("word+", 200), 200, "in 3 parts", "The end is cut off", "pigeon-1, pigeon-2")
+	v.expect("POST /send/preview to=icu&text="+strings.Repeat("word+", 200), 200, "in 3 parts", "The end is cut off", "dana (pigeon-1), lee (pigeon-2)")
 }
 
 func TestOtherSitesCannotUseTheOpenConsole(t *testing.T) {

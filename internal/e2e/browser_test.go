@@ -84,7 +84,7 @@ func TestTheConsoleInABrowser(t *testing.T) {
 	b.until(`document.activeElement.id == "to"`)
 	b.do(chromedp.KeyEvent("dana" + kb.Tab + "Come to bay 7"))
 	b.sees(".lcd", "Come to bay 7")
-	b.sees("#count", "13 of 240")
+	b.sees(".measure", "13 of 240")
 	b.press("#send")
 	b.sees("h1", "The carrier took the page")
 	b.sees(".pages", "211 Page sent")

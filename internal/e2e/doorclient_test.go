@@ -135,9 +135,9 @@ var consoleReplies = map[verdict]pattern{
 	// The screen is drawn after the reply, by when the next try may have been made.
 	stillTrying:       "200 *",
 	carrierRefused:    "200 *No such subscriber*",
-	carrierDeferred:   "200 The carrier did not confirm *",
-	notDigits:         "200 The carrier did not confirm *digits*",
-	dropped:           "200 The carrier did not confirm *suppressed*",
+	carrierDeferred:   "200 Not sent, and it will not be *",
+	notDigits:         "422 *a numeric pager takes*digits*",
+	dropped:           "200 Suppressed: it was not sent*",
 	unknownName:       "422 *",
 	offDuty:           "503 *",
 	foreignDomain:     "422 *",
@@ -269,7 +269,7 @@ func sendByAPI(address string, r request) string {
 
 // sendByConsole returns the status, and the words on the screen that follows the form.
 func sendByConsole(address string, r request) string {
-	form := url.Values{"to": {r.to}, "text": {r.text}}
+	form := url.Values{"to": {r.to}, "text": {r.text}, "catch_all": {r.to}} // its visitor means any unknown name
 	if r.mode == keepTrying {
 		form.Set("keep", "on")
 	}

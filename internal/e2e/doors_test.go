@@ -275,6 +275,9 @@ func (c doorCase) run(t *testing.T, s doorSite, door testDoor) {
 		s.carrier.Misbehave(c.fault, 1)
 	}
 	got := s.try(t, door, c.request)
+	if door.name == "console" && c.reply == notDigits {
+		c.record = nil // the form goes back to its visitor
+	}
 
 	if want := door.replies[c.reply]; !want.matches(got.reply) {
 		t.Errorf("the reply is %q\nwant %s: %q", got.reply, c.reply, want)

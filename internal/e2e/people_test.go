@@ -76,7 +76,7 @@ func TestFromAnExportToAPageByName(t *testing.T) {
 		t.Errorf("the preview is %q", preview)
 	}
 	operator := s.operator(t)
-	operator.expect("GET /send?to=(415)+555-0102&text=Room+4102", 200, "5550100", "shows only this number", "For pigeon-4155550102<", "Sam García, Cardiology")
+	operator.expect("GET /send?to=(415)+555-0102&text=Room+4102", 200, "5550100", "shows only this number", "For Sam García (pigeon-4155550102)<")
 	found := operator.expect("GET /duty?q=cardio+GARCÍA", 200, ">Sam García<", "sam.garcia · Cardiology")
 	if strings.Contains(found, "kim.lee") {
 		t.Errorf("the search found too much:\n%s", found)

@@ -21,7 +21,7 @@ func TestOneFailureShowsInALargeGroup(t *testing.T) {
 	v := s.start().visitor()
 	v.expect("GET /send?to=all", 200, "For 1001 pagers")
 	v.expect("POST /send to=all&text=Evacuate", 303)
-	screen := v.expect("GET /sent?first=1&last=1001", 200, "Only 1000 of 1001 pages went")
+	screen := v.expect("GET /sent?first=1&last=1001", 200, "Only 1000 of 1001 pages sent")
 	if strings.Index(screen, "badge failed") > strings.Index(screen, "badge sent") {
 		t.Error("the failure is not listed first")
 	}

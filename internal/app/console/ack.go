@@ -1,9 +1,7 @@
 package console
 
 import (
-	"encoding/json"
 	"errors"
-	"io"
 	"net/http"
 	"slices"
 
@@ -66,15 +64,9 @@ func (v *visit) acknowledgeOnScreen() error {
 }
 
 func (v *visit) apiAcknowledge() error {
-	var request ledger.AckRequest
-	decoder := json.NewDecoder(v.r.Body)
-	decoder.DisallowUnknownFields()
-	err := decoder.Decode(&request)
-	if overLimit(err) {
+	request, err := readRequest[ledger.AckRequest](v, `{"by": "dana"}, or no body`)
+	if err != nil && !errors.As(err, new(emptyBody)) {
 		return err
-	}
-	if err != nil && !errors.Is(err, io.EOF) {
-		return badRequest(`send no body, or one JSON object like {"by": "dana"}`)
 	}
 	e, err := v.acknowledge(v.r.PathValue("code"), request.By)
 	if err != nil {

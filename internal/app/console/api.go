@@ -4,11 +4,11 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"net/http"
 	"strings"
 
 	"github.com/pagergw/pagergw/internal/ledger"
-	"github.com/pagergw/pagergw/mailgw/distill"
 	"github.com/pagergw/pagergw/paging"
 )
 
@@ -35,13 +35,25 @@ func writeJSON[T any](v *visit, status int, body T) error {
 	return nil
 }
 
+// A requestBody is what the API reads.
+type requestBody interface {
+	submission | ledger.OverrideRequest | ledger.SilenceRequest | ledger.AckRequest
+}
+
+// An emptyBody is the problem with a request that has none. A route whose body is optional passes over it.
+type emptyBody struct{ problem }
+
+func (e emptyBody) Unwrap() error { return e.problem }
+
 // readRequest decodes a request's body. example is a good one, for the error.
-func readRequest[T submission | ledger.OverrideRequest | ledger.SilenceRequest](v *visit, example string) (request T, err error) {
+func readRequest[T requestBody](v *visit, example string) (request T, err error) {
 	decoder := json.NewDecoder(v.r.Body)
 	decoder.DisallowUnknownFields()
 	err = decoder.Decode(&request)
 	advice := "send one JSON object, like " + example
 	switch {
+	case errors.Is(err, io.EOF):
+		return request, emptyBody{problem{http.StatusBadRequest, "the body is empty; " + advice}}
 	case overLimit(err):
 		return request, err
 	case err != nil:
@@ -50,85 +62,6 @@ func readRequest[T submission | ledger.OverrideRequest | ledger.SilenceRequest](
 		return request, badRequest(advice)
 	}
 	return request, nil
-}
-
-// stringList is a list, or one string by itself.
-type stringList []string
-
-func (l *stringList) UnmarshalJSON(data []byte) error {
-	if data[0] == '"' {
-		data = fmt.Appendf(nil, "[%s]", data)
-	}
-	if json.Unmarshal(data, (*[]string)(l)) != nil {
-		return errors.New(`"to" and "reply" must each be a string or a list of strings`)
-	}
-	return nil
-}
-
-type submission struct {
-	To       stringList `json:"to"`
-	Text     string     `json:"text"`
-	Wait     bool       `json:"wait"`
-	Priority string     `json:"priority"`
-	Reply    stringList `json:"reply"`
-	Ack      string     `json:"ack"`
-}
-
-type result struct {
-	ID        paging.PageID  `json:"id"`
-	To        string         `json:"to"`
-	Recipient string         `json:"recipient"`
-	State     paging.State   `json:"state"`
-	Outcome   ledger.Outcome `json:"outcome"`
-	Reason    string         `json:"reason"`
-	// AckCode is set if the page asks for acknowledgement.
-	AckCode string `json:"ack_code,omitempty"`
-}
-
-func (v *visit) readOrder() (order, error) {
-	s, err := readRequest[submission](v, `{"to": ["dana"], "text": "Come to bay 7", "wait": true}`)
-	if err != nil {
-		return order{}, err
-	}
-	o := order{to: s.To, text: s.Text}
-	if s.Wait {
-		o.mode = paging.RealTime
-	}
-	if s.Reply != nil {
-		o.ask, err = distill.ParseReply(s.Reply...)
-		if err != nil {
-			return o, badRequest("reply: " + err.Error())
-		}
-	}
-	priority, known := priorities[s.Priority]
-	if !known {
-		return o, badRequest(`priority must be "normal" or "high"`)
-	}
-	o.priority = priority
-	err = o.setAck(s.Ack)
-	return o, err
-}
-
-var priorities = map[string]paging.Priority{"": paging.Normal, "normal": paging.Normal, "high": paging.High}
-
-func (v *visit) apiSubmit() error {
-	o, err := v.readOrder()
-	if err != nil {
-		return err
-	}
-	results, err := v.submit(o)
-	if err != nil {
-		return err
-	}
-	codes := v.ackCodes(results)
-	status, pages := 0, make([]result, len(results))
-	for i, r := range results {
-		status = max(status, fates[r.Fate])
-		pages[i] = result{r.ID, r.Page.To.String(), r.Address, r.State, ledger.OutcomeOf(r.State, r.Outcome), r.Reason, codes[i]}
-	}
-	return writeJSON(v, status, struct {
-		Pages []result `json:"pages"`
-	}{pages})
 }
 
 func (v *visit) apiHistory() error {

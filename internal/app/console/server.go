@@ -73,6 +73,7 @@ type Server struct {
 	orderForms sync.Mutex
 	// crossSite refuses posts from other sites.
 	crossSite *http.CrossOriginProtection
+	sentForms sentForms
 }
 
 // NewServer returns a server that is not yet listening.

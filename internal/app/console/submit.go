@@ -2,10 +2,13 @@ package console
 
 import (
 	"cmp"
+	"context"
+	"errors"
 	"net/http"
 	"time"
 
 	"github.com/pagergw/pagergw/internal/intake"
+	"github.com/pagergw/pagergw/internal/ledger"
 	"github.com/pagergw/pagergw/internal/message"
 	"github.com/pagergw/pagergw/internal/outline"
 	"github.com/pagergw/pagergw/paging"
@@ -62,6 +65,8 @@ const mustLogIn = "your address is not in access.allow, so you must log in to pa
 func refusalProblem(r *intake.Refusal) problem {
 	words := r.Error()
 	switch {
+	case errors.Is(r.Cause, ledger.ErrKeyUsed):
+		return errRepeat
 	case r.Reason == intake.NotAllowed:
 		words = mustLogIn
 	case r.Reason.IsAboutAddress():
@@ -78,6 +83,20 @@ type order struct {
 	priority  paging.Priority
 	ask       paging.Ask
 	ackWithin time.Duration
+	// key is set if the order may be repeated, and must then page nobody.
+	key *ledger.RequestKey
+}
+
+var priorities = map[string]paging.Priority{"": paging.Normal, "low": paging.Low, "normal": paging.Normal, "high": paging.High}
+
+// setPriority reads an order's priority, which may be left out.
+func (o *order) setPriority(given string) error {
+	priority, isKnown := priorities[given]
+	if !isKnown {
+		return badRequest(`priority must be "low", "normal" or "high"`)
+	}
+	o.priority = priority
+	return nil
 }
 
 // sender is the name under which the visitor's pages go on record.
@@ -116,11 +135,18 @@ func (v *visit) submit(o order) ([]intake.Result, error) {
 	if refusal != nil {
 		return nil, refusalProblem(refusal)
 	}
-	draft, refusal := tx.Compose(v.message(o))
+	composed, refusal := tx.Compose(v.message(o))
 	if refusal != nil {
 		return nil, refusalProblem(refusal)
 	}
-	results, refusal := tx.Submit(v.r.Context(), draft)
+	ctx := v.r.Context()
+	if o.key != nil {
+		// A double click, a reload or a client's time-out drops the first request. Were its pages
+		// withdrawn for that, the repeat would lead to a failure, and nobody would be paged.
+		ctx = context.WithoutCancel(ctx)
+		tx.SetKey(*o.key)
+	}
+	results, refusal := tx.Submit(ctx, composed)
 	if refusal != nil {
 		return nil, refusalProblem(refusal)
 	}

@@ -1,0 +1,111 @@
+package console
+
+import (
+	"fmt"
+	"net/url"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/pagergw/pagergw/internal/ack"
+	"github.com/pagergw/pagergw/internal/lazy"
+	"github.com/pagergw/pagergw/internal/ledger"
+	"github.com/pagergw/pagergw/paging"
+)
+
+// This file fills the send form with a message that has been sent before.
+
+const (
+	// The text as it was typed may hold what a rule redacts. So it is never stored, and does not stay long in memory.
+	sentFormLifetime = 30 * time.Minute
+	// maxSentForms is more than a site's operators send in that time.
+	maxSentForms = 100
+)
+
+// A sentFormID is a login, and the first page that its form made.
+type sentFormID struct {
+	user  string
+	first paging.PageID
+}
+
+// sentForms holds the entries of the latest forms. Its zero value is ready for use.
+type sentForms struct {
+	mu      sync.Mutex
+	entries map[sentFormID]url.Values
+}
+
+func (s *sentForms) keep(id sentFormID, entries url.Values) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.entries == nil {
+		s.entries = map[sentFormID]url.Values{}
+	}
+	if s.entries[id] != nil || len(s.entries) >= maxSentForms {
+		return
+	}
+	s.entries[id] = entries
+	time.AfterFunc(sentFormLifetime, func() {
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		delete(s.entries, id)
+	})
+}
+
+func (s *sentForms) find(id sentFormID) url.Values {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.entries[id]
+}
+
+// againLink returns the address of a form with the text of the message that starts with a page. The text itself stays out of the browser's history.
+func againLink(first paging.PageID, to []string) string {
+	query := url.Values{"again": {fmt.Sprint(first)}}
+	if to != nil {
+		query.Set("to", strings.Join(to, ", "))
+	}
+	return "/send?" + query.Encode()
+}
+
+// refill adds to a form the fields that it lacks, from the message that its "again" names. It returns what the visitor should know of those.
+func (v *visit) refill(form url.Values) (notice string) {
+	first := parseID(form.Get("again"))
+	if first == 0 {
+		return ""
+	}
+	entries := v.sentForms.find(sentFormID{v.client.User(), first})
+	if entries == nil {
+		entries, notice = v.entriesOnRecord(first)
+	}
+	for name, values := range entries {
+		if !form.Has(name) {
+			form[name] = values
+		}
+	}
+	return notice
+}
+
+func (v *visit) entriesOnRecord(id paging.PageID) (entries url.Values, notice string) {
+	p, err := v.lookUp(id)
+	if err != nil || p.Text == "" {
+		return nil, "The text is no longer at hand. Write it again."
+	}
+	notice = "This is the text on record, as the rules left it. Check it, the recipients, the priority and the acknowledgement."
+	return url.Values{"to": {p.Recipient}, "text": {wholeText(p)}}, notice
+}
+
+var partNumber = lazy.Regexp(`(?m)^\(\d+/\d+\) `)
+
+// wholeText returns a page's text without what the gateway added to it.
+func wholeText(p ledger.Page) string {
+	if p.FullText != "" {
+		return p.FullText
+	}
+	whole := p.Text
+	if strings.Contains(whole, "\n") {
+		whole = strings.ReplaceAll(partNumber().ReplaceAllString(whole, ""), "\n", " ")
+	}
+	if p.Ack != nil {
+		whole = strings.TrimSuffix(whole, ack.Code(p.Ack.Code).Ending())
+	}
+	return whole
+}

@@ -1,0 +1,44 @@
+// Send and Preview work without this script. It previews as you type, and shows that a page is on its way.
+
+const pause = 120;
+const staleNote = document.getElementById("stale-draft");
+
+// fetchPreview returns the screen for what the form holds now, or null if the gateway does not give one.
+function fetchPreview(form) {
+  const body = new URLSearchParams(new FormData(form));
+  return load(location.origin + form.dataset.draft, { method: "POST", body }).catch(() => null);
+}
+
+function showPreview(fresh) {
+  staleNote.hidden = fresh !== null;
+  if (!fresh) return;
+  for (const region of document.querySelectorAll("[data-drafted]")) swap(region.id, fresh);
+}
+
+for (const form of document.querySelectorAll("form[data-draft]")) {
+  let latest = 0;
+  const previewSoon = () => {
+    const mine = ++latest;
+    setTimeout(async () => {
+      if (mine !== latest) return;
+      const fresh = await fetchPreview(form);
+      if (mine === latest) showPreview(fresh);
+    }, pause);
+  };
+  form.addEventListener("input", (event) => {
+    if (!event.target.closest("[data-drafted]")) previewSoon();
+  });
+  document.addEventListener("refreshed", () => {
+    if (!staleNote.hidden) previewSoon();
+  });
+  // After Back, the browser puts back what was typed, but not its preview.
+  addEventListener("pageshow", () => {
+    if (performance.getEntriesByType("navigation")[0]?.type !== "navigate") previewSoon();
+  });
+}
+
+for (const button of document.querySelectorAll("button[data-once]")) {
+  const label = button.textContent;
+  button.form.addEventListener("submit", () => Object.assign(button, { disabled: true, textContent: button.dataset.once }));
+  addEventListener("pageshow", () => Object.assign(button, { disabled: false, textContent: label }));
+}
