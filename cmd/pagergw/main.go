@@ -49,7 +49,8 @@ func run(ctx context.Context) int {
 	}
 	var source configSource
 	root.PersistentFlags().StringVarP(&source.path, "config", "c", "", "the config `FILE` (default: $PAGERGW_CONFIG, ./pagergw.toml, then /etc/pagergw/pagergw.toml)")
-	root.AddCommand(demoCommand(), initCommand(), serveCommand(&source), checkCommand(&source), previewCommand(&source),
+	root.AddCommand(demoCommand(), initCommand(), serveCommand(&source), reloadCommand(&source), versionCommand(),
+		checkCommand(&source), previewCommand(&source),
 		sendCommand(&source), sendmailCommand(&source), statusCommand(&source), queueCommand(&source), ackCommand(&source), passwdCommand(),
 		overrideCommand(&source), silenceCommand(&source), importCommand(), zoneCommand(&source), simulateCommand())
 	root.AddCommand(backupCommand(&source), restoreCommand(&source))

@@ -19,6 +19,7 @@ func guardedRoutes() []routes {
 		ackListRoutes(),
 		heartbeatRoutes(),
 		apiRoutes(),
+		{"POST /api/v1/reload": (*visit).apiReload},
 		standingAPIRoutes(),
 	}
 }

@@ -48,9 +48,11 @@ type Backend struct {
 		TotalsOf(ctx context.Context, login string) (ledger.Totals, error)
 		OpenEscalations(ctx context.Context, login string, most int) (ledger.Escalations, error)
 	}
-	Orders  Orders
-	Metrics http.Handler
-	Log     *slog.Logger
+	Orders Orders
+	// ReloadFiles has the gateway read its files again.
+	ReloadFiles func(by string) ledger.Reload
+	Metrics     http.Handler
+	Log         *slog.Logger
 }
 
 // A Config is the part of the set-up that a reload can change.

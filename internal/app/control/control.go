@@ -84,7 +84,7 @@ type runningGateway struct{ *http.Client }
 
 // An Answer is what the API answers a command with.
 type Answer interface {
-	ledger.Status | ledger.List | ledger.Page | ledger.Escalation |
+	ledger.Status | ledger.Reload | ledger.List | ledger.Page | ledger.Escalation |
 		ledger.Override | ledger.OverrideList | ledger.Silence | ledger.SilenceList
 }
 

@@ -36,6 +36,7 @@ func PrintStatus(w io.Writer, s ledger.Status) error {
 	for _, problem := range s.Problems {
 		t.row("NOT READY: " + problem)
 	}
+	t.unloaded(s)
 	if s.Acks.Unacknowledged > 0 {
 		t.row(fmt.Sprintf("NOT ACKNOWLEDGED: %d; find somebody, and then run: pagergw ack CODE", s.Acks.Unacknowledged))
 	}

@@ -85,6 +85,7 @@ func Open(ctx context.Context, c *config.Config, log *slog.Logger) (g *Gateway, 
 	g.inputs = input.NewSet(g.tap, inputOperator{g})
 	g.console = console.NewServer(console.Backend{
 		Gateway: g, Queue: g.queue, Book: g.queue.Book(), Orders: g.queue.Book(), Metrics: counts.Handler(), Log: log,
+		ReloadFiles: g.ReloadFiles,
 	}, doors.console)
 	if err := g.listen(ctx); err != nil {
 		return nil, errors.Join(err, g.queue.Close())
