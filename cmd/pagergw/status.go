@@ -24,22 +24,30 @@ func statusCommand(source *configSource) *cobra.Command {
 func withReport[T control.Answer](
 	cmd *cobra.Command, source *configSource, table func(io.Writer, T) error, ask func(context.Context, control.Queue, []string) (T, error),
 ) *cobra.Command {
-	asJSON := cmd.Flags().Bool("json", false, "print JSON, as the API does")
+	asJSON := jsonFlag(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		return withQueue(cmd.Context(), source, func(q control.Queue) error {
 			answer, err := ask(cmd.Context(), q, args)
 			if err != nil {
 				return err
 			}
-			if !*asJSON {
-				return table(os.Stdout, answer)
-			}
-			encoder := json.NewEncoder(os.Stdout)
-			encoder.SetIndent("", "  ")
-			return encoder.Encode(answer)
+			return printAnswer(answer, *asJSON, table)
 		})
 	}
 	return cmd
+}
+
+func jsonFlag(cmd *cobra.Command) *bool {
+	return cmd.Flags().Bool("json", false, "print JSON, as the API does")
+}
+
+func printAnswer[T control.Answer](answer T, asJSON bool, table func(io.Writer, T) error) error {
+	if !asJSON {
+		return table(os.Stdout, answer)
+	}
+	encoder := json.NewEncoder(os.Stdout)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(answer)
 }
 
 // withQueue reaches the site's queue for as long as use runs.

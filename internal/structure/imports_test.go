@@ -20,7 +20,7 @@ var layers = [][]string{
 	// The queue and the transports
 	{"paging/queue", "paging/tap", "paging/snpp", "paging/wctp", "paging/modem", "internal/webhook"},
 	// Policy, and the way from a message to pages
-	{"internal/access", "internal/roster", "internal/calendar", "internal/rules", "internal/audit"},
+	{"internal/access", "internal/roster", "internal/calendar", "internal/rules", "internal/audit", "internal/timeline"},
 	{"internal/compose", "internal/search"},
 	{"internal/intake"},
 	// What the doors are made of

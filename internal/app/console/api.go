@@ -19,8 +19,6 @@ func apiRoutes() routes {
 		"POST /api/v1/pages":             (*visit).apiSubmit,
 		"GET /api/v1/pages":              (*visit).apiHistory,
 		"GET /api/v1/pages/{id}":         (*visit).apiPage,
-		"POST /api/v1/pages/{id}/retry":  (*visit).apiRetry,
-		"POST /api/v1/pages/{id}/cancel": (*visit).apiCancel,
 		"POST /api/v1/heartbeats/{name}": (*visit).apiBeat,
 		"GET /api/v1/status":             (*visit).apiStatus,
 	}
@@ -37,7 +35,7 @@ func writeJSON[T any](v *visit, status int, body T) error {
 
 // A requestBody is what the API reads.
 type requestBody interface {
-	submission | ledger.OverrideRequest | ledger.SilenceRequest | ledger.AckRequest
+	submission | ledger.OverrideRequest | ledger.SilenceRequest | ledger.CancelRequest | ledger.AckRequest
 }
 
 // An emptyBody is the problem with a request that has none. A route whose body is optional passes over it.
@@ -72,9 +70,7 @@ func (v *visit) apiHistory() error {
 	return writeJSON(v, http.StatusOK, list)
 }
 
-func (v *visit) apiPage() error   { return v.answerWithPage(v.namedID(), nil) }
-func (v *visit) apiRetry() error  { return v.answerWithPage(v.retryNamed()) }
-func (v *visit) apiCancel() error { return v.answerWithPage(v.cancelNamed()) }
+func (v *visit) apiPage() error { return v.answerWithPage(v.namedID(), nil) }
 
 func (v *visit) answerWithPage(id paging.PageID, err error) error {
 	if err != nil {

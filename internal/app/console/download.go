@@ -4,7 +4,21 @@ import (
 	"io"
 	"mime"
 	"net/http"
+	"strings"
 )
+
+// wantsCSV reports whether a request to the API asks for CSV, by its format or else by its Accept header.
+func (v *visit) wantsCSV() (bool, error) {
+	switch v.r.URL.Query().Get("format") {
+	case "csv":
+		return true, nil
+	case "json":
+		return false, nil
+	case "":
+		return strings.HasPrefix(v.r.Header.Get("Accept"), "text/csv"), nil
+	}
+	return false, badRequest(`format must be "json" or "csv"`)
+}
 
 // download answers with the CSV file that write makes, as it is made.
 // If write fails halfway, the connection is cut, so that no client takes what it has for the whole.

@@ -1,7 +1,6 @@
 package console
 
 import (
-	"cmp"
 	"fmt"
 	"io"
 	"net/http"
@@ -73,6 +72,20 @@ func (h historyScreen) Download() string {
 	return "/api/v1/pages?" + values.Encode()
 }
 
+// Cancel returns the address at which the pending pages of this list can be cancelled, or "" unless there are several.
+func (h historyScreen) Cancel() string {
+	var pending []paging.PageID
+	for _, p := range h.List.Pages {
+		if p.State.Pending() {
+			pending = append(pending, p.ID)
+		}
+	}
+	if len(pending) < 2 {
+		return ""
+	}
+	return cancelAddress(pending)
+}
+
 // InputType returns the kind of field that can hold a date as it was given. A browser would empty a date field that has "24h".
 func (historyScreen) InputType(date string) string {
 	_, err := time.Parse(time.DateOnly, date)
@@ -92,22 +105,19 @@ func (v *visit) apiPages() error {
 	if err != nil {
 		return badRequest(err.Error())
 	}
-	format := values.Get("format")
-	if format == "" && strings.HasPrefix(v.r.Header.Get("Accept"), "text/csv") {
-		format = "csv"
+	isCSV, err := v.wantsCSV()
+	if err != nil {
+		return err
 	}
-	switch cmp.Or(format, "json") {
-	case "csv":
+	if isCSV {
 		return v.downloadPages(q, plan)
-	case "json":
-		list, err := v.find(plan.Filter)
-		if err != nil {
-			return err
-		}
-		list.Notes = plan.AllNotes()
-		return writeJSON(v, http.StatusOK, list)
 	}
-	return badRequest(`format must be "json" or "csv"`)
+	list, err := v.find(plan.Filter)
+	if err != nil {
+		return err
+	}
+	list.Notes = plan.AllNotes()
+	return writeJSON(v, http.StatusOK, list)
 }
 
 func (v *visit) downloadPages(q search.Query, plan search.Plan) error {

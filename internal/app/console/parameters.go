@@ -22,6 +22,10 @@ func parametersOf(pattern string) []string {
 	switch pattern {
 	case "GET /api/v1/pages":
 		return append(search.Parameters(), "format")
+	case "POST /api/v1/pages/{id}/retry":
+		return []string{"if_state", "if_to"}
+	case "GET /api/v1/actions":
+		return []string{"since", "until", "limit", "before", "format"}
 	case "GET /api/v1/overrides", "GET /api/v1/silences":
 		return []string{"all"}
 	}

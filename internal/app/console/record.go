@@ -1,17 +1,15 @@
 package console
 
 import (
-	"net/http"
 	"slices"
 	"strconv"
 	"strings"
 	"sync"
-	"time"
 
 	"github.com/pagergw/pagergw/internal/ledger"
 	"github.com/pagergw/pagergw/internal/search"
+	"github.com/pagergw/pagergw/internal/timeline"
 	"github.com/pagergw/pagergw/paging"
-	"github.com/pagergw/pagergw/paging/directory"
 )
 
 // Every read of the record goes through this file, which keeps a user to its own pages.
@@ -77,6 +75,21 @@ func (v *visit) lookUp(id paging.PageID) (ledger.Page, error) {
 	return p, nil
 }
 
+// lookUpMessage is like lookUp, for the whole message that a page belongs to.
+func (v *visit) lookUpMessage(id paging.PageID) (ledger.Message, error) {
+	record, err := v.Book.Message(v.r.Context(), id)
+	if err != nil {
+		return ledger.Message{}, err
+	}
+	isSomebodyElses := func(p ledger.Page) bool { return p.Owner != v.client.User() }
+	if !v.operator && slices.ContainsFunc(record.Pages, isSomebodyElses) {
+		return ledger.Message{}, ledger.ErrNoPage
+	}
+	v.explain(record.Pages)
+	search.NamePeople(v.Intake.Roster, record.Pages)
+	return timeline.Tell(record), nil
+}
+
 // namedID returns the page ID in the request's path.
 func (v *visit) namedID() paging.PageID { return parseID(v.r.PathValue("id")) }
 
@@ -126,27 +139,3 @@ func (v *visit) statusWithHealth() (ledger.Status, error) {
 }
 
 func pagerOf(p ledger.Page) paging.Pager { return ledger.ParsePager(p.To) }
-
-// retryNamed returns the page that is now to go. A retry is a page like any other, so the visitor must be able to send it.
-func (v *visit) retryNamed() (paging.PageID, error) {
-	p, err := v.namedPage()
-	if err != nil {
-		return 0, err
-	}
-	if !v.Intake.Access.MayPage(v.client) {
-		return 0, v.forbid(mustLogIn)
-	}
-	target := directory.Target{Pager: pagerOf(p), Replaces: ledger.ParsePager(p.Replaces), CoveringFor: p.CoveringFor}
-	if err := v.Intake.Access.Check(v.client, v.Intake.Roster.Directory, []directory.Target{target}, time.Now()); err != nil {
-		return 0, problem{http.StatusForbidden, err.Error()}
-	}
-	return v.Queue.Retry(p.ID, v.name())
-}
-
-func (v *visit) cancelNamed() (paging.PageID, error) {
-	p, err := v.namedPage()
-	if err != nil {
-		return 0, err
-	}
-	return p.ID, v.Book.Cancel(p.ID, v.name())
-}

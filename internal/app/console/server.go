@@ -35,12 +35,16 @@ type Backend struct {
 	}
 	Queue interface {
 		Gateways(ctx context.Context) []ledger.Gateway
-		Retry(id paging.PageID, by string) (paging.PageID, error)
+		RetryWith(order ledger.Retry) (paging.PageID, error)
 	}
 	Book interface {
 		History(ctx context.Context, f ledger.Filter) (ledger.List, error)
 		Page(ctx context.Context, id paging.PageID) (ledger.Page, error)
+		Message(ctx context.Context, id paging.PageID) (ledger.MessageRecord, error)
 		Cancel(id paging.PageID, by string) error
+		CancelPages(ctx context.Context, ids []paging.PageID, by string) (ledger.Cancellation, error)
+		CancelMessage(ctx context.Context, id paging.PageID, by string) (ledger.Cancellation, error)
+		Actions(ctx context.Context, f ledger.ActionFilter) (ledger.ActionList, error)
 		Acknowledge(code string, caller ack.Caller) (ledger.Escalation, error)
 		ReadLink(ctx context.Context, token string) (ledger.Link, error)
 		AcknowledgeByLink(ctx context.Context, token string) (ledger.Link, error)

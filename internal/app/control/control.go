@@ -32,9 +32,8 @@ type Queue interface {
 	Status(ctx context.Context) (ledger.Status, error)
 	List(ctx context.Context, q search.Query) (ledger.List, error)
 	Show(ctx context.Context, id paging.PageID) (ledger.Page, error)
-	// Retry and Cancel return the page as it then stands.
-	Retry(ctx context.Context, id paging.PageID) (ledger.Page, error)
-	Cancel(ctx context.Context, id paging.PageID) (ledger.Page, error)
+	Messages
+	Actions(ctx context.Context, f ledger.ActionFilter) (ledger.ActionList, error)
 	// Acknowledge takes a code. person is who goes on record, if not the command line alone.
 	Acknowledge(ctx context.Context, code, person string) (ledger.Escalation, error)
 	Orders
@@ -84,7 +83,7 @@ type runningGateway struct{ *http.Client }
 
 // An Answer is what the API answers a command with.
 type Answer interface {
-	ledger.Status | ledger.Reload | ledger.List | ledger.Page | ledger.Escalation |
+	ledger.Status | ledger.Reload | ledger.List | ledger.Page | ledger.Escalation | ledger.Message | ledger.Cancellation | ledger.ActionList |
 		ledger.Override | ledger.OverrideList | ledger.Silence | ledger.SilenceList
 }
 
@@ -93,9 +92,14 @@ func call[T Answer](ctx context.Context, r runningGateway, method, path string) 
 	return exchange[T](ctx, r, method, path, nil)
 }
 
+// A requestBody is what a command sends to the API.
+type requestBody interface {
+	ledger.AckRequest | ledger.OverrideRequest | ledger.SilenceRequest | ledger.CancelRequest
+}
+
 // post sends a request to the API as JSON.
-func post[T Answer, R ledger.AckRequest | ledger.OverrideRequest | ledger.SilenceRequest](ctx context.Context, r runningGateway, path string, request R) (T, error) {
-	body, _ := json.Marshal(request) // it has only strings
+func post[T Answer, R requestBody](ctx context.Context, r runningGateway, path string, request R) (T, error) {
+	body, _ := json.Marshal(request) // it has only strings and numbers
 	return exchange[T](ctx, r, http.MethodPost, path, body)
 }
 
@@ -131,14 +135,6 @@ func (r runningGateway) Show(ctx context.Context, id paging.PageID) (ledger.Page
 	return call[ledger.Page](ctx, r, http.MethodGet, fmt.Sprint("pages/", id))
 }
 
-func (r runningGateway) Retry(ctx context.Context, id paging.PageID) (ledger.Page, error) {
-	return call[ledger.Page](ctx, r, http.MethodPost, fmt.Sprint("pages/", id, "/retry"))
-}
-
-func (r runningGateway) Cancel(ctx context.Context, id paging.PageID) (ledger.Page, error) {
-	return call[ledger.Page](ctx, r, http.MethodPost, fmt.Sprint("pages/", id, "/cancel"))
-}
-
 func (r runningGateway) Close() error {
 	r.CloseIdleConnections()
 	return nil
@@ -158,16 +154,5 @@ func (s stoppedGateway) Status(ctx context.Context) (ledger.Status, error) {
 }
 
 func (s stoppedGateway) Show(ctx context.Context, id paging.PageID) (ledger.Page, error) {
-	return s.Page(ctx, id)
-}
-
-func (stoppedGateway) Retry(context.Context, paging.PageID) (ledger.Page, error) {
-	return ledger.Page{}, errors.New("the gateway is not running; start it, and then retry")
-}
-
-func (s stoppedGateway) Cancel(ctx context.Context, id paging.PageID) (ledger.Page, error) {
-	if err := s.Book.Cancel(id, "the command line"); err != nil {
-		return ledger.Page{}, err
-	}
 	return s.Page(ctx, id)
 }

@@ -124,6 +124,7 @@ func PrintPage(w io.Writer, p ledger.Page) error {
 	}
 	field("Page", fmt.Sprint(p.ID))
 	field("State", string(p.State))
+	field("Outcome", p.Verdict.Sentence())
 	field("Reason", p.Reason)
 	t.escalation(p.Ack)
 	if r := p.Reply; r != nil {
@@ -137,6 +138,7 @@ func PrintPage(w io.Writer, p ledger.Page) error {
 	field("Spare for", p.Replaces)
 	field("Recipient", p.Recipient)
 	field("From", p.From)
+	field("Retried by", p.RetriedBy)
 	field("User", p.User)
 	field("Door", string(p.Door))
 	field("Received", formatTime(p.Received))
