@@ -71,9 +71,10 @@ func TestInstallFromThePackage(t *testing.T) {
 		}
 	})
 
+	t.Run("under systemd", func(t *testing.T) { testLifeOfThePackage(t, deb) })
+
 	t.Run("unit", func(t *testing.T) {
 		simtest.Need(t, "systemd", "systemd-analyze", "--version")
-		simtest.Need(t, "procps", "/bin/kill", "-l")
 		// systemd-analyze verify wants the programs to exist, and only warns of a misspelt key.
 		text := logFile(filepath.Join(root, "lib/systemd/system/pagergw.service")).String()
 		unit := writeFile(t, t.TempDir(), "pagergw.service", strings.ReplaceAll(text, "/usr/bin/pagergw", program))

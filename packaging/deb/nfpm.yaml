@@ -12,7 +12,6 @@ description: |
   sends it by TAP/IXO, SNPP, WCTP, touch tone, webhook or mail.
 depends:
   - init-system-helpers
-  - procps # /bin/kill, for the unit's reload
 recommends:
   - ca-certificates
 deb:
