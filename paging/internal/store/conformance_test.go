@@ -75,6 +75,11 @@ var conformanceTests = map[string]func(rig){
 	"history":          historyIsSearchedAndCounted,
 	"pruning":          pruningErasesAndThenDeletes,
 
+	// history_test.go
+	"history by person":          aPersonsPagesAreFound,
+	"history of retries":         aRetryStandsForItsEarlierTries,
+	"history by date and sender": historyIsFilteredByDateAndSender,
+
 	// conversation_test.go
 	"a conversation":               aConversation,
 	"a conversation is bounded":    aSilentPager,
