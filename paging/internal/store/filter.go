@@ -97,7 +97,23 @@ func hasWord(word ledger.Word) (alternatives conditions) {
 		alternatives.addAll(isPager(typed))
 		alternatives.addAll(isFor(word.People))
 	}
-	alternatives.addAll(holds(word.Spellings, "text", "sender", "recipient", "reason"))
+	alternatives.addAll(holds(word.Spellings, "text", "sender", "recipient"))
+	alternatives.addAll(isInReason(word.Spellings))
+	return alternatives
+}
+
+// isInReason is stricter than [holds], since nearly every reason has a reply code and an address.
+// Otherwise "bay 2" would find every page for a bay that got "211 Page sent", and "511" a route on port 4511.
+func isInReason(spellings []string) (alternatives conditions) {
+	const shortest = 3
+	typed := spellings[0]
+	switch {
+	case len(typed) < shortest:
+	case strings.Trim(typed, "0123456789") == "":
+		alternatives.add(`reason LIKE ? AND ' ' || replace(reason, '(', ' ') LIKE ?`, "%"+typed+"%", "% "+typed+"%")
+	default:
+		return holds(spellings, "reason")
+	}
 	return alternatives
 }
 

@@ -11,7 +11,7 @@ import (
 	"github.com/pagergw/pagergw/paging"
 )
 
-func words(all ...string) (found []ledger.Word) {
+func searchFor(all ...string) (found []ledger.Word) {
 	for _, word := range all {
 		found = append(found, ledger.Word{Spellings: []string{word}})
 	}
@@ -72,10 +72,10 @@ func aPersonsPagesAreFound(r rig) {
 	dana := ledger.People{Names: []string{"dana"}, Pagers: []paging.Pager{{Carrier: "a", ID: "1"}}}
 	for _, way := range []string{"among the latest pages", "through the indexes"} {
 		check(r, "her pages, "+way, r.listed(ledger.Filter{For: dana}), "[7 6 3 2 1]")
-		check(r, "with a word, "+way, r.listed(ledger.Filter{For: dana, Words: words("freezer")}), "[7 3 2 1]")
+		check(r, "with a word, "+way, r.listed(ledger.Filter{For: dana, Words: searchFor("freezer")}), "[7 3 2 1]")
 		check(r, "somebody with none, "+way, r.listed(ledger.Filter{For: ledger.People{Names: []string{"noor"}}}), "[]")
 		check(r, "pending, "+way, r.listed(ledger.Filter{States: []paging.State{paging.StateWaiting}}), "[7]")
-		check(r, "mentions, "+way, r.listed(ledger.Filter{Words: words("dana")}), "[4]")
+		check(r, "mentions, "+way, r.listed(ledger.Filter{Words: searchFor("dana")}), "[4]")
 		must(r.t, addEnded(r.Store, recentPages, `'other'`, `'3'`))
 	}
 }
@@ -92,7 +92,7 @@ func aRetryStandsForItsEarlierTries(r rig) {
 	check(r, "every try", r.listed(ledger.Filter{}), "[4/4 3/3 2/2 1]")
 	check(r, "the last try", r.listed(ledger.Filter{LastTries: true}), "[4/4]")
 	check(r, "unsent", r.listed(unsent), "[]")
-	check(r, "a word that only the failed tries have", r.listed(ledger.Filter{LastTries: true, Words: words("refused")}), "[3/3]")
+	check(r, "a word that only the failed tries have", r.listed(ledger.Filter{LastTries: true, Words: searchFor("refused")}), "[3/3]")
 	hours, err := r.HourlyTotals(r.t.Context(), time.Now().Add(-time.Hour/2), 1)
 	must(r.t, err)
 	check(r, "sent and not sent", fmt.Sprint(hours[0].Sent, hours[0].Unsent), "1 0")
@@ -148,13 +148,13 @@ func BenchmarkSearch(b *testing.B) {
 		{"person-with-3-old-pages", ledger.Filter{For: named("rare", "7")}, 3},
 		{"person-with-none", ledger.Filter{For: named("nobody", "8")}, 0},
 		{"person-by-pager-only", ledger.Filter{For: named("new", "98123")}, 50},
-		{"person-and-word", ledger.Filter{For: named("p123", "98123"), Words: words("freezer")}, 50},
-		{"person-and-absent-word", ledger.Filter{For: named("p123", "98123"), Words: words("freezer", "zebra")}, 0},
+		{"person-and-word", ledger.Filter{For: named("p123", "98123"), Words: searchFor("freezer")}, 50},
+		{"person-and-absent-word", ledger.Filter{For: named("p123", "98123"), Words: searchFor("freezer", "zebra")}, 0},
 		{"busy-person", ledger.Filter{For: named("busy", "9")}, 50},
-		{"busy-person-and-absent-word", ledger.Filter{For: named("busy", "9"), Words: words("zebra")}, 0},
+		{"busy-person-and-absent-word", ledger.Filter{For: named("busy", "9"), Words: searchFor("zebra")}, 0},
 		{"pending", ledger.Filter{States: []paging.State{paging.StateWaiting}}, 0},
 		{"empty-period", ledger.Filter{Period: ledger.Period{Since: time.Now()}}, 0},
-		{"absent-word", ledger.Filter{Words: words("zebra")}, 0},
+		{"absent-word", ledger.Filter{Words: searchFor("zebra")}, 0},
 	} {
 		b.Run(c.name, func(b *testing.B) {
 			c.filter.Limit, c.filter.LastTries = 50, true
