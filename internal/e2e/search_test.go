@@ -73,7 +73,7 @@ func TestDidDanaGetIt(t *testing.T) {
 		`q="dana" freezer`: "10 1", `person=lee&q=dana`: "10", "q=lee dana": "10",
 		"q=Priya Nair": "11 9", "q=nair": "11 9", "q=Müller": "11 " + hers, `q="Müller"`: "11",
 		"q=8 °C": "10 9", "q=8°C": "10 9", `q="bay 7"`: "11", "q=“bay 7”": "11", `q="7 bay"`: "", `q="bay 7`: "11", "q=511": "5",
-		"q=no such subscriber": "5", "q=warm 2": "2",
+		"q=no such subscriber": "5", "q=warm 21": "",
 		"q=icu": "4 3", "q=#4": "4", "q=98766": "10 4", `q=" ""`: "11 10 9 8 7 6 5 4 3 2 1",
 		"person=dana&sender=MONITOR": "8 7 6 3 2 1", "person=gone&state=unsent": "5", "person=dana&state=unsent": "",
 		"person=lee&since=1h": "10 4", "person=lee&until=1h": "", "person=lee&since=2001-01-01&until=9999-12-31": "10 4",

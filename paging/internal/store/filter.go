@@ -105,12 +105,14 @@ func hasWord(word ledger.Word) (alternatives conditions) {
 // isInReason is stricter than [holds], since nearly every reason has a reply code and an address.
 // Otherwise "bay 2" would find every page for a bay that got "211 Page sent", and "511" a route on port 4511.
 func isInReason(spellings []string) (alternatives conditions) {
-	const shortest = 3
-	typed := spellings[0]
+	const shortestPart = 3
+	const inWords = `reason LIKE ? ESCAPE '\' AND ' ' || replace(reason, '(', ' ') || ' ' LIKE ? ESCAPE '\'`
+	typed := likeEscaper.Replace(spellings[0])
 	switch {
-	case len(typed) < shortest:
+	case len(typed) < shortestPart:
+		alternatives.add(inWords, "%"+typed+"%", "% "+typed+" %")
 	case strings.Trim(typed, "0123456789") == "":
-		alternatives.add(`reason LIKE ? AND ' ' || replace(reason, '(', ' ') LIKE ?`, "%"+typed+"%", "% "+typed+"%")
+		alternatives.add(inWords, "%"+typed+"%", "% "+typed+"%")
 	default:
 		return holds(spellings, "reason")
 	}
