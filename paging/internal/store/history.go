@@ -75,44 +75,55 @@ func (h *hunt) run(ctx context.Context, indexes []indexedPages) error {
 	if indexes != nil {
 		return h.lookUp(ctx, indexes)
 	}
-	readers := min(runtime.GOMAXPROCS(0), maxReaders)
 	for share := paging.PageID(recentPages); err == nil && !h.isOver(); share = min(2*share, maxScan) {
-		err = h.scan(ctx, readers, share)
+		err = h.scan(ctx, searchers(), share)
 	}
 	return err
 }
 
-// scan has each of some readers look at a share of the newest unread pages.
-func (h *hunt) scan(ctx context.Context, readers int, share paging.PageID) error {
-	found := make([][]paging.PageID, readers)
-	var group errgroup.Group
-	for i := range readers {
-		ids := idRange{after: h.unread.upTo - share, upTo: h.unread.upTo}
-		h.unread.upTo -= share
-		h.scanned += share
-		group.Go(func() (err error) {
-			found[i], err = h.match(ctx, indexedPages{}, ids)
-			return err
-		})
-	}
-	err := group.Wait()
-	h.found = append(h.found, slices.Concat(found...)...)
+// searchers returns how many queries a search runs at once.
+func searchers() paging.PageID { return paging.PageID(min(runtime.GOMAXPROCS(0), maxReaders)) }
+
+// scan reads some shares of the newest unread pages.
+func (h *hunt) scan(ctx context.Context, shares, size paging.PageID) error {
+	err := h.matchShares(ctx, indexedPages{}, shares, size)
+	h.unread.upTo -= shares * size
+	h.scanned += shares * size
 	return err
 }
 
 // lookUp finds the unread pages through indexes, which between them hold every page that can match.
 func (h *hunt) lookUp(ctx context.Context, indexes []indexedPages) error {
 	for _, index := range indexes {
-		found, err := h.match(ctx, index, h.unread)
+		shares := paging.PageID(1)
+		if index.isInOrder {
+			shares = searchers()
+		}
+		err := h.matchShares(ctx, index, shares, (h.unread.upTo-h.unread.after)/shares+1)
 		if err != nil {
 			return err
 		}
-		h.found = append(h.found, found...)
 	}
 	slices.Sort(h.found)
 	h.found = slices.Compact(h.found)
 	slices.Reverse(h.found)
 	return nil
+}
+
+// matchShares adds the matches in some shares of the newest unread pages, which it reads at once.
+func (h *hunt) matchShares(ctx context.Context, from indexedPages, shares, size paging.PageID) error {
+	found := make([][]paging.PageID, shares)
+	var group errgroup.Group
+	for i := range shares {
+		upTo := h.unread.upTo - i*size
+		group.Go(func() (err error) {
+			found[i], err = h.match(ctx, from, idRange{after: upTo - size, upTo: upTo})
+			return err
+		})
+	}
+	err := group.Wait()
+	h.found = append(h.found, slices.Concat(found...)...)
+	return err
 }
 
 // match returns the newest matches in a range.
@@ -137,6 +148,8 @@ func (h *hunt) match(ctx context.Context, from indexedPages, ids idRange) (found
 // indexedPages are some pages that an index leads to. The zero value is the whole table.
 type indexedPages struct {
 	index string
+	// isInOrder is set if the index has them by ID, so that a range of IDs is only a part of it.
+	isInOrder bool
 	conditions
 }
 
@@ -145,11 +158,10 @@ type indexedPages struct {
 // A page enters the indexes of people when it ends, so that they cost an accept nothing.
 // Pending pages are read first. A page that ends meanwhile is then found twice, and never missed.
 func indexesFor(f ledger.Filter) []indexedPages {
-	var all []indexedPages
+	all := []indexedPages{{index: "pages_alarm", conditions: conditions{terms: []string{`finished IS NULL`}}}}
 	add := func(index, term string, args ...any) {
-		all = append(all, indexedPages{index, conditions{[]string{term}, args}})
+		all = append(all, indexedPages{index, true, conditions{[]string{term}, args}})
 	}
-	add("pages_alarm", `finished IS NULL`)
 	hasEnded := func(state paging.State) bool { return !state.Pending() }
 	if f.States != nil && !slices.ContainsFunc(f.States, hasEnded) {
 		return all
