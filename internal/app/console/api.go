@@ -17,7 +17,6 @@ import (
 func apiRoutes() routes {
 	return routes{
 		"POST /api/v1/pages":             (*visit).apiSubmit,
-		"GET /api/v1/pages":              (*visit).apiHistory,
 		"GET /api/v1/pages/{id}":         (*visit).apiPage,
 		"POST /api/v1/heartbeats/{name}": (*visit).apiBeat,
 		"GET /api/v1/status":             (*visit).apiStatus,
@@ -29,7 +28,7 @@ func writeJSON[T any](v *visit, status int, body T) error {
 	v.w.WriteHeader(status)
 	encoder := json.NewEncoder(v.w)
 	encoder.SetIndent("", "  ")
-	_ = encoder.Encode(body) // it fails only if the client has gone
+	_ = encoder.Encode(warned[T]{body, v.warnings()}) // it fails only if the client has gone
 	return nil
 }
 
@@ -60,14 +59,6 @@ func readRequest[T requestBody](v *visit, example string) (request T, err error)
 		return request, badRequest(advice)
 	}
 	return request, nil
-}
-
-func (v *visit) apiHistory() error {
-	list, err := v.search()
-	if err != nil {
-		return err
-	}
-	return writeJSON(v, http.StatusOK, list)
 }
 
 func (v *visit) apiPage() error { return v.answerWithPage(v.namedID(), nil) }

@@ -16,7 +16,8 @@ import (
 
 func historyRoutes() routes {
 	return routes{
-		"GET /pages": (*visit).history,
+		"GET /pages":        (*visit).history,
+		"GET /api/v1/pages": (*visit).apiPages,
 	}
 }
 
