@@ -3,6 +3,7 @@ package e2e
 import (
 	"fmt"
 	"testing"
+	"time"
 
 	"github.com/chromedp/cdproto/input"
 	"github.com/chromedp/chromedp"
@@ -64,6 +65,7 @@ func TestOnDutyAndThePickerOnAPhone(t *testing.T) {
 		b.until(`document.documentElement.scrollHeight < 1400`)
 		b.typeInto("#q", "priya nair")
 		b.offers("q", 1)
+		time.Sleep(350 * time.Millisecond) // a name cannot be clicked before it can have been read
 		b.do(chromedp.Click("#q-offers-0"))
 		b.sees("#post-pnair", "Priya Nair")
 		b.hasOnScreen(`a[href="/send?to=pnair"]`)
@@ -109,6 +111,24 @@ func TestOnDutyAndThePickerOnAPhone(t *testing.T) {
 	})
 	s.expect("SEND", "clinic", "Subject: x", "250")
 	expectPages(t, carrier, "2 monitor: x")
+
+	step("a list that opens under a click picks nobody", "/overrides", func(b browser) {
+		b.run(`new MutationObserver(() => document.getElementById("to-offers-0")?.click()).observe(document.getElementById("to-offers"), {childList: true})`)
+		b.typeInto("#to", "priya")
+		b.offers("to", 1)
+		b.holds("#to", "priya")
+	})
+
+	step("a second click cannot end the order that moves under it", "/overrides?changed=1", func(b browser) {
+		b.isNow(`(button => {
+			for (const name of ["none", ""]) { // this starts the pause again, however long the screen took
+				button.style.animationName = name;
+				getComputedStyle(button).animationName;
+			}
+			return getComputedStyle(button).pointerEvents == "none";
+		})(document.getElementById("end-overrides-1"))`)
+		b.until(`getComputedStyle(document.getElementById("end-overrides-1")).pointerEvents == "auto"`)
+	})
 
 	b.allowScripts(false)
 	step("without JavaScript a choice is asked for, and an error keeps the form", "/overrides", func(b browser) {

@@ -59,7 +59,7 @@ func (r *Roster) buildIndex() *index {
 	return x
 }
 
-// noteCarriedPagers covers a person with two pagers, and a roster whose rows write out their pagers and say whose they are.
+// noteCarriedPagers covers a person with two pagers or with working hours, and a roster whose rows write out their pagers and say whose they are.
 func (r *Roster) noteCarriedPagers(x *index, listing Listing) {
 	plain := r.WithoutOverrides()
 	for _, row := range r.Names[listing.Name] {
@@ -68,13 +68,14 @@ func (r *Roster) noteCarriedPagers(x *index, listing Listing) {
 				continue
 			}
 			targets, err := plain.Expand(entry, anyTime)
-			switch {
-			case err != nil:
-			case listing.Kind == KindPerson:
-				x.carriedBy[targets[0].Pager] = listing
-			case listing.FullName == "": // otherwise the full name is the roster's own
-				x.carriedBy[targets[0].Pager] = Listing{FullName: row.FullName, Kind: KindPerson}
+			if err != nil || x.carriedBy[targets[0].Pager].Kind == KindPerson {
+				continue
 			}
+			carrier := listing
+			if listing.FullName == "" { // each row is somebody else
+				carrier = Listing{FullName: row.FullName, Kind: KindPerson}
+			}
+			x.carriedBy[targets[0].Pager] = carrier
 		}
 	}
 }

@@ -81,9 +81,8 @@ func (r *Roster) carrierOf(t directory.Target, met map[string]bool) Listing {
 	if i >= 0 {
 		return r.Listing(owners[i])
 	}
-	carrier, isKnown := x.carriedBy[t.OwnPager()]
-	person := r.Person(t)
-	if person == "" || isKnown && r.Listing(person).FullName == "" {
+	carrier, person := x.carriedBy[t.OwnPager()], r.Person(t)
+	if person == "" || carrier.Kind == KindPerson && !r.hasFullName(person) {
 		return carrier
 	}
 	return r.Listing(person)

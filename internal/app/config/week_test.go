@@ -110,12 +110,15 @@ oncall,lee,Mon-Sun,
 sam,pigeon-3 pigeon-4,,Sam Ray
 nights,sam,Mon-Sun,
 written,pigeon-5,Mon-Wed,Al Fox
-written,pigeon-6,Thu-Sun,Bo Fox`)
+written,pigeon-6,Thu-Sun,Bo Fox
+kim,pigeon-7,Mon-Fri,Kim Park
+desk,kim,,`)
 	if err != nil {
 		t.Fatal(err)
 	}
 	for name, want := range map[string]string{
-		"dana": "Dana Wu", "cardiology": "Dana Wu", "pins": "Dana Wu", "lee": "Lee Park", "oncall": "Lee Park", "nights": "Sam Ray", "written": "Al Fox",
+		"dana": "Dana Wu", "cardiology": "Dana Wu", "pins": "Dana Wu", "lee": "Lee Park", "oncall": "Lee Park", "nights": "Sam Ray",
+		"written": "Al Fox", "desk": "Kim Park",
 	} {
 		got := site.Intake(nil).Roster.Reach(name, inNewYork("2027-01-04 12:00")).Holders[0].Title()
 		if got != want {

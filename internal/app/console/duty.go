@@ -196,7 +196,7 @@ func (v *visit) dutySection(f dutyFilter, kind roster.Kind, listings []roster.Li
 	default:
 		s.Last, s.All = postsAtFirst, f.link(kind, 1)
 	}
-	now, mayPage := v.now(), v.shownNames(false)
+	now, mayPage := v.now(), v.pageableNames()
 	for _, l := range listings[s.First-1 : s.Last] {
 		s.Posts = append(s.Posts, post{l, v.Intake.Roster.Duty(l.Name, now), mayPage(l.Name)})
 	}
@@ -210,4 +210,12 @@ func (v *visit) overridesInForce(isShown func(name string) bool) ledger.Override
 	}
 	now := v.now()
 	return slices.DeleteFunc(slices.Clone(v.Intake.Roster.Overrides()), func(o ledger.Override) bool { return !o.Holds(now) || !isShown(o.Name) })
+}
+
+// pageableNames returns a test of whether to offer the visitor a link to page a name.
+func (v *visit) pageableNames() func(name string) bool {
+	if !v.Intake.Access.MayPage(v.client) {
+		return func(string) bool { return false }
+	}
+	return v.shownNames(false)
 }

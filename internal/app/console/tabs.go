@@ -30,7 +30,7 @@ func (f frame) Tabs() tabs {
 	add(&t.Main, true, "Overview", "/", "overview")
 	add(&t.Main, true, "History", "/pages", "history")
 	add(&t.Main, f.MaySend(), "Send", "/send", "send", "sent")
-	add(&t.Main, true, "On duty", "/duty", "duty")
+	add(&t.Main, true, "On duty", "/duty", "duty", "week")
 	add(&t.More, true, "Acknowledgements", "/acks", "acks", "acknowledged")
 	add(&t.More, true, "Overrides", "/overrides", "overrides")
 	add(&t.More, true, "Silences", "/silences", "silences")

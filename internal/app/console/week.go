@@ -53,7 +53,7 @@ func (v *visit) week() error {
 	if name == "" || !v.shownNames(true)(name) {
 		return problem{http.StatusNotFound, fmt.Sprintf("there is no name %q for you to see; search for it under On duty", v.r.PathValue("name"))}
 	}
-	mayPage := v.shownNames(false)
+	mayPage := v.pageableNames()
 	it := weekScreen{
 		post: post{names.Listing(name), names.Duty(name, now), mayPage(name)}, Period: "week",
 		HasUnreadCalendar: names.HasUnreadCalendar(name, now), CatchAll: names.CatchAll,

@@ -3,6 +3,8 @@
 
 const typingPause = 100;
 const patience = 8000;
+// Nobody reads a name this quickly, so a click that comes sooner was aimed at what the name has just replaced.
+const readingTime = 300;
 // The gateway reads only so much of a request's address.
 const longestField = 2000;
 
@@ -25,6 +27,10 @@ class Picker {
   // latest numbers the requests, so that a slow answer cannot replace a newer one.
   latest = 0;
   names = [];
+  // changedAt is when the list last came to show other names.
+  changedAt = 0;
+  // wantsList is set from typing until the list is closed, so that a late answer does not open it again.
+  wantsList = false;
   // marked is the index of the name that the arrow keys are on, or -1.
   marked = -1;
   // entry is the part of the field that a picked name replaces.
@@ -91,6 +97,10 @@ class Picker {
     }
   }
 
+  onClick(index) {
+    if (performance.now() - this.changedAt >= readingTime) this.pick(index);
+  }
+
   offer() {
     this.wantsList = true;
     this.load();
@@ -133,6 +143,8 @@ class Picker {
       answer = { names: [], picked: [], hasFailed: true };
     }
     if (mine !== this.latest) return;
+    const isAsShown = !this.popup.hidden && answer.names.every((candidate, i) => candidate.name === this.names[i]?.name);
+    if (!isAsShown) this.changedAt = performance.now();
     Object.assign(this, { entry, offeredFor: text, names: answer.names });
     this.root.querySelector(".picked").replaceChildren(...answer.picked.map((candidate) => element("li", {}, ...describe(candidate))));
     if (this.wantsList && document.activeElement === this.input) this.open(answer, text.slice(entry.start, entry.end));
@@ -142,7 +154,7 @@ class Picker {
     // A pager that is written out matches no name, and needs none.
     if (total === 0 && /[\d@]|^\s*$/.test(typed)) return this.hide();
     this.list.replaceChildren(...names.map((candidate, i) => {
-      const option = element("li", { id: `${this.list.id}-${i}`, onclick: () => this.pick(i) }, ...describe(candidate));
+      const option = element("li", { id: `${this.list.id}-${i}`, onclick: () => this.onClick(i) }, ...describe(candidate));
       option.setAttribute("role", "option");
       return option;
     }));
