@@ -2,14 +2,12 @@ package e2e
 
 import (
 	"fmt"
-	"html"
 	"net/url"
 	"regexp"
 	"strings"
 	"sync"
 	"testing"
 	"time"
-	_ "time/tzdata"
 
 	"github.com/pagergw/pagergw/internal/sim"
 	"github.com/pagergw/pagergw/internal/sim/simtest"
@@ -54,17 +52,6 @@ func clinicDay(t *testing.T) time.Time {
 	return testsBegan.In(zone).AddDate(0, 0, 2)
 }
 
-var markup = regexp.MustCompile(`(?:<[^>]*>|\s)+`)
-
-// reads checks the words of a screen, with its markup taken out.
-func (v visitor) reads(path string, words ...string) {
-	v.t.Helper()
-	text := html.UnescapeString(markup.ReplaceAllString(v.expect("GET "+path, 200), " "))
-	if lacks(text, words) {
-		v.t.Errorf("%s: want %q in:\n%s", path, words, text)
-	}
-}
-
 func TestOnDutyAmong20000Names(t *testing.T) {
 	t.Parallel()
 	_, _, v := staffSite(t, "", 20_000)
@@ -74,12 +61,12 @@ func TestOnDutyAmong20000Names(t *testing.T) {
 			t.Errorf("%s has %d bytes", path, size)
 		}
 	}
-	v.reads("/duty", "Rosters", "Groups", "List all 20005", "!Smith")
-	v.reads("/duty?q=NAIR", "Priya Nair pnair · ICU", "Anil Nair", "!Dana")
-	v.reads("/duty?department=icu", "Priya Nair", "Dana Müller", "!Anil")
-	v.reads("/duty?q=renee&department=Ward+7", "1 to 20 of 2000", "Smith7 ", "Next", "!Previous")
-	v.reads("/duty?q=renee&department=Ward+7&kind=person&page=999", "1981 to 2000 of 2000", "Smith19997", "Previous", "!Next")
-	v.reads("/duty?q=zzz", "No name matches")
+	v.reads("GET /duty", 200, "Rosters", "Groups", "List all 20005", "!Smith")
+	v.reads("GET /duty?q=NAIR", 200, "Priya Nair pnair · ICU", "Anil Nair", "!Dana")
+	v.reads("GET /duty?department=icu", 200, "Priya Nair", "Dana Müller", "!Anil")
+	v.reads("GET /duty?q=renee&department=Ward+7", 200, "1 to 20 of 2000", "Smith7 ", "Next", "!Previous")
+	v.reads("GET /duty?q=renee&department=Ward+7&kind=person&page=999", 200, "1981 to 2000 of 2000", "Smith19997", "Previous", "!Next")
+	v.reads("GET /duty?q=zzz", 200, "No name matches")
 	v.expect("GET /duty?kind=x", 400)
 	v.expect("GET /duty/nobody", 404, "search for it")
 	v.expect("GET /duty?q=lee", 200, "!<i>")
@@ -96,13 +83,13 @@ func TestOnDutySaysWhoAndWhen(t *testing.T) {
 	at := func(clock string) string { return day.Format("Mon 2 Jan ") + "*" + clock + " IST" } // the year may stand between
 	dated := func(path, want string) {
 		t.Helper()
-		text := markup.ReplaceAllString(v.expect("GET "+path, 200), " ")
+		text := visibleText(v.expect("GET "+path, 200))
 		if !pattern("*" + want + "*").matches(text) {
 			t.Errorf("%s: want %q in:\n%s", path, want, text)
 		}
 	}
-	v.reads("/duty", "oncall Dana Müller pigeon-3 Fallback: Anil Nair", "1 roster has nobody on duty now")
-	v.reads("/duty?kind=roster&gaps=now", "clinic", "!oncall")
+	v.reads("GET /duty", 200, "oncall Dana Müller pigeon-3 Fallback: Anil Nair", "1 roster has nobody on duty now")
+	v.reads("GET /duty?kind=roster&gaps=now", 200, "clinic", "!oncall")
 	dated("/duty", "From "+at("08:00")+": Priya Nair")
 	dated("/duty/clinic", "2 gaps*Now until "+at("08:00")+" Nobody is on duty. Pages are refused.*until "+at("16:00")+" Priya Nair")
 	date := day.Format(time.DateOnly)
@@ -110,9 +97,9 @@ func TestOnDutySaysWhoAndWhen(t *testing.T) {
 
 	s.command("override add dana --to anil --for 1h", 0)
 	s.command("override add pnair --to pigeon-77", 0)
-	v.reads("/duty", "oncall Anil Nair covering for Dana Müller pigeon-2", "Priya Nair pigeon-77 spare for pigeon-1",
+	v.reads("GET /duty", 200, "oncall Anil Nair covering for Dana Müller pigeon-2", "Priya Nair pigeon-77 spare for pigeon-1",
 		"Anil Nair covers for Dana Müller", "pigeon-77 is the spare for Priya Nair")
-	v.reads("/duty/oncall", "Somebody is on duty throughout", "Anil Nair covering for Dana Müller", "with no change in sight Dana Müller")
+	v.reads("GET /duty/oncall", 200, "Somebody is on duty throughout", "Anil Nair covering for Dana Müller", "with no change in sight Dana Müller")
 }
 
 func TestAUserIsShownOnlyTheNamesThatItMayPage(t *testing.T) {
@@ -168,7 +155,7 @@ func TestAFormMakesOneOrderHoweverOftenItIsSent(t *testing.T) {
 		v.expect("POST /overrides/4/end", 303)
 		v.expect("POST /silences/1/end", 303)
 	}
-	v.reads("/overrides?changed=4", "Over: Priya Nair covers for Dana Müller, ended")
+	v.reads("GET /overrides?changed=4", 200, "Over: Priya Nair covers for Dana Müller, ended")
 	v.expect("POST /silences/9/end", 404)
 }
 
@@ -180,7 +167,7 @@ func TestASilenceForPeople(t *testing.T) {
 	v.expect(form+"nair", 422, "Who is meant", `value="course"`)
 	v.expect(form+"dana&recipient=x", 400, "not both")
 	v.expect(form+"Dana+Muller,+anil", 303)
-	v.reads("/silences?changed=1", "Saved: pages for Dana Müller and Anil Nair, until")
+	v.reads("GET /silences?changed=1", 200, "Saved: pages for Dana Müller and Anil Nair, until")
 	for _, to := range []string{"dana", "pigeon-3", "oncall", "anil+ups"} {
 		s.expect("SEND", to, "Subject: x", "550", "course")
 	}

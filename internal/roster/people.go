@@ -12,11 +12,6 @@ type Listing struct {
 	Kind                       Kind
 }
 
-// Description is like "Sam García, Cardiology", or "".
-func (l Listing) Description() string {
-	return strings.Trim(l.FullName+", "+l.Department, ", ")
-}
-
 // Title is the full name, or else the name.
 func (l Listing) Title() string { return cmp.Or(l.FullName, l.Name) }
 
