@@ -92,6 +92,6 @@ func everyScreen() map[string]string {
 		"send": "/send?to=oncall&text=Come+to+bay+7", "sent": "/sent?first=245&last=245",
 		"preview": "/preview?to=dana&text=Subject:+On+battery%0A%0AHi,%0A11+min+left",
 		"duty":    "/duty", "overrides": "/overrides", "silences": "/silences", "acks": "/acks", "heartbeats": "/heartbeats",
-		"unknown": "/no-such-screen",
+		"week": "/duty/oncall", "unknown": "/no-such-screen",
 	}
 }

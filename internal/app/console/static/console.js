@@ -222,25 +222,3 @@ nextRefresh = setTimeout(refresh, shortestPause / 2);
 document.addEventListener("visibilitychange", refresh);
 addEventListener("online", refresh);
 addEventListener("pageshow", (event) => event.persisted && refresh());
-
-// ---- Forms
-
-for (const form of document.querySelectorAll("form[data-preview]")) {
-  let latest = 0;
-  form.addEventListener("input", () => {
-    const mine = ++latest;
-    setTimeout(async () => {
-      if (mine !== latest) return;
-      const body = new URLSearchParams(new FormData(form));
-      const fresh = await load(form.dataset.preview, { method: "POST", body }).catch(() => null);
-      if (fresh && mine === latest) swap("preview", fresh);
-    }, 120);
-  });
-}
-
-// A second click would do it twice.
-for (const button of document.querySelectorAll("button[data-busy]")) {
-  const label = button.textContent;
-  button.form.addEventListener("submit", () => Object.assign(button, { disabled: true, textContent: button.dataset.busy }));
-  addEventListener("pageshow", () => Object.assign(button, { disabled: false, textContent: label }));
-}
