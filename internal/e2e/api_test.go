@@ -136,7 +136,7 @@ func TestConsoleUsers(t *testing.T) {
 		plant.expect(request, 404, "!potassium")
 	}
 	lab.expect("GET /pages/1", 200, "potassium", "!STX")
-	boss.expect("POST /api/v1/pages/1/retry", 200, `"user": "lab"`)
+	boss.expect("POST /api/v1/pages/1/retry", 200, `"user": "boss"`)
 	lab.expect(pageOrder("dana", tooLong), 202, `"id": 4`)
 	for _, request := range []string{"GET /pages/4", "GET /api/v1/pages/4"} {
 		lab.expect(request, 200, "drawer")

@@ -137,7 +137,7 @@ func TestARetryPagesThePersonsPresentPager(t *testing.T) {
 	for _, c := range []struct{ row, pin, shown string }{
 		{"sam,pigeon-5,,Sam García,\n", "5", text},
 		{"sam,pigeon-6,,Sam García,numeric\n", "6", "5550142"},
-		{"sam,wren-7,,Sam García,\n", "7", "K 6.9 for MRN 4711 in bay..."},
+		{"sam,wren-7,,Sam García,\n", "7", "K 6.9 for MRN 4711... 555-0142"},
 		{"sam,pigeon-66,,Sam García,\n", "66", refit.Withheld},
 	} {
 		page := failThen(c.row)

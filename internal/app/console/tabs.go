@@ -35,6 +35,7 @@ func (f frame) Tabs() tabs {
 	add(&t.More, true, "Overrides", "/overrides", "overrides")
 	add(&t.More, true, "Silences", "/silences", "silences")
 	add(&t.More, hasHeartbeats, "Heartbeats", "/heartbeats", "heartbeats")
+	add(&t.More, f.Operator, "Activity", "/actions", "actions")
 	add(&t.More, true, "Preview", "/preview", "preview")
 	return t
 }
