@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"time"
 
 	"github.com/pagergw/pagergw/internal/app/control"
 	"github.com/pagergw/pagergw/internal/ledger"
@@ -28,6 +29,7 @@ func backupCommand(source *configSource) *cobra.Command {
 			if err != nil {
 				return err
 			}
+			time.Local = site.TimeZone()
 			backup, err := control.Backup(cmd.Context(), site, args[0], overwrite)
 			if err != nil {
 				return fmt.Errorf("no backup was made: %w", err)
@@ -63,6 +65,7 @@ func restoreCommand(source *configSource) *cobra.Command {
 			if err != nil {
 				return err
 			}
+			time.Local = site.TimeZone()
 			if !inPlace {
 				request.File = args[0]
 			}

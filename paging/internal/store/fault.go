@@ -27,14 +27,16 @@ func (f *fault) Error() string { return f.message }
 // damaged is the fault of a database that has parts which cannot be read.
 func damaged(path, detail string) *fault {
 	return &fault{lasting: true, message: fmt.Sprintf(
-		"the queue is damaged (%s: %s). %s That keeps the damaged file, saves the pages that SQLite can still reach, and says what is lost.",
+		"the queue is damaged (%s: %s). %s That keeps the damaged file, saves the pages that SQLite can still reach, and says what is lost. "+
+			`If it saves too little, "pagergw restore FILE" puts a backup back.`,
 		path, detail, recoveryAdvice)}
 }
 
 // lost is the fault of a database of which nothing is left.
 func lost(path, detail string) *fault {
 	return &fault{lasting: true, message: fmt.Sprintf(
-		"the queue is lost (%s: %s). %s The pages that were waiting are lost, and so is the history, unless you put the file back instead.",
+		"the queue is lost (%s: %s). %s The pages that were waiting are lost, and so is the history, unless you put the file back instead. "+
+			`If you have a backup, run "pagergw restore FILE" in place of that command.`,
 		path, detail, recoveryAdvice)}
 }
 

@@ -31,7 +31,7 @@ func (s *Store) Prune(keep, keepText time.Duration) (again time.Duration, err er
 		if keepText < keep {
 			nextErasure = min(nextErasure, t.eraseOldText(keepText))
 		}
-		again = min(nextDeletion, nextErasure, t.pruneAlerts(), t.deleteOldKeys())
+		again = min(nextDeletion, nextErasure, t.deleteLeftovers(keep), t.pruneAlerts(), t.deleteOldKeys())
 	})
 	return again, err
 }

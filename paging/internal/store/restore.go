@@ -9,7 +9,6 @@ import (
 	"path/filepath"
 	"time"
 
-	"github.com/jackc/pgx/v5"
 	"github.com/pagergw/pagergw/internal/ledger"
 )
 
@@ -147,41 +146,10 @@ func takeUp(o Options, replaced *session, request ledger.RestoreRequest) (result
 		return result, err
 	}
 	s.SetPolicy(Policy{Location: time.UTC}) // nothing is queued, so no limit is needed
-	var refusal error
 	err = s.do(func(t *tx) {
-		refusal = t.checkNoGatewayRuns()
-		if refusal == nil {
-			t.withBulkTimeout(func() { result = t.takeUpRestoredQueue(t.readSequel(replaced), request) })
-		}
+		t.withBulkTimeout(func() { result = t.takeUpRestoredQueue(t.readSequel(replaced), request) })
 	})
-	return result, errors.Join(refusal, err, s.Close())
-}
-
-// RestoreShared ends the old work in a PostgreSQL queue that has been loaded from a dump. No gateway may be using it.
-func RestoreShared(ctx context.Context, url string, request ledger.RestoreRequest) (ledger.Restore, error) {
-	if err := checkHoldsQueue(ctx, url); err != nil {
-		return ledger.Restore{}, err
-	}
-	return takeUp(Options{URL: url}, nil, request)
-}
-
-// checkHoldsQueue spares an empty database from being opened, since pg_restore would then clash with the new tables.
-func checkHoldsQueue(ctx context.Context, url string) error {
-	config, err := parseURL(url)
-	if err != nil {
-		return fmt.Errorf("the database: %w", err)
-	}
-	conn, err := pgx.ConnectConfig(ctx, config)
-	if err != nil {
-		return fmt.Errorf("the database: %w", err)
-	}
-	defer func() { _ = conn.Close(ctx) }()
-	var holdsQueue bool
-	err = conn.QueryRow(ctx, `SELECT to_regclass('pagergw_format') IS NOT NULL`).Scan(&holdsQueue)
-	if err == nil && !holdsQueue {
-		return errors.New("the database holds no queue; load the dump with pg_restore first")
-	}
-	return err
+	return result, errors.Join(err, s.Close())
 }
 
 // putInPlace makes draft the queue at path, and returns the new name of the one that was there.

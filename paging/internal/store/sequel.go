@@ -22,6 +22,8 @@ type sequel struct {
 	escalations []laterEscalation
 	// standing holds every override and silence on record. It is nil unless all could be read, from the same queue.
 	standing *ledger.Standing
+	// actions holds what operators did after the backup.
+	actions []ledger.Action
 }
 
 type fate struct {
@@ -69,6 +71,8 @@ func (t *tx) readSequel(replaced *session) sequel {
 		if succeeded() {
 			later.standing = &orders.Standing
 		}
+		later.actions = listActionsAfter(replaced, ledger.ActionID(t.lastUsedID("actions")))
+		succeeded()
 	}
 
 	var e laterEscalation
@@ -120,4 +124,14 @@ func listPending(s *session, person string, after paging.PageID) (pages []ledger
 		pages = append(pages, p)
 	}, &p.ID, &p.To.Carrier, &p.To.ID, &p.Person, &received, &p.State, &p.Reason)
 	return pages
+}
+
+func listActionsAfter(s *session, after ledger.ActionID) (actions []ledger.Action) {
+	var a ledger.Action
+	var done instant
+	s.query(`SELECT id, done, done_by, kind, coalesce(page, 0), coalesce(message, 0), detail FROM actions WHERE id > ? ORDER BY id`, after).scanEach(func() {
+		a.At = done.time()
+		actions = append(actions, a)
+	}, &a.ID, &done, &a.By, &a.Kind, &a.Page, &a.Message, &a.Detail)
+	return actions
 }

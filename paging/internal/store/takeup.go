@@ -28,23 +28,10 @@ type takeUpJob struct {
 	result      ledger.Restore
 }
 
-// checkNoGatewayRuns is for a shared queue. The lock on the data folder does this job for one that is not.
-func (t *tx) checkNoGatewayRuns() error {
-	if !t.shared {
-		return nil
-	}
-	for _, g := range t.loadGateways() {
-		if g.expiry > t.now {
-			return fmt.Errorf("the gateway %s is using this queue; stop every gateway, wait %s, and run this again", g.name, leaseDuration)
-		}
-	}
-	return nil
-}
-
 func (t *tx) takeUpRestoredQueue(later sequel, request ledger.RestoreRequest) ledger.Restore {
 	job := takeUpJob{tx: t, later: later, sendPending: request.SendPending}
 	job.result = ledger.Restore{Backup: t.countPages(), KnowsWhatFollowed: later.isSameQueue, LeftBehind: later.leftBehind}
-	pending := listPending(t.session, `person`, 0)
+	pending, lastAction := listPending(t.session, `person`, 0), t.lastUsedID("actions")
 	if !job.sendPending {
 		job.emptyOutbox() // first, so that nothing which ends below has a notice to send
 		job.endConversations()
@@ -58,8 +45,25 @@ func (t *tx) takeUpRestoredQueue(later sequel, request ledger.RestoreRequest) le
 	job.forgetAnnouncements()
 	job.followOrders()
 	job.skipUsedIDs()
-	t.checkLeases() // it releases the gateways that were running at the backup
+	job.recordRestore(request, lastAction)
+	if t.shared {
+		for _, g := range t.loadGateways() { // those that were running at the backup
+			t.releaseDeadGateway(g.id)
+		}
+	}
 	return job.result
+}
+
+// recordRestore adds to the list of what operators did: first what they did after the backup, and then the restore.
+func (job *takeUpJob) recordRestore(request ledger.RestoreRequest, lastInBackup int64) {
+	job.exec(`DELETE FROM actions WHERE id > ?`, lastInBackup) // an escalation that has just been closed was acknowledged earlier
+	for _, a := range job.later.actions {
+		job.exec(`INSERT INTO actions (id, done, done_by, kind, page, message, detail) VALUES (?, ?, ?, ?, ?, ?, ?)`,
+			a.ID, instantOf(a.At), a.By, a.Kind, nullIfZero(a.Page), nullIfZero(a.Message), a.Detail)
+	}
+	detail := fmt.Sprintf("%s; of its pending pages, %d ended and %d left to be sent",
+		cmp.Or(request.File, "in place"), len(job.result.Ended), len(job.result.ToSend))
+	job.recordAction(ledger.Action{Kind: ledger.ActionRestore, By: request.By, Detail: detail})
 }
 
 func (job *takeUpJob) emptyOutbox() {
@@ -86,61 +90,63 @@ func (job *takeUpJob) endEscalations(query string, args ...any) {
 	}
 }
 
-// endPageIfOld ends a pending page unless it is to be sent. Its fallbacks are not paged, and nobody gets a notice.
+// endPageIfOld ends a pending page unless it is to be sent.
 func (job *takeUpJob) endPageIfOld(r Record) {
 	if !r.State.Pending() { // it was a fold, and the end of another page has superseded it
 		return
 	}
 	known, isKnown := job.later.fates[r.ID]
-	hasEnded := isKnown && !known.state.Pending()
-	state, outcome := paging.StateCancelled, paging.Unknown
-	mayHaveGone := "; it may have been sent after the backup"
-	isFold := job.query(`SELECT page FROM folds WHERE page = ?`, r.ID).exists() // a fold may go before its time
-	isHeldStill := r.State == paging.StateHeld && r.released > job.now && !isFold
-	switch {
-	case hasEnded, isKnown && known.state != paging.StateSending && known.outcome != paging.Unknown:
-		outcome, mayHaveGone = known.outcome, ""
-	case isHeldStill:
-		outcome, mayHaveGone = r.Outcome, ""
+	if isKnown && !known.state.Pending() {
+		r.Outcome = known.outcome
+		job.endQuietly(r, known.state)
+		job.exec(`UPDATE pages SET finished = ?, reason = ? WHERE id = ?`,
+			known.finished, joinReasons(known.reason, "it ended after the backup that was restored"), r.ID)
+		return
 	}
 
+	// Unless something shows otherwise, the page may have gone after the backup.
 	switch {
-	case hasEnded:
-		state, r.Reason = known.state, joinReasons(known.reason, "it ended after the backup that was restored")
-	case job.sendPending && r.mode == paging.RealTime:
-		r.Reason = "restored from a backup, and its sender is no longer waiting" + mayHaveGone
-	case job.sendPending && r.expires <= job.now:
-		state, r.Reason = paging.StateExpired, "restored from a backup after it had expired"+mayHaveGone
-	case job.sendPending:
-		return
-	case isHeldStill:
-		r.Reason = cancelledByRestore + ", while it was held"
-	default:
-		r.Reason = cancelledByRestore + mayHaveGone
+	case isKnown && known.state != paging.StateSending:
+		r.Outcome = known.outcome
+	case !job.isNotDueYet(r):
+		r.Outcome = paging.Unknown
 	}
-	r.Outcome = outcome
-	if r.escalating && outcome != paging.Sent { // or the next in the chain would be paged for old news
+	switch {
+	case !job.sendPending:
+		r.Reason = cancelledByRestore
+		job.endQuietly(r, paging.StateCancelled)
+	case r.mode == paging.RealTime:
+		r.Reason = "restored from a backup, and its sender is no longer waiting"
+		job.endQuietly(r, paging.StateCancelled)
+	case r.expires <= job.now:
+		r.Reason = "restored from a backup after it had expired"
+		job.endQuietly(r, paging.StateExpired)
+	}
+}
+
+// isNotDueYet reports whether a page is held until a time that has yet to come. A fold does not count, since it may go early.
+func (t *tx) isNotDueYet(r Record) bool {
+	return r.State == paging.StateHeld && r.released > t.now && !t.query(`SELECT page FROM folds WHERE page = ?`, r.ID).exists()
+}
+
+// endQuietly is like finish, but the page's fallbacks are not paged, and nobody gets a notice.
+func (job *takeUpJob) endQuietly(r Record, state paging.State) {
+	if r.escalating && r.Outcome != paging.Sent { // or the next in the chain would be paged for old news
 		job.endEscalations(`SELECT message FROM escalations WHERE message = ? AND state = 'waiting'`, r.message)
 		r.escalating, r.plan = false, job.loadPage(r.ID).plan
+	}
+	if !r.escalating {
+		job.discardFallbacks(&r)
 	}
 	if r.State == paging.StateSending {
 		job.exec(`UPDATE attempts SET ended = ?, outcome = ?, detail = ? WHERE page = ? AND token = ?`,
 			job.now, paging.Unknown.String(), "the backup was taken while it was on the wire", r.ID, r.token)
 	}
 	job.triggerFollowUps(paging.Ending{Receipt: r.Receipt}, 0, 0)
-	job.exec(`DELETE FROM rates WHERE summary = ?`, r.ID) // as in Cancel
-	if !r.escalating {
-		job.discardFallbacks(&r)
-	}
-	if hasEnded {
-		r.partsSent = 0 // its reason has the later count
-	}
+	job.exec(`DELETE FROM rates WHERE summary = ?`, r.ID) // or later pages would be held back, and nobody told
 	job.finish(r, state)
-	if r.twoWay && outcome == paging.Sent {
+	if r.twoWay && r.Outcome == paging.Sent {
 		job.endConversation(job.loadConversation(r.ID), "the queue was restored from a backup, so its answer is not on record")
-	}
-	if hasEnded {
-		job.exec(`UPDATE pages SET finished = ? WHERE id = ?`, known.finished, r.ID)
 	}
 }
 
