@@ -39,7 +39,7 @@ func newRecipeSite(t *testing.T, realTime bool, group string) *recipeSite {
 // recipe returns the manual's block that starts with this comment.
 func (r *recipeSite) recipe(title string) string {
 	r.t.Helper()
-	manual, _ := os.ReadFile("../../docs/mail-servers.md")
+	manual, _ := os.ReadFile("../../docs/reference/mail-servers.md")
 	block := regexp.MustCompile("(?s)```\n# " + regexp.QuoteMeta(title) + "\n(.*?)```").FindSubmatch(manual)
 	if block == nil {
 		r.t.Fatalf("the manual has no block %q", title)
