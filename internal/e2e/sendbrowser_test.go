@@ -23,7 +23,7 @@ func (b browser) fillSendForm(base, to, text string) {
 func (b browser) goBackToForm(text string) {
 	b.t.Helper()
 	b.run(`history.back()`)
-	b.until(fmt.Sprintf(`document.getElementById("text")?.value == %q`, text))
+	b.until(fmt.Sprintf(`document.getElementById("text")?.value == %q && document.getElementById("to").value`, text))
 }
 
 // inView is an expression for whether all of an element is on the screen.

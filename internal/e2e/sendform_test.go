@@ -116,6 +116,7 @@ func TestOneFilledFormIsOneMessage(t *testing.T) {
 	v.reads("POST /send form=a&to=Dana+Müller&text=Come", 200, "sent already")
 	v.reads(form+"+now", 200, "The carrier took the page", "!sent already")
 	v.reads(form+"+now", 200, "sent already")
+	v.expect("GET /send?form=a", 200, "This form has been sent", "/sent?first=2&amp;last=2", `value="dana"`, "Come now</textarea>")
 
 	again := v.reads(clickOn(t, repeat, "Send the same text again"), 200, "Come 4 of 160")
 	token := regexp.MustCompile(`name="form" value="(\w+)"`).FindStringSubmatch(again)[1]

@@ -29,6 +29,8 @@ type sendForm struct {
 
 	// Complaint says why the form was not sent, and Notice where its text came from.
 	Complaint, Notice string
+	// ResultLink is set if the form has been sent as it stands.
+	ResultLink string
 }
 
 func (v *visit) sendFormOf(form url.Values) *sendForm {
@@ -42,8 +44,8 @@ func (v *visit) sendFormOf(form url.Values) *sendForm {
 // entries returns the fields that another form would need to send the same.
 func (f *sendForm) entries() url.Values {
 	entries := url.Values{
-		"to": {strings.Join(f.addresses, ", ")}, "text": {f.Text[:min(len(f.Text), maxText+1)]},
-		"ack": {f.Ack}, "priority": {f.Priority},
+		"to": {strings.Join(f.addresses, ", ")}, "text": {strings.Clone(f.Text[:min(len(f.Text), maxText+1)])},
+		"ack": {f.Ack}, "priority": {f.Priority}, "catch_all": {f.Confirmed},
 	}
 	if f.Keep {
 		entries.Set("keep", "on")
@@ -51,12 +53,15 @@ func (f *sendForm) entries() url.Values {
 	return entries
 }
 
-func (f *sendForm) order() (order, error) {
+func (v *visit) orderOf(f *sendForm) (order, error) {
 	o := order{to: f.addresses, text: f.Text, mode: paging.RealTime}
 	if f.Keep {
 		o.mode = paging.RealTimeOrQueued
 	}
 	err := cmp.Or(o.setPriority(f.Priority), o.setAck(f.Ack))
+	if f.Token != "" {
+		o.key = v.keyFor(formToken, f.Token, o)
+	}
 	return o, err
 }
 
@@ -93,10 +98,18 @@ func (v *visit) openSendForm() error {
 		http.Redirect(v.w, v.r, "/send?"+form.Encode(), http.StatusSeeOther)
 		return nil
 	}
+	wasSent := v.restore(form)
 	notice := v.refill(form)
 	f := v.sendFormOf(form)
 	f.Notice = notice
 	v.previewText(f)
+	if wasSent {
+		o, _ := v.orderOf(f) // it had no bad field when it was sent
+		first, isStored := v.firstOf(o)
+		if isStored {
+			f.ResultLink = resultLink(first.First, first.Last)
+		}
+	}
 	return v.showSendForm(http.StatusOK, f)
 }
 
@@ -111,7 +124,7 @@ func (v *visit) previewSendForm() error {
 }
 
 func (v *visit) previewText(f *sendForm) {
-	o, _ := f.order() // sending reports a bad field
+	o, _ := v.orderOf(f) // sending reports a bad field
 	v.compose(&f.draft, v.Intake.Preview(v.client, paging.DoorHTTP, v.sender()), v.message(o))
 }
 
@@ -129,19 +142,20 @@ func (v *visit) send() error {
 	}
 	f := v.sendFormOf(form)
 	v.previewText(f)
-	o, err := f.order()
-	if f.Token != "" {
-		o.key = v.keyFor(formToken, f.Token, o)
-	}
+	o, err := v.orderOf(f)
 	err = cmp.Or(err, v.objection(f))
 	if err != nil {
 		return v.refuseForm(f, o, err)
+	}
+	if f.Token != "" {
+		v.sentForms.keep(sentFormID{user: v.client.User(), token: f.Token}, f.entries())
 	}
 	results, err := v.submit(o)
 	if err != nil {
 		return v.refuseForm(f, o, err)
 	}
-	v.leadToResult(f, results[0].ID, results[len(results)-1].ID, url.Values{})
+	first, last := results[0].ID, results[len(results)-1].ID
+	v.leadToResult(f, first, resultLink(first, last))
 	return nil
 }
 
@@ -168,7 +182,7 @@ func (v *visit) objection(f *sendForm) error {
 func (v *visit) refuseForm(f *sendForm, o order, refusal error) error {
 	first, isRepeat := v.firstOf(o)
 	if isRepeat {
-		v.leadToResult(f, first.First, first.Last, url.Values{"repeat": {"1"}})
+		v.leadToResult(f, first.First, resultLink(first.First, first.Last)+"&repeat=1")
 		return nil
 	}
 	refused, isProblem := errors.AsType[problem](refusal)
@@ -183,9 +197,11 @@ func (v *visit) refuseForm(f *sendForm, o order, refusal error) error {
 }
 
 // leadToResult redirects, so that a reload of the result sends nothing.
-func (v *visit) leadToResult(f *sendForm, first, last paging.PageID, query url.Values) {
-	v.sentForms.keep(sentFormID{v.client.User(), first}, f.entries())
-	query.Set("first", fmt.Sprint(first))
-	query.Set("last", fmt.Sprint(last))
-	http.Redirect(v.w, v.r, "/sent?"+query.Encode(), http.StatusSeeOther)
+func (v *visit) leadToResult(f *sendForm, first paging.PageID, link string) {
+	v.sentForms.keep(sentFormID{user: v.client.User(), first: first}, f.entries())
+	http.Redirect(v.w, v.r, link, http.StatusSeeOther)
+}
+
+func resultLink(first, last paging.PageID) string {
+	return fmt.Sprintf("/sent?first=%d&last=%d", first, last)
 }

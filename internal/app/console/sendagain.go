@@ -2,6 +2,7 @@ package console
 
 import (
 	"fmt"
+	"maps"
 	"net/url"
 	"strings"
 	"sync"
@@ -18,13 +19,14 @@ import (
 const (
 	// The text as it was typed may hold what a rule redacts. So it is never stored, and does not stay long in memory.
 	sentFormLifetime = 30 * time.Minute
-	// maxSentForms is more than a site's operators send in that time.
-	maxSentForms = 100
+	// maxSentForms allows for 100 forms in that time, since each is kept under two IDs.
+	maxSentForms = 200
 )
 
-// A sentFormID is a login, and the first page that its form made.
+// A sentFormID is a login, with either a form's token or the first page that the form made.
 type sentFormID struct {
 	user  string
+	token string
 	first paging.PageID
 }
 
@@ -40,7 +42,7 @@ func (s *sentForms) keep(id sentFormID, entries url.Values) {
 	if s.entries == nil {
 		s.entries = map[sentFormID]url.Values{}
 	}
-	if s.entries[id] != nil || len(s.entries) >= maxSentForms {
+	if s.entries[id] == nil && len(s.entries) >= maxSentForms {
 		return
 	}
 	s.entries[id] = entries
@@ -66,13 +68,26 @@ func againLink(first paging.PageID, to []string) string {
 	return "/send?" + query.Encode()
 }
 
+// restore puts back what a form held when it was sent, for Back and Reload. A browser restores only some fields, or none.
+func (v *visit) restore(form url.Values) (wasSent bool) {
+	token := form.Get("form")
+	entries := v.sentForms.find(sentFormID{user: v.client.User(), token: token})
+	if entries == nil {
+		return false
+	}
+	clear(form)
+	maps.Copy(form, entries)
+	form.Set("form", token)
+	return true
+}
+
 // refill adds to a form the fields that it lacks, from the message that its "again" names. It returns what the visitor should know of those.
 func (v *visit) refill(form url.Values) (notice string) {
 	first := parseID(form.Get("again"))
 	if first == 0 {
 		return ""
 	}
-	entries := v.sentForms.find(sentFormID{v.client.User(), first})
+	entries := v.sentForms.find(sentFormID{user: v.client.User(), first: first})
 	if entries == nil {
 		entries, notice = v.entriesOnRecord(first)
 	}
