@@ -32,7 +32,7 @@ func inView(selector string) string {
 }
 
 func TestSendInABrowser(t *testing.T) {
-	s, carrier, v := sendSite(t, "queue.send_timeout = '3s'\n")
+	s, carrier, v := sendSite(t)
 	b := openBrowser(t)
 	b.do(chromedp.EmulateViewport(360, 640))
 

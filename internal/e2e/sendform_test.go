@@ -14,16 +14,17 @@ import (
 	"github.com/pagergw/pagergw/internal/sim/simtest"
 )
 
-const sendPagers = `name,to,fallback,full_name,department,type
-dana,long-1,,Dana Müller,Cardiology,
-lee,short-2,,Lee Chen,ICU,
-priya,long-3,,Priya Nair,Pharmacy,
-pat,long-4,,Pat Okafor,Plant,numeric
-desk,long-9,,,,
-gone,long-404,lee,Gil Gone,Plant,
-icu,dana lee,,,,
-mixed,dana pat,,,,
-half,dana gone,,,,
+const sendPagers = `name,to,fallback,full_name,department,type,when
+dana,long-1,,Dana Müller,Cardiology,,
+lee,short-2,,Lee Chen,ICU,,
+priya,long-3,,Priya Nair,Pharmacy,,
+pat,long-4,,Pat Okafor,Plant,numeric,
+desk,long-9,,,,,
+gone,long-404,lee,Gil Gone,Plant,,
+icu,dana lee,,,,,
+mixed,dana pat,,,,,
+half,dana gone,,,,,
+away,dana,,,,,2001-01-01
 `
 
 const sendRules = `
@@ -42,12 +43,12 @@ drop = true
 var heparin = strings.Repeat("Bed 12 is bleeding from the drain again. ", 6) + "Stat now: Do NOT give heparin"
 
 // sendSite starts a gateway whose pagers differ in length, type and rules.
-func sendSite(t *testing.T, settings string) (*site, *sim.Carrier, visitor) {
+func sendSite(t *testing.T) (*site, *sim.Carrier, visitor) {
 	t.Helper()
 	t.Parallel()
 	carrier := &sim.Carrier{Unknown: []string{"404"}}
 	via := "tap://" + simtest.Listen(t, carrier.TAP)
-	s := newSite(t, "pagers = 'pagers.csv'\ncatch_all = 'desk'\n"+withConsole+settings+sendRules,
+	s := newSite(t, "pagers = 'pagers.csv'\ncatch_all = 'desk'\n"+withConsole+sendRules,
 		"name,via,max_chars,max_parts", "long,"+via+",160,3", "short,"+via+",200,1")
 	writeFile(t, s.dir, "pagers.csv", sendPagers)
 	return s.start(), carrier, s.visitor()
@@ -108,7 +109,7 @@ func (s *site) abandon(path, body string, header http.Header) {
 var formHeader = http.Header{"Content-Type": {"application/x-www-form-urlencoded"}}
 
 func TestOneFilledFormIsOneMessage(t *testing.T) {
-	s, carrier, v := sendSite(t, "")
+	s, carrier, v := sendSite(t)
 	v = v.following()
 	const form = "POST /send form=a&to=dana&text=Come"
 	v.reads(form, 200, "The carrier took the page For Dana Müller (long-1)", "!sent already")
@@ -136,6 +137,16 @@ func TestOneFilledFormIsOneMessage(t *testing.T) {
 	v.reads(clickOn(t, repeat, "Send the same text again"), 200, "the text on record", "Come 4 of 160")
 }
 
+// A browser drops its first request at the second click.
+func TestADoubleClickDoesNotWithdrawThePage(t *testing.T) {
+	s, carrier, v := sendSite(t)
+	carrier.Misbehave(sim.SlowPrompt, 1)
+	const form = "form=a&to=dana&text=Come"
+	s.abandon("/send", form, formHeader)
+	v.following().await("POST /send "+form, 200, "sent already", "The carrier took the page")
+	expectPages(t, carrier, "1 Come")
+}
+
 func TestARepeatAtAnotherGatewayPagesNobody(t *testing.T) {
 	t.Parallel()
 	database, carrier := simtest.StartPostgres(t).NewDatabase(), &sim.Carrier{}
@@ -157,7 +168,7 @@ func TestARepeatAtAnotherGatewayPagesNobody(t *testing.T) {
 }
 
 func TestIdempotencyKey(t *testing.T) {
-	s, carrier, v := sendSite(t, "")
+	s, carrier, v := sendSite(t)
 	post := func(key, body string, status int, words ...string) string {
 		t.Helper()
 		return v.with("Idempotency-Key", key).expect("POST /api/v1/pages "+body, status, words...)
@@ -206,10 +217,10 @@ func TestEachLoginHasKeysOfItsOwn(t *testing.T) {
 }
 
 func TestSendSaysWhatBecameOfAPage(t *testing.T) {
-	s, carrier, v := sendSite(t, "queue.send_timeout = '10s'\n")
+	s, carrier, v := sendSite(t)
 	v = v.following()
 
-	v.reads("POST /send to=dnaa&text=Come", 422, `Nobody is named "dnaa"`, "catch-all, desk", `did you mean "dana"?`, "Come")
+	v.reads("POST /send to=dnaa&text=Come", 422, "Nothing was sent", `Nobody is named "dnaa"`, "catch-all, desk", `did you mean "dana"?`, "Come")
 	v.reads("POST /send to=dnaa,lea&text=Come&catch_all=dnaa", 422, `Nobody is named "lea"`)
 	v.reads("POST /send to=nair&text=Come", 422, "Who is meant", "Priya Nair")
 	v.reads("POST /send to=pat&text=Come+quickly", 422, "Pat Okafor (long-4): a numeric pager takes only digits", "Come quickly", "!carrier")
@@ -232,12 +243,12 @@ func TestSendSaysWhatBecameOfAPage(t *testing.T) {
 		t.Errorf("Priya's pages that await acknowledgement have the priorities %q", got)
 	}
 
-	carrier.Misbehave(sim.DropAtAck, sim.Always)
+	carrier.Misbehave(sim.DropAtAck, 1)
 	v.reads("POST /send to=dana&text=Lost", 200, "It may have arrived, and it will not be tried again", "Send the same text again", "!Not sent")
 }
 
 func TestPreviewsShowEveryPager(t *testing.T) {
-	s, _, v := sendSite(t, "")
+	s, _, v := sendSite(t)
 	send := func(to, text string, words ...string) {
 		t.Helper()
 		v.reads("POST /send/preview "+url.Values{"to": {to}, "text": {text}}.Encode(), 200, words...)
@@ -246,10 +257,12 @@ func TestPreviewsShowEveryPager(t *testing.T) {
 		"Lee Chen (short-2): The end is cut off. Left out:", "again. Stat now: Do NOT give heparin", "!(long-3): The end")
 	send("lee", heparin+". Call 555-0142", "... 555-0142", "The end is cut off", "give heparin. Call Send")
 	send("lee", "Wait for it...", "!cut off")
+	v.reads("POST /send/preview to=dnaa&ack=5m&text="+url.QueryEscape(heparin+" "+heparin), 200, "in 3 parts", "Left out: ", "give heparin Send it to")
 	send("mixed", "Come", "For Dana Müller (long-1) Come 4 of 160", "Pat Okafor (long-4): Not paged: a numeric pager")
 	send("mixed", "Call x2291", "For Dana Müller (long-1) Call x2291", "For Pat Okafor (long-4) 2291 4 of", "shows only this number")
 	send("pat, dana", "(415) 555-0177", "For Pat Okafor (long-4) 4155550177", "For Dana Müller (long-1) (415) 555-0177", "!only this number")
 	send("mixed", "", "!Not paged")
+	send("away", "Come", `Nobody is on duty as "away"`, "For away: Come", "!anyway")
 	send("icu", "MRN 1234", "For Dana Müller (long-1) MRN 1234", "For Lee Chen (short-2) Call the lab", "template rewrites")
 
 	const mail = "From: lab@example.com\nSubject: Potassium\n\nMRN 1234 is at 6.9"
@@ -263,4 +276,14 @@ func TestPreviewsShowEveryPager(t *testing.T) {
 	s.command("preview --to dnaa --explain "+file, 0, "For dnaa: lab", `did you mean "dana"?`)
 	long := writeFile(t, s.dir, "long.eml", "Subject: Bleeding\n\n"+heparin+". "+longText)
 	s.command("preview --to icu "+long, 0, "For lee (short-2):", "[Some of the mail is left out.]")
+}
+
+func TestTheAPIReadsEveryBodyAlike(t *testing.T) {
+	_, _, v := consoleSite(t, "")
+	for _, route := range []string{"POST /api/v1/pages ", "POST /api/v1/acks/1234 "} {
+		v.expect(route+`{"bye": "dana"}`, 400, `unknown field \"bye\"`)
+		v.expect(route+`{} {}`, 400, "send one JSON object")
+	}
+	v.expect("POST /api/v1/pages", 400, "the body is empty")
+	v.expect("POST /api/v1/acks/1234", 404, "code")
 }

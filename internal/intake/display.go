@@ -99,7 +99,7 @@ func warningFor(page *paging.Page, preview Preview) string {
 	isWhole := page.FullText == ""
 	switch {
 	case !isWhole && preview.Target.Kind == tpcint.Numeric:
-		return "A numeric pager shows only this number, and not the text."
+		return "A numeric pager shows only this number, " + page.Parts[0] + ", and not the text."
 	case !isWhole && preview.HasTemplate:
 		return "A rule's template rewrites the text, and is cut to fit."
 	case preview.HasTemplate && preview.Target.Kind != tpcint.Numeric:

@@ -27,8 +27,8 @@ type sendForm struct {
 	// Confirmed holds the unknown names that the visitor has agreed to leave to the catch-all.
 	Confirmed string
 
-	// Complaint says why the form was not sent, and Notice where its text came from.
-	Complaint, Notice string
+	// Verdict and Complaint say that the form was not taken, and why. Notice says where its text came from.
+	Verdict, Complaint, Notice string
 	// ResultLink is set if the form has been sent as it stands.
 	ResultLink string
 }
@@ -44,8 +44,7 @@ func (v *visit) sendFormOf(form url.Values) *sendForm {
 // entries returns the fields that another form would need to send the same.
 func (f *sendForm) entries() url.Values {
 	entries := url.Values{
-		"to": {strings.Join(f.addresses, ", ")}, "text": {strings.Clone(f.Text[:min(len(f.Text), maxText+1)])},
-		"ack": {f.Ack}, "priority": {f.Priority}, "catch_all": {f.Confirmed},
+		"to": {strings.Join(f.addresses, ", ")}, "text": {f.Text}, "ack": {f.Ack}, "priority": {f.Priority}, "catch_all": {f.Confirmed},
 	}
 	if f.Keep {
 		entries.Set("keep", "on")
@@ -189,7 +188,10 @@ func (v *visit) refuseForm(f *sendForm, o order, refusal error) error {
 	if !isProblem {
 		return refusal
 	}
-	f.Complaint = refused.text
+	f.Verdict, f.Complaint = "Nothing was sent", refused.text
+	if refused.status >= http.StatusInternalServerError {
+		f.Verdict = "The gateway cannot take it now" // with the database lost, nobody can tell whether it was stored
+	}
 	if f.Refusal == f.Complaint {
 		f.Refusal = ""
 	}

@@ -32,20 +32,26 @@ type sentFormID struct {
 
 // sentForms holds the entries of the latest forms. Its zero value is ready for use.
 type sentForms struct {
-	mu      sync.Mutex
-	entries map[sentFormID]url.Values
+	mu sync.Mutex
+	// entries are encoded, so that they share no memory with a large request.
+	entries map[sentFormID]string
 }
 
 func (s *sentForms) keep(id sentFormID, entries url.Values) {
+	encoded := entries.Encode()
+	if len(encoded)+len(id.token) > maxText {
+		return
+	}
+	id.token = strings.Clone(id.token)
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.entries == nil {
-		s.entries = map[sentFormID]url.Values{}
+		s.entries = map[sentFormID]string{}
 	}
-	if s.entries[id] == nil && len(s.entries) >= maxSentForms {
+	if s.entries[id] == "" && len(s.entries) >= maxSentForms {
 		return
 	}
-	s.entries[id] = entries
+	s.entries[id] = encoded
 	time.AfterFunc(sentFormLifetime, func() {
 		s.mu.Lock()
 		defer s.mu.Unlock()
@@ -53,10 +59,15 @@ func (s *sentForms) keep(id sentFormID, entries url.Values) {
 	})
 }
 
+// find returns nil if the form is not at hand.
 func (s *sentForms) find(id sentFormID) url.Values {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return s.entries[id]
+	if s.entries[id] == "" {
+		return nil
+	}
+	entries, _ := url.ParseQuery(s.entries[id]) // keep encoded them
+	return entries
 }
 
 // againLink returns the address of a form with the text of the message that starts with a page. The text itself stays out of the browser's history.
