@@ -136,7 +136,7 @@ var consoleReplies = map[verdict]pattern{
 	stillTrying:       "200 *",
 	carrierRefused:    "200 *No such subscriber*",
 	carrierDeferred:   "200 Not sent, and it will not be *",
-	notDigits:         "422 *a numeric pager takes*digits*",
+	notDigits:         "422 *Nothing was sent *digits*",
 	dropped:           "200 Suppressed: it was not sent*",
 	unknownName:       "422 *",
 	offDuty:           "503 *",
