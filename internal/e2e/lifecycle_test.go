@@ -35,6 +35,7 @@ func testLifeOfThePackage(t *testing.T, deb string) {
 	m.checkSandbox()
 	m.checkWatchdog()
 	m.checkAMistakeAtTheStart()
+	m.checkASlowStart()
 	m.purge()
 }
 
@@ -148,6 +149,18 @@ func (m *machine) checkAMistakeAtTheStart() {
 	m.sh("echo kim,crow-9,, >>/etc/pagergw/pagers.csv; if systemctl restart pagergw; then exit 1; fi")
 	m.await(showUnit, "\nActiveState=failed\n", "\nExecMainStatus=78\n")
 	m.sh("sed -i /^kim/d /etc/pagergw/pagers.csv; systemctl start pagergw")
+}
+
+// checkASlowStart has the queue take longer to open than systemd allows, as a long migration would.
+// Its database is the simulated terminal, which stays silent.
+func (m *machine) checkASlowStart() {
+	m.sh(`echo TimeoutStartSec=4 >>/run/systemd/system/pagergw.service.d/quick.conf
+		sed -i '/^\[queue\]/a database = "postgres://nobody@127.0.0.1:4450/none?connect_timeout=5"' /etc/pagergw/pagergw.toml
+		systemctl daemon-reload
+		began=$(date +%s)
+		systemctl restart pagergw
+		test $(($(date +%s) - began)) -ge 5`)
+	m.sh(showUnit, "\nActiveState=active\n", "\nNRestarts=0\n")
 }
 
 func (m *machine) purge() {

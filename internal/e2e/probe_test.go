@@ -49,6 +49,27 @@ func TestAProbeTellsOfAnOutageBeforeAnyPage(t *testing.T) {
 	}
 }
 
+func TestGatewaysThatShareAQueueEachProbeAndTellOnce(t *testing.T) {
+	t.Parallel()
+	database, watched, other := simtest.StartPostgres(t).NewDatabase(), &sim.Carrier{}, &sim.Carrier{}
+	_, device := simtest.Modem(t, watched)
+	routes := []string{"name,ixo,via,probe", pigeon("modem,1s"), "dove,,snpp://" + simtest.Listen(t, other.SNPP) + ","}
+	fitted := sharedSite(t, "fitted", database, "notify = 'dove-9'\n"+modemAt(device), routes...).start()
+	bare := sharedSite(t, "bare", database, "notify = 'dove-9'\n", routes...).start()
+	await(t, bare.log, `route is down.*no modem`)
+	eventually(t, "probes by the gateway that has the modem", func() bool { return watched.Calls() >= 2 })
+	if pages := other.Pages(); len(pages) > 0 {
+		t.Errorf("news while one gateway reaches the carrier: %v", pages)
+	}
+
+	watched.Misbehave(sim.Down, sim.Always)
+	simtest.Await(t, other, 1)
+	fitted.drain()
+	if pages := other.Pages(); len(pages) != 1 || !strings.Contains(pages[0].Text, "Carrier pigeon is down") {
+		t.Errorf("the news is %v", pages)
+	}
+}
+
 func TestCheckWarnsOfWhatProbesCost(t *testing.T) {
 	t.Parallel()
 	s := newSite(t, modemAt("one")+"name = 'one'\n"+modemAt("two")+"name = 'two'\n", "name,ixo,via,probe",

@@ -56,6 +56,7 @@ func TestTheReloadCommand(t *testing.T) {
 	writeFile(t, s.dir, "pagergw.toml", settings+"snpp.listen = '127.0.0.1:0'\n"+modemAt("unplugged"))
 	s.command("reload", 0, "Reloaded", "warning: "+s.config+":", "NEEDS A RESTART: snpp.listen")
 	s.command("status", 0, "NEEDS A RESTART: snpp.listen", "!NOT LOADED", "!reload failed")
+	s.visitor().expect("GET /api/v1/actions", 200, "the command line", "loaded changes to "+pagers, "not reloaded: "+pagers+":2:")
 	s.visitor().expect("POST /api/v1/reload", 403, "pagergw reload")
 	s.signal(syscall.SIGTERM)
 	s.start().command("status", 0, "!RESTART")

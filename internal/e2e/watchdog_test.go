@@ -64,5 +64,6 @@ func TestTheWatchdogIsFedWhileTheDatabaseIsDown(t *testing.T) {
 	eventually(t, "the database", func() bool { return strings.HasPrefix(s.transact("MAIL", "pigeon-1", "with it"), "250") })
 	database.Crash()
 	s.expect("MAIL", "pigeon-1", "after it", "451")
+	s.command("reload", 0, "Reloaded")
 	awaitFeeds(t, said)
 }

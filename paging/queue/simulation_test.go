@@ -21,6 +21,8 @@ var schedules = flag.Int("schedules", defaultSchedules, "how many seeded schedul
 const (
 	// stormEvery is how many seeds there are for each one that is a storm of hundreds of pages.
 	stormEvery = 50
+	// watchedEvery is how many seeds there are for each one whose routes are probed.
+	watchedEvery = 5
 	// faultsEnd is when every terminal starts to behave, so that every queued page can be delivered.
 	faultsEnd = 10 * time.Minute
 	// passCode is that of every two-way page.
@@ -44,10 +46,20 @@ func TestSimulation(t *testing.T) {
 					return
 				}
 				s := newSimulation(w, seed)
+				if seed%watchedEvery == 2 {
+					s.watchEveryCarrier()
+				}
 				s.play()
 				s.checkInvariants()
 			})
 		})
+	}
+}
+
+// watchEveryCarrier adds probes, which must keep every promise and every bound on delay.
+func (s *simulation) watchEveryCarrier() {
+	for carrier := range s.routes {
+		s.watch(carrier, 20*time.Second)
 	}
 }
 
