@@ -124,6 +124,9 @@ func (l *listing) export(source *configSource, words []string) error {
 			if before == l.query.Before && list.Notes != nil {
 				fmt.Fprintln(os.Stderr, strings.Join(list.Notes, "\n"))
 			}
+			if err != nil && before != l.query.Before {
+				err = fmt.Errorf("the list is incomplete, so ask for it again: %w", err)
+			}
 			return list, err
 		}
 		if l.asCSV {

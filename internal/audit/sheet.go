@@ -4,6 +4,7 @@ import (
 	"encoding/csv"
 	"errors"
 	"io"
+	"net/netip"
 	"strings"
 	"time"
 	"unicode"
@@ -110,6 +111,10 @@ func isFormula(cell string) bool {
 func wouldBeAltered(cell string) bool {
 	const mostDigitsShown = 11
 	if strings.Trim(cell, "0123456789-/.,:()Ee") != "" || !strings.ContainsAny(cell, "0123456789") {
+		return false
+	}
+	_, err := netip.ParseAddr(cell)
+	if err == nil { // a sender that has no name is its IP address
 		return false
 	}
 	isWholeNumber := strings.Trim(cell, "0123456789") == ""

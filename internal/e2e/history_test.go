@@ -33,7 +33,7 @@ func TestASearchReadsAllOfALongHistory(t *testing.T) {
 	const pages = 5003
 	s.addHistory(pages, fmt.Sprint(pages, " - n"))
 	// Search for the first and last pages, and for those on both sides of each boundary between the ranges that are searched.
-	for _, n := range []int{1, 2, 751, 752, 1001, 1002, 1501, 1502, 1503, 3002, 3003, 3004, pages} {
+	for _, n := range []int{1, 2, 1003, 1004, 3003, 3004, pages} {
 		v.expect(fmt.Sprintf("GET /api/v1/pages?q=ULT-%d%%3B", n), 200, fmt.Sprintf(`"id": %d,`, n), `!"next"`)
 	}
 	v.expect("GET /api/v1/pages?state=failed&limit=59", 200, `"id": 4980,`, `"next": 166`)

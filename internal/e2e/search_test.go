@@ -140,6 +140,20 @@ func TestAnAlertThatGotThroughLeavesNoRedRow(t *testing.T) {
 	s.command("queue list --tries all", 0, "retried as 2", "retried as 3")
 }
 
+func TestAUserSearchesOnlyItsOwnPages(t *testing.T) {
+	s, _, v := consoleSite(t, userTable(t, "lab", "pw-lab"))
+	writeFile(t, s.dir, "pagers.csv", searchedPagers)
+	s.command("reload", 0)
+	v.expect(`POST /api/v1/pages {"to": "dana", "text": "the operator's"}`, 202)
+	lab := v.as("lab", "pw-lab")
+	lab.expect(`POST /api/v1/pages {"to": "dana", "text": "the lab's"}`, 202)
+	lab.finds("person=dana", "2")
+	v.finds("sender=lab", "2")
+	lab.expect("GET /api/v1/pages?format=csv", 200, "the lab's", "!operator's")
+	lab.expect("GET /pages?q=nair", 200, "!Priya")
+	v.expect("GET /pages?q=nair", 200, "Dr. Priya Nair")
+}
+
 func TestSearchingInABrowser(t *testing.T) {
 	simtest.Need(t, "chromium", "chromium", "--version")
 	_, _, v := startSearchedSite(t)

@@ -10,7 +10,7 @@ import (
 	"github.com/pagergw/pagergw/paging/directory"
 )
 
-// A Bearer is a name that always has pagers of its own: one, or several under a full name.
+// A Bearer is a name that has pagers of its own: one, or several under a full name.
 type Bearer struct {
 	Name, FullName string
 	Pagers         []paging.Pager
@@ -52,7 +52,51 @@ func (r *Roster) findBearers() *Bearers {
 			all.add(b)
 		}
 	}
+	for _, name := range r.SortedNames() {
+		all.addShiftWorkers(&plain, name)
+	}
 	return all
+}
+
+// addShiftWorkers adds those whose pager is written out only in rows that have times. A name with one pager is a person with working hours.
+// In a roster of several, a row may give a full name of its own, which then serves as a name too.
+func (all *Bearers) addShiftWorkers(d *directory.Directory, name string) {
+	rows := d.Names[name]
+	hasOnePager := !slices.ContainsFunc(rows, func(row directory.Row) bool { return !slices.Equal(row.To, rows[0].To) })
+	var fullNames []string
+	for _, row := range rows {
+		fullNames = append(fullNames, row.FullName)
+	}
+	common := agreed(fullNames)
+	for _, row := range rows {
+		pager, isWrittenOut := writtenPager(d, row.To)
+		if !isWrittenOut || all.byPager[pager] != nil {
+			continue
+		}
+		key := person.Key(row.FullName)
+		switch {
+		case hasOnePager:
+			all.add(&Bearer{Name: name, FullName: common, Pagers: []paging.Pager{pager}})
+		case common != "" || key == "" || d.Names[key] != nil: // the full name is the roster's own, or could be taken for another's name
+		case all.byName[key] == nil:
+			all.add(&Bearer{Name: key, FullName: row.FullName, Pagers: []paging.Pager{pager}})
+		default:
+			known := all.byName[key]
+			known.Pagers, all.byPager[pager] = append(known.Pagers, pager), []*Bearer{known}
+		}
+	}
+}
+
+// writtenPager returns the pager that some entries come to, if they are one pager and not a name.
+func writtenPager(d *directory.Directory, entries []string) (pager paging.Pager, isWrittenOut bool) {
+	if len(entries) != 1 || d.NameOf(entries[0]) != "" {
+		return paging.Pager{}, false
+	}
+	targets, err := d.Expand(entries[0], time.Time{})
+	if err != nil {
+		return paging.Pager{}, false
+	}
+	return targets[0].Pager, true
 }
 
 // bearerOf returns nil for a group, a roster, or another name's alias.
@@ -71,9 +115,9 @@ func bearerOf(d *directory.Directory, name string) *Bearer {
 			if d.NameOf(entry) != "" {
 				return nil
 			}
-			targets, err := d.Expand(entry, time.Time{})
-			if err == nil && !slices.Contains(b.Pagers, targets[0].Pager) {
-				b.Pagers = append(b.Pagers, targets[0].Pager)
+			pager, isWrittenOut := writtenPager(d, []string{entry})
+			if isWrittenOut && !slices.Contains(b.Pagers, pager) {
+				b.Pagers = append(b.Pagers, pager)
 			}
 		}
 	}

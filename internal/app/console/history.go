@@ -40,7 +40,7 @@ func (v *visit) history() error {
 	it.Query.Person = v.pickOne(&it.Person, form) // a search harms nobody, so it is made even while the picker has a question
 	it.Person.Picked = nil                        // whom a name reaches now says nothing of its history
 	if err == nil {
-		it.Plan, err = it.Query.Plan(v.Intake.Roster, v.clock().Now)
+		it.Plan, err = v.plan(it.Query)
 	}
 	if err != nil {
 		it.Mistake = err.Error()
@@ -52,6 +52,25 @@ func (v *visit) history() error {
 		return err
 	}
 	return show(v, http.StatusOK, "history", "History", it)
+}
+
+// plan reads a query. Only an operator is told who in the directory its words may mean.
+func (v *visit) plan(q search.Query) (search.Plan, error) {
+	plan, err := q.Plan(v.Intake.Roster, v.clock().Now)
+	if v.operator {
+		return plan, err
+	}
+	plan.Candidates, plan.Notes = nil, nil
+	if plan.Named != nil {
+		plan.Named.Who = plan.Named.Typed
+	}
+	return plan, err
+}
+
+// HasFilters reports whether the search has more than words. A phone hides the other fields until it has.
+func (h historyScreen) HasFilters() bool {
+	h.Query.Words = ""
+	return h.Query.IsNarrowed() || h.Query.Tries == search.AllTries
 }
 
 // Link returns the address of a search.
@@ -102,7 +121,7 @@ func (v *visit) apiPages() error {
 	if err != nil {
 		return badRequest(err.Error())
 	}
-	plan, err := q.Plan(v.Intake.Roster, v.clock().Now)
+	plan, err := v.plan(q)
 	if err != nil {
 		return badRequest(err.Error())
 	}
