@@ -78,15 +78,26 @@ func TestRetryAndCancelInABrowser(t *testing.T) {
 	b.sees("#verdict", "Sent to 1 of 3; 2 not sent")
 	hasNoNotice()
 
+	// A double click on "Retry now", whose first half has been refused by the carrier before the second comes.
+	w.post("omar", "refused at once")
+	w.correct("dove-8", "pigeon-404")
+	open("/pages/9")
+	w.web.expect("POST /pages/9/retry?if_state=waiting", 303)
+	w.awaitState(9, "failed")
+	b.press("#retry")
+	b.sees("#verdict", "511")
+	hasNoNotice()
+	w.correct("", "")
+
 	// With scripts, a colleague's cancel takes "Retry now" away, and leaves no button in its place.
 	b.allowScripts(true)
 	w.post("omar", "watched")
-	open("/pages/9")
+	open("/pages/10")
 	b.sees("#retry", "Retry now")
-	w.command("queue cancel 9", 0)
+	w.command("queue cancel 10", 0)
 	b.sees("#verdict", "cancelled by the command line")
 	b.isNow(`!document.querySelector("#retry").checkVisibility()`)
 	b.press("#after-all summary")
 	b.press("#retry")
-	b.sees("h1", "Page 10")
+	b.sees("h1", "Page 11")
 }

@@ -101,6 +101,7 @@ func TestAMessageIsOneThing(t *testing.T) {
 		w.web.expect("GET "+path, 200, summary, "Priya Nair", "3 pages", "Escalated to Lee Okafor", `!badge bad`, `!data-tone="bad"`)
 	}
 	w.web.expect("GET /messages/99", 404)
+	w.web.expect("GET /api/v1/pages?state=unsent", 200, `"pages": []`)
 	w.signal(syscall.SIGKILL)
 	w.command("queue show 4", 0, "Retried by", "Attempt 1", "Message 1: "+summary, "Priya Nair  pigeon-4  1 3 4")
 	w.command("queue show --message --json 4", 0, `"timeline"`, `"event": "escalation"`, "!Attempt")
@@ -233,7 +234,6 @@ func TestWhatOperatorsDidIsListed(t *testing.T) {
 	w.command("override add dana --to lee --for 1h --reason sick", 0)
 	w.command("override end 1", 0)
 	w.web.expect(`POST /api/v1/silences {"subject": "<db1>", "for": "1h", "reason": "new disks"}`, 201)
-	w.command("silence end 1", 0)
 
 	all := []string{"an operator at 127.0.0.1", "the command line", "omar (dove-8)", "lee covers for dana", "sick", "new disks", "!4711"}
 	for _, path := range []string{"/actions", "/actions?since=today&format=csv", "/api/v1/actions?since=1h", "/api/v1/actions?format=csv"} {
@@ -241,14 +241,15 @@ func TestWhatOperatorsDidIsListed(t *testing.T) {
 	}
 	w.web.expect("GET /actions", 200, "&lt;db1&gt;", "!<db1>")
 	w.web.expect("GET /api/v1/actions?until=2020-01-01", 200, `"actions": []`)
-	w.web.expect("GET /api/v1/actions?limit=4", 200, `"next": 3`, "!omar")
+	w.web.expect("GET /api/v1/actions?limit=4", 200, `"next": 2`, "!cancel")
 	w.web.expect("GET /actions?since=soon", 400, "is not a date", `value="soon"`)
 	w.command("activity --since soon", 64, "is not a date")
 	w.command("activity --until 2020-01", 0, "Nothing is on record")
-	w.command("activity --limit 4", 0, "--before 3")
+	w.command("activity --limit 4", 0, "--before 2")
 	w.command("activity --before 3", 0, "retry", "cancel", "!override")
 
 	w.signal(syscall.SIGKILL)
+	w.command("silence end 1", 0)
 	w.command("activity", 0, all...)
 	sheet := w.command("activity --csv --since yesterday", 0, "time,zone,by,action,page,message,detail\r\n", ",cancel,1,1,for omar (dove-8)\r\n")
 	if rows := strings.Count(sheet, "\n"); rows != 7 {

@@ -61,7 +61,7 @@ func (in *Intake) ownPagerNow(p ledger.Page, own paging.Pager, now time.Time) (R
 	switch {
 	case hasOnePager && present != own:
 		plan.Pager = present
-		plan.note("The pager of %s is now %s, and no longer %s.", p.Person, present, own)
+		plan.note("%s now has %s, and no longer %s.", p.Who(), present, own)
 	case hasOnePager || in.leadsTo(p.Person, own, now):
 	case p.Person == "" || in.leadsTo(p.Recipient, own, now):
 		// The sender asked for the pager, or for a group that still has it. It goes on record under whoever has it now.

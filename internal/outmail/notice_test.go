@@ -63,3 +63,12 @@ func TestEchoes(t *testing.T) {
 		}
 	}
 }
+
+func TestANoticeTellsUnsentFromUnsure(t *testing.T) {
+	for outcome, want := range map[paging.Outcome]string{paging.Deferred: "Your page did not reach", paging.Unknown: "Your page may have arrived"} {
+		got := noticeOf(t, paging.Receipt{State: paging.StateCancelled, Outcome: outcome})
+		if !strings.Contains(got, want) {
+			t.Errorf("after %s, the notice lacks %q:\n%s", outcome, want, got)
+		}
+	}
+}

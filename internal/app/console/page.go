@@ -51,7 +51,7 @@ func (v *visit) page() error {
 	if err != nil {
 		return err
 	}
-	it := pageScreen{Page: p, Whole: whole, Notice: v.notice(), Retry: v.offerRetry(p), CanCancel: p.CheckCancel() == nil}
+	it := pageScreen{Page: p, Whole: whole, Notice: v.notice(), Retry: v.offerRetry(p, whole), CanCancel: p.CheckCancel() == nil}
 	if p.State == paging.StateWaiting {
 		it.Obstacles = slices.DeleteFunc(v.routeStatus().Routes(pagerOf(p).Carrier), ledger.Route.Works)
 	}

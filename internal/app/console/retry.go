@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/http"
 	"slices"
+	"time"
 
 	"github.com/pagergw/pagergw/internal/intake"
 	"github.com/pagergw/pagergw/internal/ledger"
@@ -30,7 +31,7 @@ type retryOffer struct {
 }
 
 // offerRetry returns nil if the page's state allows no retry.
-func (v *visit) offerRetry(p ledger.Page) *retryOffer {
+func (v *visit) offerRetry(p ledger.Page, whole ledger.Message) *retryOffer {
 	if p.CheckRetry() != nil {
 		return nil
 	}
@@ -41,7 +42,25 @@ func (v *visit) offerRetry(p ledger.Page) *retryOffer {
 	if err != nil {
 		return &retryOffer{Obstacle: err.Error()}
 	}
+	plan.Notes = append(plan.Notes, reasonsNotToRetry(p, whole)...)
 	return &retryOffer{RetryPlan: plan, Who: v.Intake.Roster.Listing(plan.Person).Title()}
+}
+
+// reasonsNotToRetry says, a sentence each, why a retry may wake somebody for nothing.
+func reasonsNotToRetry(p ledger.Page, whole ledger.Message) (reasons []string) {
+	for _, a := range whole.People {
+		if a.Page != p.ID && a.Verdict.WasSent() && slices.Contains(a.Pages, p.ID) {
+			reasons = append(reasons, fmt.Sprintf("%s has been sent this message already, as page %d.", a.Who, a.Page))
+		}
+	}
+	if whole.Ack != nil && whole.Ack.State == ledger.Acknowledged {
+		reasons = append(reasons, "The message has been acknowledged already.")
+	}
+	mayBeOnPager := []ledger.Verdict{ledger.VerdictMayHaveArrived, ledger.VerdictUnconfirmed, ledger.VerdictPartlySent}
+	if slices.Contains(mayBeOnPager, p.Verdict) {
+		reasons = append(reasons, "The pager may then show it twice.")
+	}
+	return reasons
 }
 
 // errOtherPager is the conflict of a retry whose if_to is not where it would go.
@@ -108,10 +127,21 @@ func (v *visit) retry() error {
 		return v.goTo("/pages/", p.RetriedAs, "")
 	case p.State == paging.StateSending || p.Verdict.WasSent() && p.State != seen:
 		return v.goTo("/pages/", p.ID, "")
+	case seen == paging.StateWaiting && p.State == paging.StateFailed && v.hasJustHurried(p):
+		return v.goTo("/pages/", p.ID, "") // the first click was tried, and refused, before the second came
 	case ledger.Retry{IfState: seen}.Check(p) != nil:
 		return v.goTo("/pages/", p.ID, pageHadChanged)
 	case errors.Is(refusal, errOtherPager):
 		return v.goTo("/pages/", p.ID, pagerHadChanged)
 	}
 	return v.goTo("/pages/", p.ID, nowhereToRetry)
+}
+
+// hasJustHurried reports whether the visitor pressed "Retry now" on a page a moment ago.
+func (v *visit) hasJustHurried(p ledger.Page) bool {
+	const moment = 10 * time.Second
+	record, _ := v.Book.Message(v.r.Context(), p.ID) // if it cannot be read, the visitor only gets a notice too many
+	return slices.ContainsFunc(record.Actions, func(a ledger.Action) bool {
+		return a.Kind == ledger.ActionRetryNow && a.Page == p.ID && a.By == v.name() && time.Since(a.At) < moment
+	})
 }

@@ -25,7 +25,11 @@ func (t *tx) recordAction(a ledger.Action) {
 // recordOrder stores the making or the ending of an override or a silence.
 func (t *tx) recordOrder(kind ledger.ActionKind, by string, order fmt.Stringer, term ledger.Term) {
 	term.Ended = time.Time{} // the action says that, and its detail says how long the order was meant to hold
-	detail := order.String() + ", " + term.Period(term.Made.In(t.policy.Location))
+	zone := time.Local
+	if t.policy != nil { // a command that opens a stopped gateway's queue sets none
+		zone = t.policy.Location
+	}
+	detail := order.String() + ", " + term.Period(term.Made.In(zone))
 	if term.Reason != "" {
 		detail += ": " + term.Reason
 	}

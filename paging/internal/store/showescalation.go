@@ -44,15 +44,18 @@ func (t *tx) showEscalation(message paging.PageID) ledger.Escalation {
 
 // readEscalations fills in the Ack of each page that has one, without its waits.
 func (s *Store) readEscalations(ctx context.Context, pages []ledger.Page) error {
+	var row escalationRow
 	for i := range pages {
 		p := &pages[i]
 		if p.Ack == nil {
 			continue
 		}
-		var row escalationRow
-		err := s.read(ctx, scanInto(row.fields()...), `SELECT `+escalationColumns+` FROM escalations WHERE message = ?`, p.Ack.Message)
-		if err != nil {
-			return err
+		if row.shown.Message != p.Ack.Message { // the pages of a group come one after another, and share one read
+			row = escalationRow{}
+			err := s.read(ctx, scanInto(row.fields()...), `SELECT `+escalationColumns+` FROM escalations WHERE message = ?`, p.Ack.Message)
+			if err != nil {
+				return err
+			}
 		}
 		p.Ack = nil
 		if row.shown.Message != 0 { // otherwise it has just been pruned
