@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"syscall"
 
 	"github.com/pagergw/pagergw/internal/ledger"
 	"github.com/pagergw/pagergw/paging/internal/store"
@@ -30,6 +31,10 @@ func Backup(ctx context.Context, dir, file string, overwrite bool) (ledger.Backu
 		return backup, fmt.Errorf("%s exists already; choose another name, or add --overwrite", file)
 	case errors.Is(err, fs.ErrPermission):
 		return backup, fmt.Errorf("this user may not write in %s; choose another folder, or run this as root", filepath.Dir(file))
+	case errors.Is(err, syscall.EROFS):
+		return backup, fmt.Errorf("%s is read-only; choose another folder, or in a systemd unit add it to ReadWritePaths", filepath.Dir(file))
+	case errors.Is(err, context.Canceled):
+		return backup, errors.New("it was interrupted")
 	}
 	return backup, err
 }

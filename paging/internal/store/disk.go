@@ -29,7 +29,7 @@ var freeBytes = func(dir string) (int64, error) {
 func checkRoom(dir string, bytes int64, path string) error {
 	free, err := freeBytes(dir)
 	if err != nil {
-		return nil // the write will tell
+		return nil //nolint:nilerr // the write will tell
 	}
 	if isSameDisk(dir, filepath.Dir(followLinks(path))) {
 		bytes += reservedRoom

@@ -17,7 +17,7 @@ func UpgradeBackupOf(path string) string { return path + ".before-upgrade" }
 func BackUpBeforeMigration(path string) (copied bool, err error) {
 	s, format, err := openQueueToRead(path)
 	if err != nil {
-		return false, nil // there is no queue yet, or else Open says what is wrong with it
+		return false, nil //nolint:nilerr // there is no queue yet, or else Open says what is wrong with it
 	}
 	s.close()
 	if format == currentFormat {
@@ -52,7 +52,7 @@ func PruneUpgradeBackup(path string, keepText time.Duration, now time.Time) (isL
 	file := UpgradeBackupOf(path)
 	info, err := os.Lstat(file)
 	if err != nil {
-		return false, nil // usually there is none
+		return false, nil //nolint:nilerr // usually there is none
 	}
 	cutoff := now.Add(-keepText)
 	if !info.ModTime().After(cutoff) {
