@@ -10,8 +10,12 @@ import (
 	"github.com/pagergw/pagergw/paging"
 )
 
-// The number of pages in a list, unless more or fewer are asked for, and the most.
-const DefaultLimit, MaxLimit = 50, 1000
+const (
+	// DefaultLimit is how many pages a list has, unless more or fewer are asked for.
+	DefaultLimit = 50
+	// MaxLimit is the most that can be asked for at once.
+	MaxLimit = 1000
+)
 
 // Tries says what a list does with a page that was retried.
 type Tries string

@@ -9,8 +9,13 @@ import (
 	"testing"
 )
 
+type downloadHead struct {
+	StatusCode int
+	Header     http.Header
+}
+
 // fetchDownload returns what a client makes of a download that writes content and then ends with failure.
-func fetchDownload(t *testing.T, content string, failure error) (*http.Response, string, error) {
+func fetchDownload(t *testing.T, content string, failure error) (downloadHead, string, error) {
 	t.Helper()
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		v := &visit{Server: &Server{Backend: Backend{Log: slog.New(slog.DiscardHandler)}}, w: w, r: r}
@@ -32,7 +37,7 @@ func fetchDownload(t *testing.T, content string, failure error) (*http.Response,
 	}
 	defer func() { _ = response.Body.Close() }()
 	body, err := io.ReadAll(response.Body)
-	return response, string(body), err
+	return downloadHead{response.StatusCode, response.Header}, string(body), err
 }
 
 func TestADownloadThatFailsIsNeverWhole(t *testing.T) {
@@ -47,7 +52,7 @@ func TestADownloadThatFailsIsNeverWhole(t *testing.T) {
 	}
 	none, body, _ := fetchDownload(t, "", failure)
 	if none.StatusCode != http.StatusServiceUnavailable || none.Header.Get("Content-Disposition") != "" {
-		t.Errorf("one that fails at once: got %s, %v, %q", none.Status, none.Header, body)
+		t.Errorf("one that fails at once: got %d, %v, %q", none.StatusCode, none.Header, body)
 	}
 }
 
