@@ -160,7 +160,7 @@ func TestDialogues(t *testing.T) {
 		},
 		"the carrier's result": {
 			[]string{
-				"PAGE 1 = 250", "PAGE 404 = 250", "MESS x = 250", "SEND = 550 Failed: 404 page 0 failed: 511 No such subscriber; 1 page 0 sent",
+				"PAGE 1 = 250", "PAGE 404 = 250", "MESS x = 250", "SEND = 550 1 of 2 pages sent; 404 page 0 failed: 511 No such subscriber; 1 page 0 sent",
 				"PAGE 404 = 250", "PAGE 503 = 250", "MESS y = 250", "SEND = 554", "SEND = 503",
 			},
 			`1 "x"; 404 "x"; 404 "y"; 503 "y"`,
