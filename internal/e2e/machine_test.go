@@ -80,7 +80,7 @@ func newCgroup(t *testing.T) string {
 	if mounted == nil || own == nil {
 		cannotRun(t, "needs cgroup2")
 	}
-	top, err := os.MkdirTemp(filepath.Join(mounted[1], own[1]), "pagergw-test")
+	top, err := os.MkdirTemp(filepath.Join(mounted[1], own[1]), "pagergw-test") //nolint:usetesting // it must be in the cgroup file system
 	if err != nil {
 		cannotRun(t, "needs a cgroup of its own: "+err.Error())
 	}

@@ -111,6 +111,7 @@ func (v *visit) forVisitor(status ledger.Status) ledger.Status {
 	if v.operator {
 		return status
 	}
+	status.ChangedFiles, status.NeedsRestart = nil, nil
 	status.Acks = v.ownEscalations(status.Acks)
 	status.Gateways = slices.Clone(status.Gateways)
 	for i := range status.Gateways {
