@@ -85,7 +85,7 @@ func (s story) submission(p ledger.Page) []ledger.Event {
 	if p.User != "" {
 		details = append(details, "logged in as "+p.User)
 	}
-	e := ledger.Event{At: p.Received, Kind: ledger.EventReceived, Words: "Received from " + cmp.Or(p.From, "nobody"), Detail: strings.Join(details, ", ")}
+	e := ledger.Event{At: p.Received, Kind: ledger.EventReceived, Words: "Received from " + cmp.Or(p.From, "an unnamed sender"), Detail: strings.Join(details, ", ")}
 	if first > 0 {
 		e.Kind, e.Words = ledger.EventResent, "Sent again by "+cmp.Or(p.From, "its sender")
 	}
