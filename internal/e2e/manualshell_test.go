@@ -26,9 +26,9 @@ type standIn struct{ manual, local string }
 
 // A manualServer is a gateway or a simulator that the reader has started.
 type manualServer struct {
-	process *os.Process
-	// ended gets the result of waiting for the process.
-	ended chan error
+	cmd *exec.Cmd
+	// ended gets a value when the process has exited.
+	ended chan struct{}
 }
 
 // A manualShell is the machine at which a reader types the manual's commands. The shell is a Go library, and starts no
@@ -163,8 +163,11 @@ func (sh *manualShell) startServer(dir string, args []string, ready string) erro
 	if err := cmd.Start(); err != nil {
 		return err
 	}
-	server := &manualServer{process: cmd.Process, ended: make(chan error, 1)}
-	go func() { server.ended <- cmd.Wait() }()
+	server := &manualServer{cmd: cmd, ended: make(chan struct{}, 1)}
+	go func() {
+		_ = cmd.Wait() // stopServer reads the exit code
+		server.ended <- struct{}{}
+	}()
 	sh.running[name] = server
 	isReady := func() bool { return strings.Contains(out.String()[earlier:], ready) }
 	eventually(sh.t, "pagergw "+name, func() bool { return isReady() || len(server.ended) > 0 })
@@ -180,12 +183,19 @@ func (sh *manualShell) stopServer(name string) error {
 		return fmt.Errorf("pagergw %s is not running", name)
 	}
 	delete(sh.running, name)
-	return errors.Join(server.process.Signal(syscall.SIGTERM), <-server.ended)
+	if err := server.cmd.Process.Signal(syscall.SIGTERM); err != nil {
+		return err
+	}
+	<-server.ended
+	if state := server.cmd.ProcessState; !state.Success() {
+		return fmt.Errorf("pagergw %s ended with %s", name, state)
+	}
+	return nil
 }
 
 func (sh *manualShell) killServers() {
 	for _, server := range sh.running {
-		_ = server.process.Kill()
+		_ = server.cmd.Process.Kill()
 		<-server.ended
 	}
 }
