@@ -42,7 +42,7 @@ func TestEveryScreenFitsOnABadNight(t *testing.T) {
 		b.sees("#verdict.warn", "somebody is needed")
 		b.sees("#acks", "4 NOT acknowledged, and 8 waiting")
 		b.sees("#acks", "For Priya Nair: Potassium")
-		b.sees("#acks", "Priya Nair did not answer, Lee Okafor did not answer")
+		b.sees("#acks li small", ", Lee Okafor ") // her fallback
 		b.sees("#standing", "Silences not shown here: 10")
 		b.sees("#in-force", "4 covers")
 		b.until(`document.querySelectorAll("#acks li").length == 3 && document.querySelector("#stopped").getBoundingClientRect().bottom < innerHeight`)
@@ -79,7 +79,10 @@ func TestEveryScreenSaysItsAgeAndZoneAndWarnsOfAFailedReload(t *testing.T) {
 	h.web.await("GET /duty", 200, "did not reload")
 	dateline := regexp.MustCompile(`as of <time datetime="[^"]+-0[56]:00">\w+ \d+ \w+ [\d:]{8}</time> America/Chicago \(C[SD]T\)`)
 	for name, path := range everyScreen() {
-		_, body := h.web.ask("GET " + path)
+		status, body := h.web.ask("GET " + path)
+		if (status == http.StatusOK) == (name == "unknown") {
+			t.Errorf("%s: status %d", name, status)
+		}
 		if !dateline.MatchString(body) || lacks(body, []string{"did not reload", "pagers.csv:2"}) {
 			t.Errorf("%s:\n%s", name, body)
 		}

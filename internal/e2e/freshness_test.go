@@ -97,6 +97,12 @@ func TestAScreenKeepsUp(t *testing.T) {
 		v.expect(`POST /api/v1/pages {"to": "lee", "text": "The boiler is out"}`, 202)
 		b.sees("#live", "The boiler is out")
 	})
+	t.Run("a refused form is no outage", func(t *testing.T) {
+		b := browser{t, b.ctx}
+		b.do(chromedp.Navigate(v.base + "/actions?since=never"))
+		b.run(`document.addEventListener("refreshed", () => { window.isRefreshed = true })`)
+		b.until(`window.isRefreshed && document.querySelector("#stale").hidden`)
+	})
 	t.Run("a failed reload, and its cure", func(t *testing.T) {
 		b := browser{t, b.ctx}
 		b.do(chromedp.Navigate(v.base + "/duty"))

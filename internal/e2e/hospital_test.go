@@ -30,7 +30,7 @@ type hospital struct {
 	web visitor
 }
 
-// startHospital leaves everything in order. Its first messages are pages 241 to 245.
+// startHospital leaves everything in order. Its first messages are pages 241 to 246.
 // bitRate is that of its TAP lines, or 0 for no delay.
 func startHospital(t *testing.T, bitRate int) hospital {
 	t.Helper()
@@ -42,6 +42,7 @@ func startHospital(t *testing.T, bitRate int) hospital {
 	writeFile(t, s.dir, "pagers.csv", hospitalPagers)
 	s.start().addHistory(240, "abs(random()) % 1000 * 86.4")
 	h := hospital{s, s.visitor()}
+	h.web.expect(`POST /api/v1/pages {"to": "lee", "text": "Come to bay 7", "wait": true}`, 200)
 	for _, mail := range []struct{ from, to, text string }{
 		{"bms", "sam", "From: BMS <bms@example.com>\nSubject: Pump 3 tripped\n\nChilled water, plant room 2. Standby pump is running."},
 		{"rx", "tomas", "From: Pharmacy <rx@example.com>\nSubject: Order ready for 4 West"},
@@ -88,10 +89,11 @@ func (s *site) spoilPagers() {
 // everyScreen gives the address of each of a hospital's screens, by a name for its picture.
 func everyScreen() map[string]string {
 	return map[string]string{
-		"overview": "/", "history": "/pages", "pending": "/pages?state=pending", "page": "/pages/245", "failed": "/pages/242",
-		"send": "/send?to=oncall&text=Come+to+bay+7", "sent": "/sent?first=245&last=245",
+		"overview": "/", "history": "/pages", "pending": "/pages?state=pending", "page": "/pages/246", "failed": "/pages/243",
+		"send": "/send?to=oncall&text=Come+to+bay+7", "sent": "/sent?first=241&last=241",
 		"preview": "/preview?to=dana&text=Subject:+On+battery%0A%0AHi,%0A11+min+left",
 		"duty":    "/duty", "overrides": "/overrides", "silences": "/silences", "acks": "/acks", "heartbeats": "/heartbeats",
+		"message": "/messages/246", "cancel": "/pages/cancel?id=244&id=245", "activity": "/actions",
 		"week": "/duty/oncall", "unknown": "/no-such-screen",
 	}
 }

@@ -37,6 +37,12 @@ func TestScreenshots(t *testing.T) {
 			b.do(chromedp.Navigate(h.web.base + everyScreen()[name]))
 			b.photographEveryWay(name + "-crowded")
 		}
+		b.press("#acks li button")
+		b.sees("h1", "Acknowledged")
+		b.photographEveryWay("acknowledged")
+		b.do(chromedp.Navigate(h.web.base + "/ack/cut-short"))
+		b.photographEveryWay("link")
+		b.do(chromedp.Navigate(h.web.base))
 		h.signal(syscall.SIGKILL)
 		b.sees("#stale", "not answering")
 		b.photographEveryWay("overview-stale")

@@ -60,6 +60,7 @@ func (v *visit) acknowledgeOnScreen() error {
 		return err
 	}
 	it.Escalation = e
+	it.Escalation.Recipient = v.nameInFull(e.Recipient)
 	return show(v, http.StatusOK, "acknowledged", "Acknowledge", it)
 }
 

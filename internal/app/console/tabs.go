@@ -28,7 +28,7 @@ func (f frame) Tabs() tabs {
 	}
 	hasHeartbeats := f.visit.Intake.Commands != nil && len(f.visit.Intake.Commands.Heartbeats) > 0
 	add(&t.Main, true, "Overview", "/", "overview")
-	add(&t.Main, true, "History", "/pages", "history")
+	add(&t.Main, true, "History", "/pages", "history", "page", "message", "cancel")
 	add(&t.Main, f.MaySend(), "Send", "/send", "send", "sent")
 	add(&t.Main, true, "On duty", "/duty", "duty", "week")
 	add(&t.More, true, "Acknowledgements", "/acks", "acks", "acknowledged")

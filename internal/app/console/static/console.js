@@ -38,9 +38,10 @@ async function ask(url, options) {
   const address = new URL(url, location.origin + location.pathname);
   const response = await fetch(address, { ...options, headers, signal: AbortSignal.timeout(patience) });
   const screen = new DOMParser().parseFromString(await response.text(), "text/html");
-  if (response.ok) return screen;
-  const complaint = screen.getElementById("complaint");
-  if (complaint) throw new Trouble(complaint.textContent);
+  const problem = screen.getElementById("problem");
+  if (problem) throw new Trouble(`This screen cannot be updated: ${problem.textContent}.`);
+  // A screen that complains of its own form comes with an error's status, and is an answer all the same.
+  if (response.ok || screen.getElementById("notices")) return screen;
   if (response.status === 429) throw new Trouble("Too many wrong passwords were tried from here. The gateway will let you in again soon.");
   isLoggedOut = response.status === 401 || response.status === 403;
   throw new Trouble(isLoggedOut ? loggedOut : notAnswering);
