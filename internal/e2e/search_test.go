@@ -30,7 +30,7 @@ old,pigeon-98001,,Olive Oldham
 //	1 by name     4 Lee's, by the group   7 by RFC 1703        10 Lee's, which mentions her
 //	2 by alias    5 failed, with 511      8 by a second name   11 Priya's, which mentions a Müller
 //	3 by group    6 as its fallback       9 covering for Priya
-func startSearchedSite(t *testing.T) (*site, *sim.Carrier, visitor) {
+func startSearchedSite(t *testing.T) (*site, visitor) {
 	t.Helper()
 	t.Parallel()
 	carrier := &sim.Carrier{Unknown: []string{"404"}}
@@ -46,7 +46,7 @@ func startSearchedSite(t *testing.T) (*site, *sim.Carrier, visitor) {
 	v.expect("POST /api/v1/overrides/1/end", 200)
 	v.expect(`POST /api/v1/pages {"to": "lee", "text": "Tell Dana that the freezer is at 8 °C", "wait": true}`, 200)
 	v.expect(`POST /api/v1/pages {"to": "pnair", "text": "Mr Müller in bay 7, 8 beds, call 3", "wait": true}`, 200)
-	return s, carrier, v
+	return s, v
 }
 
 // finds checks the IDs that the API lists for a query, which is given unescaped.
@@ -65,7 +65,7 @@ func (v visitor) finds(query, want string) ledger.List {
 }
 
 func TestDidDanaGetIt(t *testing.T) {
-	s, _, v := startSearchedSite(t)
+	s, v := startSearchedSite(t)
 	const hers = "9 8 7 6 3 2 1"
 	for query, want := range map[string]string{
 		"q=dana freezer": hers, "q=freezer DANA": hers, "q=Dana Müller freezer": hers, "q=muller, dana": hers,
@@ -156,7 +156,7 @@ func TestAUserSearchesOnlyItsOwnPages(t *testing.T) {
 
 func TestSearchingInABrowser(t *testing.T) {
 	simtest.Need(t, "chromium", "chromium", "--version")
-	_, _, v := startSearchedSite(t)
+	_, v := startSearchedSite(t)
 	b := openBrowser(t)
 	b.do(chromedp.EmulateViewport(390, 800), chromedp.Navigate(v.base+"/pages"))
 	b.until(`(document.querySelector("[name=q]").focus(), true)`)
