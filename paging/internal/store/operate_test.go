@@ -72,6 +72,15 @@ func historyIsSearchedAndCounted(r rig) {
 	must(r.t, err)
 	check(r, "the hour before", hours[0], ledger.Hour{Start: start})
 	check(r, "this hour", hours[1], ledger.Hour{Start: start.Add(time.Hour), Sent: 1, Unsent: 1, Took: r.show(1).Took()})
+
+	hours, err = r.HourlyTotalsOf(r.t.Context(), "lab", start, 2)
+	must(r.t, err)
+	check(r, "the lab's hour", hours[1], ledger.Hour{Start: start.Add(time.Hour)})
+	for login, want := range map[string]int{"lab": 1, "plant": 0} {
+		backlogs, err = r.BacklogsOf(r.t.Context(), login)
+		must(r.t, err)
+		check(r, "the backlogs of "+login, len(backlogs), want)
+	}
 }
 
 func pruningErasesAndThenDeletes(r rig) {
