@@ -85,7 +85,7 @@ func (s *session) notAllowed() *smtp.SMTPError {
 	if len(s.config.Intake.Access.Users) > 0 {
 		return loginRequired.reply(host + " is not in access.allow, so it must log in, over TLS")
 	}
-	return refusals[intake.NotAllowed].reply(host + " may not page: it is not in access.allow")
+	return refusals[intake.NotAllowed].reply(host + " may not page: it is not in access.allow; have it added there")
 }
 
 func (s *session) maxSize() int64 { return s.config.Intake.Access.Limits.MessageSize }

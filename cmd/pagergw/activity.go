@@ -15,7 +15,7 @@ import (
 
 func activityCommand(source *configSource) *cobra.Command {
 	cmd := &cobra.Command{
-		Use: "activity", Short: "List what operators did, newest first", Args: cobra.NoArgs,
+		Use: "activity", Short: "List what operators did, newest first", Args: takes(0, 0),
 		Long: "List retries, cancels, acknowledgements, overrides, silences, reloads and restores, with who and when.\n" +
 			"Each is kept for as long as queue.keep says. Dates are in the config's timezone.",
 		Example: "  pagergw activity --since yesterday\n  pagergw activity --since 2027-01 --until 2027-01 --csv > january.csv",

@@ -16,7 +16,7 @@ import (
 func checkCommand(source *configSource) *cobra.Command {
 	var probe, trace bool
 	cmd := &cobra.Command{
-		Use: "check", Short: "Report every mistake in the config and the CSV files, and list the routes", Args: cobra.NoArgs,
+		Use: "check", Short: "Report every mistake in the config and the CSV files, and list the routes", Args: takes(0, 0),
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			c, err := source.loadWith(cmd.Context(), config.LoadToCheck)
 			if err != nil {

@@ -29,7 +29,7 @@ func importCommand() *cobra.Command {
 	options := importer.Options{Columns: map[importer.Field]string{}}
 	var dir string
 	cmd := &cobra.Command{
-		Use: "import FILE", Short: "Print a pagers.csv from an export in CSV or xlsx, a qpage.cf or a sendpage.cf", Args: cobra.ExactArgs(1),
+		Use: "import FILE", Short: "Print a pagers.csv from an export in CSV or xlsx, a qpage.cf or a sendpage.cf", Args: takes(1, 1),
 		Long: `Print a pagers.csv from a personnel or carrier export in CSV or xlsx, or from a qpage.cf or a sendpage.cf.
 What was guessed, renamed and skipped goes to standard error.
 

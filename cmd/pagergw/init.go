@@ -16,7 +16,8 @@ var starter embed.FS
 
 func initCommand() *cobra.Command {
 	return &cobra.Command{
-		Use: "init [DIR]", Short: "Write a commented config and starter CSV files", Args: cobra.MaximumNArgs(1),
+		Use: "init [DIR]", Short: "Write a commented config and starter CSV files", Args: takes(0, 1),
+		Example: "  pagergw init site",
 		RunE: func(_ *cobra.Command, args []string) error {
 			dir := "."
 			if len(args) > 0 {
@@ -51,7 +52,7 @@ func writeStarter(dir string) error {
 func writeNewFiles(dir string, files []importer.File, log io.Writer) error {
 	for _, file := range files {
 		if _, err := os.Lstat(filepath.Join(dir, file.Name)); err == nil {
-			return fmt.Errorf("%s already exists; nothing was written", filepath.Join(dir, file.Name))
+			return fmt.Errorf("%s already exists; nothing was written. Use the files that are there, or name another folder", filepath.Join(dir, file.Name))
 		}
 	}
 	if err := os.MkdirAll(dir, 0o755); err != nil {

@@ -10,6 +10,7 @@ import (
 	"os/signal"
 	"syscall"
 
+	"github.com/pagergw/pagergw/internal/advice"
 	"github.com/pagergw/pagergw/internal/app/config"
 	"github.com/spf13/cobra"
 )
@@ -31,6 +32,8 @@ type exitError struct {
 	error
 	code int
 }
+
+func (e exitError) Unwrap() error { return e.error }
 
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
@@ -60,6 +63,7 @@ func run(ctx context.Context) int {
 		args = append([]string{sendmailName}, os.Args[1:]...)
 	}
 	root.SetArgs(args)
+	root.SetFlagErrorFunc(explainFlag)
 	root.Version = version()
 	root.AddCommand(packagingCommands...)
 	command, err := root.ExecuteContextC(ctx)
@@ -70,19 +74,37 @@ func run(ctx context.Context) int {
 		fmt.Fprintln(os.Stderr, problems)
 		return exitConfig
 	}
-	fmt.Fprintln(os.Stderr, "pagergw:", err)
-	if !started {
-		fmt.Fprintf(os.Stderr, "Try '%s --help'.\n", command.CommandPath())
-		return exitUsage
+	code := exitCodeOf(err, started)
+	message, isOfFlags := explainFlagGroups(advice.Explain(err).Error())
+	fmt.Fprintln(os.Stderr, "pagergw:", message)
+	if !started || isOfFlags {
+		fmt.Fprint(os.Stderr, usageHint(command))
+	} else if source.isMissing && code != exitUsage {
+		fmt.Fprintln(os.Stderr, noConfigHint)
 	}
-	if exit, ok := errors.AsType[exitError](err); ok {
+	return code
+}
+
+// noConfigHint follows the failure of a command that had only the defaults, most often since it was run in the wrong folder.
+const noConfigHint = `There is no pagergw.toml here or in /etc/pagergw, so the defaults were used. Name yours with --config FILE, or write one with "pagergw init".`
+
+func exitCodeOf(err error, hasStarted bool) int {
+	exit, hasCode := errors.AsType[exitError](err)
+	switch {
+	case !hasStarted:
+		return exitUsage
+	case hasCode:
 		return exit.code
 	}
 	return exitFailure
 }
 
 // A configSource is the --config flag.
-type configSource struct{ path string }
+type configSource struct {
+	path string
+	// isMissing is set once a config has been looked for, and none was found.
+	isMissing bool
+}
 
 // find returns the config's path, or "" for the defaults.
 func (s *configSource) find() string {
@@ -96,6 +118,7 @@ func (s *configSource) find() string {
 			break
 		}
 	}
+	s.isMissing = s.path == ""
 	return s.path
 }
 

@@ -12,7 +12,7 @@ import (
 func moveCommand(source *configSource) *cobra.Command {
 	var to string
 	cmd := &cobra.Command{
-		Use: "move", Short: "Carry the SQLite queue and its history over to PostgreSQL", Args: cobra.NoArgs,
+		Use: "move", Short: "Carry the SQLite queue and its history over to PostgreSQL", Args: takes(0, 0),
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			c, err := source.load(cmd.Context())
 			if err != nil {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -39,7 +40,10 @@ func printBriefly(w io.Writer, p ledger.Page) error {
 }
 
 func showCommand(source *configSource) *cobra.Command {
-	cmd := &cobra.Command{Use: "show ID", Short: "Show a page with each attempt, and the time line of its message", Args: cobra.ExactArgs(1)}
+	cmd := &cobra.Command{
+		Use: "show ID", Short: "Show a page with each attempt, and the time line of its message", Args: takes(1, 1),
+		Example: "  pagergw queue show 41",
+	}
 	asJSON := jsonFlag(cmd)
 	onlyMessage := cmd.Flags().Bool("message", false, "show only the page's message: its people and its time line")
 	return withPages(cmd, source, func(ctx context.Context, q control.Queue, ids []paging.PageID) error {
@@ -63,8 +67,9 @@ func showCommand(source *configSource) *cobra.Command {
 
 func retryCommand(source *configSource) *cobra.Command {
 	cmd := &cobra.Command{
-		Use: "retry ID", Short: "Try a waiting page now, or queue one that was not sent as a new page", Args: cobra.ExactArgs(1),
-		Long: "Try a waiting page now, or queue one that was not sent as a new page.\nIt goes to the pager that its person has now.",
+		Use: "retry ID", Short: "Try a waiting page now, or queue one that was not sent as a new page", Args: takes(1, 1),
+		Long:    "Try a waiting page now, or queue one that was not sent as a new page.\nIt goes to the pager that its person has now.",
+		Example: "  pagergw queue retry 41",
 	}
 	asJSON := jsonFlag(cmd)
 	ifState := cmd.Flags().String("if-state", "", "do nothing unless the page is still in this `STATE`, like waiting")
@@ -79,7 +84,7 @@ func retryCommand(source *configSource) *cobra.Command {
 
 func cancelCommand(source *configSource) *cobra.Command {
 	cmd := &cobra.Command{
-		Use: "cancel ID...", Short: "Cancel pages that are waiting or held, or a whole message", Args: cobra.MinimumNArgs(1),
+		Use: "cancel ID...", Short: "Cancel pages that are waiting or held, or a whole message", Args: takes(1, math.MaxInt),
 		Long: "Cancel pages that are waiting or held. Their fallbacks are not paged.\n" +
 			"If any of them cannot be cancelled, the others still are, and the exit code is 1.",
 		Example: "  pagergw queue cancel 41 42\n  pagergw queue cancel --message 41\n" +

@@ -15,8 +15,9 @@ import (
 
 func passwdCommand() *cobra.Command {
 	return &cobra.Command{
-		Use: "passwd [NAME]", Short: "Hash a password for a [[user]]", Args: cobra.MaximumNArgs(1),
-		Long: "Read a password from the terminal or standard input, and print its hash.\nWith a NAME, print a whole [[user]] table to add to the config.",
+		Use: "passwd [NAME]", Short: "Hash a password for a [[user]]", Args: takes(0, 1),
+		Long:    "Read a password from the terminal or standard input, and print its hash.\nWith a NAME, print a whole [[user]] table to add to the config.",
+		Example: "  pagergw passwd dana",
 		RunE: func(_ *cobra.Command, args []string) error {
 			password, err := readPassword()
 			if err != nil {
@@ -57,7 +58,7 @@ func readPassword() (string, error) {
 		typed[i] = string(password)
 	}
 	if typed[0] != typed[1] {
-		return "", errors.New("the two passwords differ")
+		return "", errors.New("the two passwords differ; run this again")
 	}
 	return typed[0], nil
 }

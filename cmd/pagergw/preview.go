@@ -33,7 +33,8 @@ type preview struct {
 func previewCommand(source *configSource) *cobra.Command {
 	p := &preview{source: source}
 	cmd := &cobra.Command{
-		Use: "preview [FILE]", Short: "Print the page that a mail becomes on each pager, a line to a part", Args: cobra.MaximumNArgs(1),
+		Use: "preview [FILE]", Short: "Print the page that a mail becomes on each pager, a line to a part", Args: takes(0, 1),
+		Example: "  pagergw preview alert.eml --to dana",
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if cmd.Flags().Changed("max-chars") && p.maxChars < 1 {
 				return exitError{errors.New("--max-chars must be at least 1"), exitUsage}

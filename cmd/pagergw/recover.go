@@ -9,7 +9,7 @@ import (
 
 func recoverCommand(source *configSource) *cobra.Command {
 	return &cobra.Command{
-		Use: "recover", Short: "Replace a damaged or lost SQLite queue, saving what can be read", Args: cobra.NoArgs,
+		Use: "recover", Short: "Replace a damaged or lost SQLite queue, saving what can be read", Args: takes(0, 0),
 		Long: "Replace a damaged or lost SQLite queue with a new one, which has every page that SQLite can still reach.\n" +
 			"Stop the gateway first. The old file is kept under another name.",
 		RunE: func(cmd *cobra.Command, _ []string) error {

@@ -13,7 +13,7 @@ var errNotReloaded = errors.New("not reloaded; the old config stays in force. Me
 
 func reloadCommand(source *configSource) *cobra.Command {
 	return &cobra.Command{
-		Use: "reload", Short: "Put changed files in force, or say what is wrong with them", Args: cobra.NoArgs,
+		Use: "reload", Short: "Put changed files in force, or say what is wrong with them", Args: takes(0, 0),
 		Long: "Have the running gateway read its config and CSV files again. Connections, calls and queued pages carry on.\n\n" +
 			"After a mistake, nothing changes. A change that needs a restart is named, and the rest takes effect.\n" +
 			"The exit code is 0 if the files were loaded, 78 for a mistake, and 69 if the gateway cannot be reached.",

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"net"
 	"os"
 	"slices"
@@ -19,14 +20,18 @@ import (
 
 const passwordVariable = "PAGERGW_PASSWORD"
 
+// startTheGateway is the advice for when nothing listens on the port that the config gives.
+const startTheGateway = `the gateway is not running; start it with "systemctl start pagergw" or "pagergw serve"`
+
 func sendCommand(source *configSource) *cobra.Command {
 	r := &send.Request{Progress: os.Stderr}
 	var authorities string
 	cmd := &cobra.Command{
-		Use: "send ADDRESS [TEXT...]", Short: "Send a page now, and print the carrier's answer", Args: cobra.MinimumNArgs(1),
+		Use: "send ADDRESS [TEXT...]", Short: "Send a page now, and print the carrier's answer", Args: takes(1, math.MaxInt),
 		Long: "Send a page now, and print the carrier's answer. With no TEXT, it is read from standard input.\n\n" +
 			"The gateway is found by the MX records of the address. For a name with no domain, it is the one in the config.\n" +
 			"The exit code is 0 if the page went, 75 to try later, 67 for an unknown pager and 69 for any other refusal.",
+		Example: "  pagergw send dana \"Come to bay 7\"\n  pagergw send dana \"Freezer 2 is warm\" --queue --priority high",
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if err := completeRequest(r, args, authorities); err != nil {
 				return exitError{err, exitUsage}
@@ -36,7 +41,7 @@ func sendCommand(source *configSource) *cobra.Command {
 				if err != nil {
 					return err
 				}
-				r.Server = dialAddress(site.SMTPListen[0])
+				r.Server, r.DownHint = dialAddress(site.SMTPListen[0]), startTheGateway
 				// The gateway's certificate is for its name, so it would not verify at a loopback address.
 				host, _, _ := net.SplitHostPort(r.Server)
 				wantsTLS := r.User != "" || r.Roots != nil || r.RequireTLS
@@ -107,9 +112,9 @@ func completeRequest(r *send.Request, args []string, authorities string) (err er
 	}
 	switch {
 	case r.To == "" || strings.ContainsAny(r.To+r.From, "\r\n<>"):
-		return errors.New("write an address bare, on one line")
+		return errors.New("write an address on one line, with no < or > around it")
 	case strings.TrimSpace(r.Text+r.Subject) == "":
-		return errors.New("there is no text to send")
+		return errors.New("there is no text to send; give it after the address, or on standard input")
 	case r.User != "" && r.Password == "":
 		return errors.New("--user needs the password in $" + passwordVariable)
 	case authorities != "":

@@ -109,5 +109,5 @@ func localLink(ctx context.Context, site *config.Site) send.Link {
 		_ = probe.Close()
 		return send.Link{Address: site.MailSocket(), Socket: true}
 	}
-	return send.Link{Address: dialAddress(site.SMTPListen[0]), TLS: send.Off}
+	return send.Link{Address: dialAddress(site.SMTPListen[0]), TLS: send.Off, DownHint: startTheGateway}
 }

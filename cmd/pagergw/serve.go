@@ -24,7 +24,7 @@ const floorPerName, highestFloor = 3 << 10, 80 << 20
 func serveCommand(source *configSource) *cobra.Command {
 	var trace bool
 	cmd := &cobra.Command{
-		Use: "serve", Short: "Run the gateway", Args: cobra.NoArgs,
+		Use: "serve", Short: "Run the gateway", Args: takes(0, 0), SuggestFor: []string{"start", "run"},
 		Long: "Run the gateway. To put changed files in force, run \"pagergw reload\", or send it SIGHUP.",
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			signal.Ignore(syscall.SIGPIPE) // a log reader that has gone is no reason to stop paging

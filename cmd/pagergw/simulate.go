@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pagergw/pagergw/internal/driver"
 	"github.com/pagergw/pagergw/internal/sim"
 	"github.com/pagergw/pagergw/internal/wire"
 	"github.com/spf13/cobra"
@@ -35,13 +36,13 @@ failure = '"status":"error"'
 func simulateCommand() *cobra.Command {
 	s := &simulation{}
 	cmd := &cobra.Command{
-		Use: "simulate", Short: "Run a simulated carrier to rehearse against", Args: cobra.NoArgs,
+		Use: "simulate", Short: "Run a simulated carrier to rehearse against", Args: takes(0, 0),
 		Long: "Run a simulated carrier, and print each page that it takes.\n\nFaults:\n" + faultList(),
 		RunE: func(cmd *cobra.Command, _ []string) error { return s.run(cmd.Context()) },
 	}
 	flags := cmd.Flags()
-	flags.StringVar(&s.tap, "tap", "127.0.0.1:4450", "the `ADDRESS` of the TAP terminal; empty for none")
-	flags.StringVar(&s.snpp, "snpp", "127.0.0.1:4451", "the `ADDRESS` of the SNPP server; empty for none")
+	flags.StringVar(&s.tap, "tap", driver.SimulatorTAP, "the `ADDRESS` of the TAP terminal; empty for none")
+	flags.StringVar(&s.snpp, "snpp", driver.SimulatorSNPP, "the `ADDRESS` of the SNPP server; empty for none")
 	flags.StringVar(&s.wctp, "wctp", "", "also serve WCTP, by plain HTTP, on this `ADDRESS`")
 	flags.StringVar(&s.webhook, "webhook", "", "also stand in for a webhook, by plain HTTP, on this `ADDRESS`")
 	flags.StringVar(&s.modem, "modem", "", "make a modem appear at this `PATH`; every number reaches the terminal")

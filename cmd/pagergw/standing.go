@@ -27,7 +27,7 @@ func overrideCommand(source *configSource) *cobra.Command {
 	}
 	var request ledger.OverrideRequest
 	add := &cobra.Command{
-		Use: "add NAME --to WHO", Short: "Send the pages for a name or a pager to somebody else", Args: cobra.ExactArgs(1),
+		Use: "add NAME --to WHO", Short: "Send the pages for a name or a pager to somebody else", Args: takes(1, 1),
 		Long: "Send the pages for a name to somebody else, through every group and roster that leads to it.\n" +
 			"If NAME is a pager, WHO is its spare, which also gets the pages that are waiting.\n" +
 			"If NAME is a person and WHO is a pager, and there is no end, WHO is a spare too.\n" +
@@ -43,7 +43,7 @@ func overrideCommand(source *configSource) *cobra.Command {
 	})
 	return orderCommands("override", "Have somebody cover for another, or swap a lost pager for a spare", add,
 		listOrdersCommand(source, "overrides", control.PrintOverrides, control.Queue.Overrides),
-		endOrderCommand(source, "an override", printOne, control.Queue.EndOverride))
+		endOrderCommand(source, "override", "an override", printOne, control.Queue.EndOverride))
 }
 
 func silenceCommand(source *configSource) *cobra.Command {
@@ -52,7 +52,7 @@ func silenceCommand(source *configSource) *cobra.Command {
 	}
 	var request ledger.SilenceRequest
 	add := &cobra.Command{
-		Use: "add --for LENGTH --reason TEXT", Short: "Suppress the pages that match, for a time", Args: cobra.NoArgs,
+		Use: "add --for LENGTH --reason TEXT", Short: "Suppress the pages that match, for a time", Args: takes(0, 0),
 		Long: "Suppress the pages that match all of --sender, --recipient and --subject. They stay on record.\n" +
 			"Each is a regular expression that ignores case, and may match anywhere.\n" + timeHelp,
 		Example: `  pagergw silence add --sender nagios --subject 'db1\b' --for 2h --reason "new disks"`,
@@ -69,12 +69,12 @@ func silenceCommand(source *configSource) *cobra.Command {
 	})
 	return orderCommands("silence", "Suppress some pages for a time, as during maintenance", add,
 		listOrdersCommand(source, "silences", control.PrintSilences, control.Queue.Silences),
-		endOrderCommand(source, "a silence", printOne, control.Queue.EndSilence))
+		endOrderCommand(source, "silence", "a silence", printOne, control.Queue.EndSilence))
 }
 
 func orderCommands(name, short string, children ...*cobra.Command) *cobra.Command {
 	cmd := &cobra.Command{
-		Use: name, Short: short, Args: cobra.NoArgs,
+		Use: name, Short: short, Args: takes(0, 0),
 		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
 	cmd.AddCommand(children...)
@@ -100,19 +100,19 @@ func addTermFlags(cmd *cobra.Command, term *ledger.TermRequest) {
 func listOrdersCommand[T ledger.OverrideList | ledger.SilenceList](
 	source *configSource, kinds string, table func(io.Writer, T) error, list func(control.Queue, context.Context, bool) (T, error),
 ) *cobra.Command {
-	cmd := &cobra.Command{Use: "list", Short: "List the " + kinds + " that hold now or will later", Args: cobra.NoArgs}
+	cmd := &cobra.Command{Use: "list", Short: "List the " + kinds + " that hold now or will later", Args: takes(0, 0)}
 	all := cmd.Flags().Bool("all", false, "also those that are over")
 	return withReport(cmd, source, table, func(ctx context.Context, q control.Queue, _ []string) (T, error) { return list(q, ctx, *all) })
 }
 
 func endOrderCommand[T ledger.Override | ledger.Silence](
-	source *configSource, kind string, table func(io.Writer, T) error, end func(control.Queue, context.Context, ledger.OrderID) (T, error),
+	source *configSource, group, kind string, table func(io.Writer, T) error, end func(control.Queue, context.Context, ledger.OrderID) (T, error),
 ) *cobra.Command {
-	cmd := &cobra.Command{Use: "end ID", Short: "End " + kind + " now", Args: cobra.ExactArgs(1)}
+	cmd := &cobra.Command{Use: "end ID", Short: "End " + kind + " now", Args: takes(1, 1), Example: "  pagergw " + group + " end 1"}
 	return withReport(cmd, source, table, func(ctx context.Context, q control.Queue, args []string) (ended T, err error) {
 		id, err := strconv.ParseUint(strings.TrimPrefix(args[0], "#"), 10, 63)
 		if err != nil {
-			return ended, exitError{fmt.Errorf(`%q is not the id of %s; "%s list" shows them`, args[0], kind, cmd.Parent().CommandPath()), exitUsage}
+			return ended, exitError{fmt.Errorf(`%q is not the id of %s; "pagergw %s list" shows them`, args[0], kind, group), exitUsage}
 		}
 		return end(q, ctx, ledger.OrderID(id))
 	})

@@ -14,7 +14,7 @@ import (
 )
 
 func statusCommand(source *configSource) *cobra.Command {
-	cmd := &cobra.Command{Use: "status", Short: "Show whether pages are getting through, and what is waiting", Args: cobra.NoArgs}
+	cmd := &cobra.Command{Use: "status", Short: "Show whether pages are getting through, and what is waiting", Args: takes(0, 0)}
 	return withReport(cmd, source, control.PrintStatus, func(ctx context.Context, q control.Queue, _ []string) (ledger.Status, error) {
 		return q.Status(ctx)
 	})

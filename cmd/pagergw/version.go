@@ -18,7 +18,7 @@ var packagingCommands []*cobra.Command
 
 func versionCommand() *cobra.Command {
 	return &cobra.Command{
-		Use: "version", Short: "Print the version", Args: cobra.NoArgs,
+		Use: "version", Short: "Print the version", Args: takes(0, 0),
 		Run: func(*cobra.Command, []string) { fmt.Println("pagergw version", version()) },
 	}
 }

@@ -1,7 +1,9 @@
 package main
 
 import (
+	"fmt"
 	"os"
+	"strings"
 
 	"github.com/pagergw/pagergw/tpcint/zone"
 	"github.com/spf13/cobra"
@@ -21,7 +23,7 @@ func zoneCommand(source *configSource) *cobra.Command {
 			z := zone.New(c.Zone)
 			for _, origin := range origins {
 				if err := z.Print(os.Stdout, origin); err != nil {
-					return err
+					return fmt.Errorf("%w; the config's zones are %s", err, strings.Join(c.Zone.Origins, ", "))
 				}
 			}
 			return nil

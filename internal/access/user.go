@@ -27,7 +27,7 @@ type Hash string
 // NewHash hashes a password.
 func NewHash(password string) (Hash, error) {
 	if password == "" {
-		return "", errors.New("the password is empty")
+		return "", errors.New("the password is empty; type one, or give it on standard input")
 	}
 	hash, err := bcrypt.GenerateFromPassword([]byte(password), bcrypt.DefaultCost)
 	if errors.Is(err, bcrypt.ErrPasswordTooLong) {

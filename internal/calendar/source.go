@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"net"
 	"net/http"
 	"net/url"
@@ -14,6 +13,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pagergw/pagergw/internal/advice"
 	"github.com/pagergw/pagergw/internal/setting"
 )
 
@@ -92,11 +92,7 @@ func (s Source) read(ctx context.Context) ([]byte, error) {
 
 // readFile's error leaves out the path, which the caller names.
 func readFile(path string) (content []byte, err error) {
-	defer func() {
-		if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-			err = pathErr.Err
-		}
-	}()
+	defer func() { err = advice.WithoutPath(err) }()
 	info, err := os.Stat(path)
 	if err != nil {
 		return nil, err
@@ -175,10 +171,10 @@ func withoutURL(err error) error {
 		return unreachableError{errors.New("the server took too long")}
 	}
 	if cause, ok := errors.AsType[*tls.CertificateVerificationError](err); ok {
-		return unreachableError{cause}
+		return unreachableError{advice.Reword(cause)}
 	}
 	if cause, ok := errors.AsType[*net.OpError](err); ok {
-		return unreachableError{cause}
+		return unreachableError{advice.Explain(cause)}
 	}
 	for _, cause := range []error{errRedirectLoop, errDowngrade, http.ErrSchemeMismatch} {
 		if errors.Is(err, cause) {

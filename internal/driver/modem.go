@@ -14,7 +14,7 @@ import (
 // modemProbe is long, because a telephone call costs money.
 const modemProbe = 15 * time.Minute
 
-var errNoModem = errors.New("no modem is configured")
+var errNoModem = errors.New("no modem is configured; add a [[modem]] to pagergw.toml")
 
 // A Modem is a [[modem]] table of the config.
 type Modem struct {

@@ -35,7 +35,7 @@ func hostAndPort(row Row, defaultPort string) (string, error) {
 	}
 	port := cmp.Or(u.Port(), defaultPort)
 	if port == "" {
-		return "", fmt.Errorf("%q needs a port: %s has no standard one", row.Via, row.Scheme)
+		return "", fmt.Errorf("%q needs a port: %s has no standard one; ask the carrier, and write %[2]s://HOST:PORT", row.Via, row.Scheme)
 	}
 	if err := checkPort(port); err != nil {
 		return "", err
@@ -58,6 +58,6 @@ func checkPort(port string) error {
 // checkPasswordHasLogin reports a password that would never be sent.
 func checkPasswordHasLogin(row Row) {
 	if row.Login == "" && row.Password != "" {
-		row.Mistake("password", "SNPP and WCTP send a password only with a login")
+		row.Mistake("password", "SNPP and WCTP send a password only with a login; add a column login, or take the password out")
 	}
 }

@@ -73,7 +73,7 @@ func (t transport) Open(ctx context.Context, line paging.Line) (paging.Call, err
 	}
 	call, err := t.route.Open(ctx, line)
 	if err != nil {
-		return nil, err
+		return nil, explainFailedCall(err)
 	}
 	return withIDPrefix(call, t.route.idPrefix), nil
 }

@@ -96,9 +96,9 @@ func parseTAPByModem(row Row, site Site, t terminal) Endpoint {
 	case row.IXO == "" && row.Cells["ixo"] == "": // a malformed ixo has its own message
 		row.Report.Mistake(row.At, "a route needs ixo, the number to dial, or a via that is not a modem")
 	case len(site.Modems) == 0:
-		row.Warn(fmt.Sprintf("%s has a modem route, but there is no [[modem]], so it counts as down", row.Carrier))
+		row.Warn(fmt.Sprintf("%s has a modem route, but there is no [[modem]], so it counts as down; to use it, add one to pagergw.toml", row.Carrier))
 	case unavailable != nil:
-		row.Mistake("via", fmt.Sprintf("no [[modem]] is named %q", name))
+		row.Mistake("via", fmt.Sprintf("no [[modem]] is named %q; give the name of one in pagergw.toml, or write via as \"modem\" for any", name))
 	case name != "" && row.MaxCalls > 1:
 		row.Mistake("max_calls", `one modem carries one call at a time: remove max_calls, or write via as "modem" to use them all`)
 	case row.MaxCalls > len(lines):

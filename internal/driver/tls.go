@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/pagergw/pagergw/internal/advice"
 	"github.com/pagergw/pagergw/internal/setting"
 )
 
@@ -22,7 +23,7 @@ func readTLS(row Row) *tls.Config {
 // Package tls has no types for the errors of an old server.
 func explainTLS(err error, settings *tls.Config) error {
 	if errors.As(err, new(x509.UnknownAuthorityError)) {
-		return fmt.Errorf("%w; if the authority is your own, name its certificate in tls_ca in carriers.csv", err)
+		return fmt.Errorf("%w; if the authority is your own, name its certificate in tls_ca in carriers.csv", advice.Reword(err))
 	}
 	if err == nil || settings.MinVersion == tls.VersionTLS10 {
 		return err

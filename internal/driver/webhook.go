@@ -1,6 +1,7 @@
 package driver
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -29,7 +30,8 @@ func parseWebhook(row Row, site Site) Endpoint {
 	case name == "" || strings.ContainsAny(name, ":/@?"): // it may be a URL, with a secret in it
 		row.Mistake("via", "write webhook:NAME, and put the URL in a [[webhook]] of that name in pagergw.toml")
 	case !isDefined:
-		row.Mistake("via", fmt.Sprintf("no [[webhook]] is named %q%s", name, setting.Suggest(name, slices.Sorted(maps.Keys(site.Webhooks)))))
+		remedy := cmp.Or(setting.Suggest(name, slices.Sorted(maps.Keys(site.Webhooks))), "; add one to pagergw.toml")
+		row.Mistake("via", fmt.Sprintf("no [[webhook]] is named %q%s", name, remedy))
 	}
 	if hook == nil {
 		return Endpoint{}

@@ -14,6 +14,8 @@ import (
 	"net/url"
 	"sync/atomic"
 	"time"
+
+	"github.com/pagergw/pagergw/internal/advice"
 )
 
 const (
@@ -83,7 +85,7 @@ func (c *Conn) Do(request *http.Request) (Exchange, error) {
 	if c.conn == nil || c.conn.Err() != nil {
 		c.Close()
 		if err := c.connect(ctx); err != nil {
-			return Exchange{}, err
+			return Exchange{}, advice.Reword(err)
 		}
 	}
 	ctx, cancel := context.WithTimeoutCause(ctx, replyTimeout, errTimeout)
@@ -98,7 +100,7 @@ func (c *Conn) Do(request *http.Request) (Exchange, error) {
 		}
 	}
 	exchange.Left = headersSent.Load() || exchange.Status != 0
-	return exchange, err
+	return exchange, advice.Reword(err)
 }
 
 func (c *Conn) roundTrip(request *http.Request) (Exchange, error) {

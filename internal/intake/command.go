@@ -67,7 +67,7 @@ func (tx *Tx) checkCommand(c *command) error {
 	}
 	paged, exists := tx.intake.Commands.Heartbeats[c.argument]
 	if !exists {
-		return fmt.Errorf("%w: no [[heartbeat]] is named %q", directory.ErrUnknown, c.argument)
+		return fmt.Errorf("%w: no [[heartbeat]] is named %q; check the name, or have one added", directory.ErrUnknown, c.argument)
 	}
 	// A beat keeps a page from being sent, so a user with recipients must be one who could send that page.
 	for _, address := range paged {

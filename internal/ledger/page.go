@@ -120,7 +120,7 @@ func (p Page) ReleaseLabel() string {
 func (p Page) Took() time.Duration { return max(0, p.Finished.Sub(p.Released)) }
 
 // ErrNoPage means that there is no such page on record.
-var ErrNoPage = errors.New("there is no such page on record")
+var ErrNoPage = errors.New("there is no such page on record; look up its ID in the list of pages")
 
 // A Conflict says why a page cannot be retried or cancelled as it stands.
 type Conflict string

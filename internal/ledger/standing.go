@@ -55,7 +55,7 @@ type Follower interface {
 type OrderID int64
 
 // ErrNoOrder means that there is no such override or silence on record.
-var ErrNoOrder = errors.New("there is no such override or silence on record")
+var ErrNoOrder = errors.New("there is no such override or silence on record; look up its ID in their list")
 
 // A Term is what overrides and silences have in common: when one holds, why, and who said so.
 type Term struct {

@@ -18,11 +18,12 @@ type Pattern struct{ re *regexp.Regexp }
 // ParsePattern compiles a regular expression in Go's syntax.
 func ParsePattern(expr string) (*Pattern, error) {
 	if expr == "" {
-		return nil, errors.New("the pattern is empty")
+		return nil, errors.New(`the pattern is empty; to match everything, write it like ".*"`)
 	}
 	tree, err := syntax.Parse(expr, syntax.Perl&^syntax.OneLine|syntax.FoldCase)
 	if err != nil {
-		return nil, fmt.Errorf("%q is not a regular expression%s", expr, strings.TrimPrefix(err.Error(), "error parsing regexp"))
+		return nil, fmt.Errorf(`%q is not a regular expression%s; for any text write .* and for the character itself put \ before it`,
+			expr, strings.TrimPrefix(err.Error(), "error parsing regexp"))
 	}
 	loosen(tree)
 	re, err := regexp.Compile(tree.String())

@@ -42,6 +42,8 @@ type Link struct {
 	Patience time.Duration
 	// TLSHint is added to the error of a failed handshake.
 	TLSHint string
+	// DownHint, if set, is the advice for a connection that is refused.
+	DownHint string
 }
 
 func (l Link) dial(ctx context.Context) (net.Conn, error) {

@@ -19,6 +19,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pagergw/pagergw/internal/advice"
 	"github.com/pagergw/pagergw/tpcint/zone"
 )
 
@@ -60,6 +61,8 @@ type Request struct {
 	// or the system's, is asked for the gateways, which listen on Port.
 	Server, NameServer string
 	Port               int
+	// DownHint is as in a [Link].
+	DownHint string
 
 	// NoTLS ignores an offer of STARTTLS, and RequireTLS insists on it.
 	NoTLS, RequireTLS bool
@@ -80,7 +83,7 @@ func (r *Request) Do(ctx context.Context) (string, error) {
 		return "", &Error{Verdict: Refused, Text: err.Error() + "; name one with --server, or a name server with --resolver"}
 	}
 	if err != nil {
-		return "", &Error{Text: err.Error()}
+		return "", &Error{Text: advice.Reword(err).Error() + "; name the gateway with --server, or another name server with --resolver"}
 	}
 	verdict := Refused
 	for i := 0; ; i++ {
@@ -94,7 +97,10 @@ func (r *Request) Do(ctx context.Context) (string, error) {
 		}
 		// If any gateway failed only for now, the sender is told to try later.
 		verdict = min(verdict, failure.Verdict)
-		failure.Verdict, failure.Text = verdict, endpoints[i].name+": "+failure.Text
+		failure.Verdict = verdict
+		if !strings.Contains(failure.Text, endpoints[i].name+":") {
+			failure.Text = endpoints[i].name + ": " + failure.Text
+		}
 		if i == len(endpoints)-1 || ctx.Err() != nil {
 			return "", failure
 		}
@@ -105,6 +111,7 @@ func (r *Request) Do(ctx context.Context) (string, error) {
 // try sends the page through one gateway.
 func (r *Request) try(ctx context.Context, at endpoint) (string, error) {
 	link := Link{Name: at.name, Address: at.address, Roots: r.Roots, User: r.User, Password: r.Password, TLSHint: "see --tls-ca and --no-tls"}
+	link.DownHint = r.DownHint
 	if r.NoTLS {
 		link.TLS = Off
 	} else if r.RequireTLS {

@@ -11,8 +11,10 @@ import (
 	"net/textproto"
 	"strconv"
 	"strings"
+	"syscall"
 	"time"
 
+	"github.com/pagergw/pagergw/internal/advice"
 	"github.com/pagergw/pagergw/internal/mask"
 	"github.com/pagergw/pagergw/internal/wire"
 )
@@ -32,6 +34,9 @@ type Session struct {
 // If ctx has a [wire.Recorder], that gets the session's commands and replies. The error is an [*Error].
 func (l Link) Open(ctx context.Context, hostname string) (*Session, error) {
 	conn, err := l.dial(ctx)
+	if l.DownHint != "" && errors.Is(err, syscall.ECONNREFUSED) {
+		err = fmt.Errorf("%w; %s", err, l.DownHint)
+	}
 	if err != nil {
 		return nil, failureBeforeData(err)
 	}
@@ -75,7 +80,7 @@ func (s *Session) open(ctx context.Context, l Link, hostname string) error {
 	}
 	switch {
 	case !secure && l.TLS == Required:
-		return unsupportedError("it does not offer STARTTLS")
+		return unsupportedError("it does not offer STARTTLS; give it a certificate, or do not require TLS")
 	case l.User == "":
 		return nil
 	case !secure && !isLoopback(conn):
@@ -131,7 +136,7 @@ func (s *Session) readReply(want int) (string, error) {
 	code, message, err := readReply(&s.client.Text.Reader)
 	if err != nil {
 		s.isBroken = true
-		return "", errors.New(s.mask(err.Error()))
+		return "", errors.New(s.mask(advice.Reword(err).Error()))
 	}
 	message = s.mask(message)
 	s.recorder.Heard(fmt.Appendf(nil, "%d %s\r\n", code, message))

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pagergw/pagergw/internal/advice"
 	"github.com/pagergw/pagergw/paging/text"
 )
 
@@ -167,7 +168,7 @@ func replyIn(err error) *textproto.Error {
 
 // failureBeforeData classifies a failure that came before the server had the message.
 func failureBeforeData(err error) *Error {
-	failure := &Error{Text: text.Fold(err.Error()), Elsewhere: true}
+	failure := &Error{Text: text.Fold(advice.Explain(err).Error()), Elsewhere: true}
 	if reply := replyIn(err); reply != nil {
 		failure.Text = formatReply(reply.Code, reply.Msg)
 		if reply.Code >= 500 {

@@ -12,6 +12,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/pagergw/pagergw/internal/advice"
 	"github.com/pagergw/pagergw/internal/httpcall"
 	"github.com/pagergw/pagergw/internal/mask"
 	"github.com/pagergw/pagergw/paging/text"
@@ -101,7 +102,7 @@ func (r tokenReply) lifetime() time.Duration {
 func (c Client) fetch(ctx context.Context, now time.Time) (*token, error) {
 	exchange, err := c.requestToken(ctx)
 	if err != nil {
-		return nil, fmt.Errorf("%s; check that this machine can reach it", c.quote(err.Error()))
+		return nil, fmt.Errorf("%s; check that this machine can reach it", c.quote(advice.Reword(err).Error()))
 	}
 	var reply tokenReply
 	_ = json.Unmarshal(exchange.Body, &reply) // a reply that is not JSON has no token, and is reported by its status

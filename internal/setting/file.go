@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
@@ -15,6 +14,8 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
+
+	"github.com/pagergw/pagergw/internal/advice"
 )
 
 // The first bytes of workbook files.
@@ -44,10 +45,7 @@ func ReadText(path string) (string, error) {
 // ReadBytes reads a file that is not too large. Its error leaves out the path.
 func ReadBytes(path string) ([]byte, error) {
 	data, err := readBounded(path)
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		return nil, pathErr.Err
-	}
-	return data, err
+	return data, advice.WithoutPath(err)
 }
 
 // DecodeText is [ReadText] for a file's content.
@@ -95,11 +93,11 @@ func encodingOf(data []byte) encoding.Encoding {
 func ReadRoots(path string) (*x509.CertPool, error) {
 	pem, err := os.ReadFile(path)
 	if err != nil {
-		return nil, err
+		return nil, advice.Explain(err)
 	}
 	pool := x509.NewCertPool()
 	if !pool.AppendCertsFromPEM(pem) {
-		return nil, fmt.Errorf("%s holds no PEM certificate", path)
+		return nil, fmt.Errorf(`%s holds no PEM certificate; name a file that has a line "-----BEGIN CERTIFICATE-----"`, path)
 	}
 	return pool, nil
 }

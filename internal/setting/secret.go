@@ -15,7 +15,7 @@ func Secret(s, dir string) (string, error) {
 		return "", err
 	}
 	if secret == "" || strings.ContainsFunc(secret, func(r rune) bool { return r < ' ' || r > '~' }) {
-		return "", errors.New("must be one line of ASCII")
+		return "", errors.New("must be one line of ASCII, and not empty")
 	}
 	return secret, nil
 }
@@ -24,7 +24,7 @@ func lookUpSecret(s, dir string) (string, error) {
 	if name, ok := strings.CutPrefix(s, "env:"); ok {
 		value := os.Getenv(name)
 		if value == "" {
-			return "", fmt.Errorf("the environment variable %s is not set", name)
+			return "", fmt.Errorf("the environment variable %s is not set; set it where the gateway is started, or use file:PATH", name)
 		}
 		return value, nil
 	}

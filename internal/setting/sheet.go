@@ -30,6 +30,7 @@ func ReadSheet(file, content string, columns []string, report *Report) []Row {
 
 // ReadOpenSheet is like [ReadSheet], for a file that may have columns of the site's own.
 // It warns of such a column and skips it, unless its name looks like a misspelt known one.
+// Rows with no columns[1] over them are one mistake, since that column may be among those that are skipped.
 func ReadOpenSheet(file, content string, columns []string, report *Report) []Row {
 	return readSheet(file, content, columns, report, true)
 }
@@ -43,7 +44,7 @@ func readSheet(file, content string, columns []string, report *Report, isOpen bo
 	}
 	for i, line := range lines[:headerIndex] {
 		if looksLikeRow(line, delimiter) {
-			report.Mistake(Place{file, i + 1}, "this row comes before the header")
+			report.Mistake(Place{file, i + 1}, "this row comes before the header; move it below")
 		}
 	}
 	restoreUnderscores(header, columns)
@@ -55,7 +56,7 @@ func readSheet(file, content string, columns []string, report *Report, isOpen bo
 	for {
 		record, err := reader.Read()
 		if errors.Is(err, io.EOF) {
-			return rows
+			break
 		}
 		if err != nil {
 			report.Mistake(Place{File: file}, err.Error())
@@ -74,6 +75,12 @@ func readSheet(file, content string, columns []string, report *Report, isOpen bo
 			rows = append(rows, Row{At: at, Cells: cells, Report: report})
 		}
 	}
+	if isOpen && rows != nil && !slices.Contains(header, columns[1]) {
+		start := strings.Join(columns[:2], ",")
+		report.Mistake(Place{file, headerIndex + 1}, fmt.Sprintf("no column is named %q; the header needs a start such as %q", columns[1], start))
+		return nil
+	}
+	return rows
 }
 
 // looksLikeRow reports whether a line above the header holds a route, and so must not be skipped as a title.
@@ -147,7 +154,7 @@ func checkHeader(at Place, header, columns []string, report *Report, isOpen bool
 		case !slices.Contains(columns, name):
 			report.Mistake(at, fmt.Sprintf("unknown column %q%s", name, Suggest(name, append(slices.Clone(columns), noteColumns[0]))))
 		case slices.Contains(header[:i], name):
-			report.Mistake(at, fmt.Sprintf("there are two columns named %q", name))
+			report.Mistake(at, fmt.Sprintf("there are two columns named %q; take one out", name))
 		}
 	}
 	return len(report.Mistakes) == before
@@ -162,7 +169,7 @@ func cellsOf(record, header, columns []string, delimiter rune) (map[string]strin
 		switch {
 		case value == "":
 		case strings.ContainsRune(laterLines, delimiter):
-			return nil, errors.New("a quote is never closed, so this cell runs into the rows below")
+			return nil, errors.New("a quote is never closed, so this cell runs into the rows below; close it, or take it out")
 		case i >= len(header) || header[i] == "":
 			return nil, fmt.Errorf("cell %d is under no column; put quotes around a value that holds %q", i+1, delimiter)
 		case !slices.Contains(columns, header[i]):

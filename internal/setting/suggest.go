@@ -11,6 +11,9 @@ import (
 // of which it may be a misspelling, or else all the known names.
 func Suggest(name string, known []string) string {
 	nearest := Nearest(name, known)
+	if len(known) == 0 {
+		return ""
+	}
 	if nearest == "" {
 		return "; known: " + strings.Join(known, ", ")
 	}

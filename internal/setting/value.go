@@ -81,6 +81,10 @@ func Duration(s string) (time.Duration, error) {
 		days, err = Between(1, maxDays)(strings.TrimSpace(count))
 		d = time.Duration(days) * day
 	}
+	_, countErr := Between(1, maxDays)(s)
+	if countErr == nil && s == OnlyDigits(s) {
+		return 0, fmt.Errorf(`%q is not a length of time; add a unit, like "%[1]ss", "%[1]sm" or "%[1]sh"`, s)
+	}
 	if err != nil || d <= 0 || d > maxDays*day {
 		return 0, fmt.Errorf(`%q is not a length of time such as "90s", "2m", "1h" or "30d", above zero and up to ten years`, s)
 	}

@@ -10,7 +10,7 @@ import (
 // layers holds every package that has more than tests, lowest first. A package may import only from lower layers.
 var layers = [][]string{
 	// Vocabulary, and what stands alone
-	{"internal/step", "internal/ack", "internal/lazy"},
+	{"internal/step", "internal/ack", "internal/lazy", "internal/advice"},
 	{".", "paging", "tpcint", "internal/words", "internal/wire", "internal/httpcall", "paging/internal/feed", "internal/sim", "internal/apicheck", "internal/xlsx"},
 	{"paging/text", "tpcint/zone", "internal/overlong", "internal/message", "internal/alert", "internal/ledger", "internal/sim/simtest"},
 	{"internal/person", "internal/mask"},

@@ -58,6 +58,9 @@ func (r *Route) judge(page paging.Transmission, e httpcall.Exchange, failed erro
 	if e.Status < http.StatusBadRequest {
 		result.Detail = statusLine(e.Status) + ": redirects are not followed, so put the final address in url"
 	}
+	if e.Status == http.StatusUnauthorized || e.Status == http.StatusForbidden {
+		result.Detail += "; check the webhook's key or login"
+	}
 	return result, fmt.Errorf("%w: %s", paging.ErrRoute, result.Detail)
 }
 

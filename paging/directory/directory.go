@@ -215,7 +215,7 @@ func (d *Directory) split(address string) (name string, number tpcint.Address, e
 	case foreign && strings.HasPrefix(strings.ToLower(local), "mailto:"):
 		return "", number, fmt.Errorf("%w: a mailbox is paged only if pagers.csv lists it", ErrForeign)
 	case foreign:
-		return "", number, fmt.Errorf("%w: this gateway does not relay, and %s is not in its zones or domains", ErrForeign, domain)
+		return "", number, fmt.Errorf("%w: this gateway does not relay, and %s is not in its zones or domains; check the address, or have that added to domains", ErrForeign, domain)
 	}
 	return "", number, fmt.Errorf("%w: %w", ErrBadAddress, err)
 }
@@ -227,7 +227,7 @@ func (d *Directory) byPIN(local string) (Target, error) {
 		return d.pinTarget(c, pin), nil
 	}
 	if strings.Trim(local, "0123456789") != "" || len(local) > maxName {
-		return Target{}, fmt.Errorf("%w: this is no name in the pagers file, no CARRIER-PIN of a known carrier, and no PIN", ErrUnknown)
+		return Target{}, fmt.Errorf("%w: give a name from pagers.csv, or CARRIER-PIN with a carrier from carriers.csv", ErrUnknown)
 	}
 	c := d.named(string(d.DefaultCarrier))
 	if c == nil && len(d.Carriers) == 1 {

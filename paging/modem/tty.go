@@ -1,6 +1,7 @@
 package modem
 
 import (
+	"errors"
 	"fmt"
 	"time"
 
@@ -14,11 +15,22 @@ const dtrPulse = 500 * time.Millisecond
 // not expose. Its controls are best effort: a pseudo-terminal lacks most.
 type tty int
 
+// remedyForOpening returns the end of the message about a device that cannot be opened.
+func remedyForOpening(err error) string {
+	switch {
+	case errors.Is(err, unix.ENOENT):
+		return "; check that it is plugged in, and has this name"
+	case errors.Is(err, unix.EACCES):
+		return "; add the gateway's user to the device's group, which is usually dialout"
+	}
+	return ""
+}
+
 // openTTY opens device, and takes its flock.
 func openTTY(device string) (tty, error) {
 	fd, err := unix.Open(device, unix.O_RDWR|unix.O_NOCTTY|unix.O_NONBLOCK|unix.O_CLOEXEC, 0)
 	if err != nil {
-		return 0, fmt.Errorf("open %s: %w", device, err)
+		return 0, fmt.Errorf("open %s: %w%s", device, err, remedyForOpening(err))
 	}
 	if _, err := unix.IoctlGetTermios(fd, getTermios); err != nil {
 		_ = unix.Close(fd)

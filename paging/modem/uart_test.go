@@ -136,7 +136,7 @@ func TestAPortThatLacksTheFramingSaysSo(t *testing.T) {
 			"line fault: ttyS9 cannot do 1200 7E1, and is at 9600 7E1: change the line setting, or use another port"},
 		"the advice works":        {eightBits, sim.Parity, tap.Config{SoftParity: true}, ""},
 		"the terminal is lenient": {eightBits, "", tap.Config{}, ""},
-		"another reason":          {eightBits, "", tap.Config{Password: "wrong"}, "logon refused: 509 Wrong password"},
+		"another reason":          {eightBits, "", tap.Config{Password: "wrong"}, "logon refused: 509 Wrong password; check the route's password"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {

@@ -130,7 +130,7 @@ func requireBackupBeforeMigration(path string) error {
 func lockStoppedDir(dir string) (*os.File, error) {
 	lock, err := lockDir(dir)
 	if err != nil {
-		return nil, fmt.Errorf("%w; stop it first", err)
+		return nil, err
 	}
 	if err := store.GiveToOwnerOf(dir, lock.Name()); err != nil {
 		return nil, errors.Join(err, lock.Close())

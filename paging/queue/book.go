@@ -35,7 +35,7 @@ func OpenBook(dir, database string) (*Book, error) {
 	path := filepath.Join(dir, databaseName)
 	if database == "" && !store.Existed(path) { // opening the store would create the file
 		return nil, fmt.Errorf("there is no queue in %s: no gateway has run there, or the folder was deleted or moved; "+
-			"if a gateway is running, restart it", dir)
+			`start one with "pagergw serve", or restart the one that is running`, dir)
 	}
 	if database == "" {
 		if err := requireBackupBeforeMigration(path); err != nil {

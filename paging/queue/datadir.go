@@ -11,6 +11,7 @@ import (
 	"strings"
 	"syscall"
 
+	"github.com/pagergw/pagergw/internal/advice"
 	"github.com/pagergw/pagergw/paging/internal/store"
 )
 
@@ -24,20 +25,24 @@ const (
 // A second gateway on the same folder would send every page again.
 func lockDir(dir string) (*os.File, error) {
 	if err := os.MkdirAll(dir, 0o700); err != nil {
-		return nil, err
+		return nil, cannotWriteIn(err)
 	}
 	lock, err := os.OpenFile(filepath.Join(dir, lockName), os.O_RDWR|os.O_CREATE, 0o600)
 	if err != nil {
-		return nil, err
+		return nil, cannotWriteIn(err)
 	}
 	err = syscall.Flock(int(lock.Fd()), syscall.LOCK_EX|syscall.LOCK_NB)
 	if errors.Is(err, syscall.EWOULDBLOCK) {
-		err = fmt.Errorf("another pagergw is already using the data folder %s", dir)
+		err = fmt.Errorf("another pagergw is already using the data folder %s; stop it first", dir)
 	}
 	if err != nil {
 		return nil, errors.Join(err, lock.Close())
 	}
 	return lock, nil
+}
+
+func cannotWriteIn(err error) error {
+	return fmt.Errorf("cannot write in the data folder: %w; give it to the gateway's user, or choose another with data_dir", advice.Reword(err))
 }
 
 // makePrivate closes the queue's files to other users, since they hold page text. A failure is only logged.

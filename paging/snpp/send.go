@@ -65,7 +65,7 @@ func (c *call) send(ctx context.Context, t paging.Transmission) (paging.Result, 
 	case err != nil:
 		return paging.Result{}, err
 	case got.code == codeLogIn:
-		return paging.Result{}, fmt.Errorf("the carrier wants a login: %s", got)
+		return paging.Result{}, fmt.Errorf("the carrier wants a login: %s; check the route's login and password", got)
 	case got.code == codeRefused && t.Ask != nil: // the pager may be one-way, or the text too long with its choices
 		return paging.Result{}, declined{got}
 	case !pagerTaken:

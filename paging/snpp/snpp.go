@@ -13,6 +13,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pagergw/pagergw/internal/advice"
 	"github.com/pagergw/pagergw/internal/wire"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/text"
@@ -73,7 +74,7 @@ func (c *call) logIn(ctx context.Context) error {
 	// A level 1 server has no LOGI. After a reset, a server may refuse LOGI because the first login still holds.
 	harmless := got.code == codeUnknown || c.used
 	if !got.ok() && !harmless {
-		return fmt.Errorf("login refused: %s", got)
+		return fmt.Errorf("login refused: %s; check the route's login and password", got)
 	}
 	return nil
 }
@@ -116,7 +117,7 @@ func (c *call) exchange(ctx context.Context, limit time.Duration, request string
 	case errors.Is(err, io.EOF):
 		return got, errors.New("the carrier closed the connection")
 	}
-	return got, errors.New(c.mask(err.Error()))
+	return got, errors.New(c.mask(advice.Reword(err).Error()))
 }
 
 // mask replaces passwords in text that came from the server.

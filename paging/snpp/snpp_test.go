@@ -89,7 +89,7 @@ func TestMisbehavingCarrier(t *testing.T) {
 func TestLogin(t *testing.T) {
 	for config, want := range map[snpp.Config]string{
 		{Login: "ward", Password: "s3cret"}: "refused sent",
-		{Login: "ward", Password: "guess"}:  "open: login refused: 550 Cannot log in with ward ***",
+		{Login: "ward", Password: "guess"}:  "open: login refused: 550 Cannot log in with ward ***; check the route's login and password",
 		{}:                                  "deferred over",
 	} {
 		carrier := &sim.Carrier{Login: "ward", Password: "s3cret", Unknown: []string{"1"}}

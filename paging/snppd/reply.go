@@ -28,7 +28,7 @@ var (
 	goodbye        = reply{code: 221, text: "OK, Goodbye", draft: "+OK, Goodbye"}
 	unknownCommand = reply{code: 500, text: "Command Not Implemented", draft: "-ERROR, Goodbye"}
 	tooManyErrors  = reply{code: 421, text: "Too Many Errors, Goodbye", draft: "-ERROR, Goodbye"}
-	illegalAccess  = reply{code: 421, text: "Illegal Access Attempt: your address is not in access.allow"}
+	illegalAccess  = reply{code: 421, text: "Illegal Access Attempt: your address is not in access.allow; have it added there"}
 	timedOut       = reply{code: 421, text: "Timeout, Goodbye", draft: "-ERROR, Timeout"}
 	stopping       = reply{code: 421, text: "Gateway Service Unavailable", draft: "-SERVER DOWN, Goodbye"}
 	alreadyEntered = reply{code: 503, text: "Error, Message Already Entered", draft: "!ERROR, Already Entered"}

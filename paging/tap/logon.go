@@ -28,7 +28,7 @@ func (c *call) logOn(ctx context.Context) error {
 		case err != nil:
 			return explain(fmt.Errorf("logon: %w", err), got)
 		case got.signal == disconnect:
-			return c.blameFraming(fmt.Errorf("logon refused: %s", got.detail()), got)
+			return c.blameFraming(fmt.Errorf("logon refused: %s; check the route's password", got.detail()), got)
 		case got.signal == accepted:
 			return c.awaitGoAhead(ctx)
 		case got.signal == goAhead:

@@ -147,7 +147,7 @@ func TestSettings(t *testing.T) {
 		summary string
 	}{
 		"password":        {&sim.Carrier{Password: "s3cret"}, tap.Config{Password: "s3cret"}, "a", "sent"},
-		"wrong password":  {&sim.Carrier{Password: "s3cret"}, tap.Config{}, "a", "open: logon refused: 509 Wrong password"},
+		"wrong password":  {&sim.Carrier{Password: "s3cret"}, tap.Config{}, "a", "open: logon refused: 509 Wrong password; check the route's password"},
 		"unknown pager":   {&sim.Carrier{Unknown: []string{"7"}}, tap.Config{}, "a", "refused"},
 		"several blocks":  {&sim.Carrier{}, tap.Config{MultiBlock: true}, long, "sent"},
 		"tiny blocks":     {&sim.Carrier{}, tap.Config{MultiBlock: true, BlockSize: 2}, "a\x03b", "sent"},

@@ -64,6 +64,9 @@ func mayBeTwoWayFault(code int) bool {
 // mayBeWrongVersion reports whether a failure is one that servers give for a version that they lack.
 func mayBeWrongVersion(code int) bool { return code >= codeUnsupported && code <= codeBadVersion }
 
+// isWrongLogin reports whether a failure code says that the senderID or its securityCode is not valid.
+func isWrongLogin(code int) bool { return code == 401 || code == 402 }
+
 // pollsTooOften reports whether a failure code says that we query too often.
 func pollsTooOften(code int) bool { return code == 600 || code == 601 }
 

@@ -54,6 +54,9 @@ func (c *call) Send(ctx context.Context, t paging.Transmission) (paging.Result, 
 		if mayBeWrongVersion(got.code()) {
 			result.Detail += fmt.Sprintf(" (the request was in WCTP %s; the carrier may need another wctp_version)", c.Version)
 		}
+		if isWrongLogin(got.code()) {
+			result.Detail += "; check the route's login and password"
+		}
 		err = fmt.Errorf("%w: %s", paging.ErrRoute, result.Detail)
 	case faultTemporary:
 	}

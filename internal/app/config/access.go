@@ -87,7 +87,7 @@ func (c *Config) readHTTP(s *section) {
 	for _, address := range c.HTTPListen {
 		host, _, _ := net.SplitHostPort(address)
 		if c.Access.Users == nil && !setting.IsLoopback(host) {
-			s.report.Warn(s.where("listen"), "http.listen: beyond loopback the console needs a login, and there is no [[user]]")
+			s.report.Warn(s.where("listen"), "http.listen: beyond loopback the console needs a login, and there is no [[user]]; \"pagergw passwd NAME\" prints one")
 		}
 	}
 }

@@ -25,9 +25,16 @@ func carrierName(s string) (paging.Carrier, error) {
 	// In an address, a hyphen ends the carrier's name, and a plus sign or digits alone make a number.
 	ambiguous := strings.Contains(s, "-") || strings.HasPrefix(s, "+") || s == setting.OnlyDigits(s)
 	if !tpcint.IsAtom(s) || ambiguous {
-		return "", fmt.Errorf("%q is not a carrier name: use one word of plain letters and digits, with no hyphen, and not digits alone", s)
+		return "", fmt.Errorf("%q is not a carrier name: use one word of plain letters and digits, with no hyphen, and not digits alone, like \"pigeon\"", s)
 	}
 	return paging.Carrier(strings.ToLower(s)), nil
+}
+
+func (c *Config) carrierNames() (names []string) {
+	for _, carrier := range c.Directory.Carriers {
+		names = append(names, string(carrier.Name))
+	}
+	return names
 }
 
 // DriverSite returns what the drivers need from the config.
@@ -41,7 +48,7 @@ func (c *Config) readCarriers(file, content, dir string, report *setting.Report)
 	var rows []driver.Row
 	for _, row := range setting.ReadSheet(file, content, slices.Concat(carrierColumns, c.drivers.Columns()), report) {
 		if row.Cells["name"] == "" {
-			row.Mistake("name", "is empty")
+			row.Mistake("name", `is empty; each row needs its carrier's name, like "pigeon"`)
 		}
 		var name paging.Carrier
 		if setting.Cell(row, "name", &name, carrierName) {
@@ -50,7 +57,7 @@ func (c *Config) readCarriers(file, content, dir string, report *setting.Report)
 		}
 	}
 	if rows == nil {
-		report.Warn(setting.Place{File: file}, "it lists no carrier")
+		report.Warn(setting.Place{File: file}, "it lists no carrier; add a row for yours")
 	}
 
 	// Routes come second, because a row may take its ixo from a later row.
@@ -105,7 +112,7 @@ func (c *Config) readCarrierColumns(row setting.Row, carrier *directory.Carrier)
 	for _, prefix := range prefixes {
 		other := c.otherCarrier(carrier, func(o directory.Carrier) bool { return slices.Contains(o.Prefixes, prefix) })
 		if other != "" {
-			row.Mistake("prefixes", fmt.Sprintf("%s already belongs to %s", prefix, other))
+			row.Mistake("prefixes", fmt.Sprintf("%s already belongs to %s; list it for one carrier only", prefix, other))
 		} else if !slices.Contains(carrier.Prefixes, prefix) {
 			carrier.Prefixes = append(carrier.Prefixes, prefix)
 		}
@@ -126,7 +133,7 @@ func (c *Config) otherCarrier(except *directory.Carrier, match func(directory.Ca
 func setOnce[T comparable](row setting.Row, column string, field *T, value T) {
 	var unset T
 	if *field != unset && *field != value {
-		row.Mistake(column, fmt.Sprintf("%v differs from %v on an earlier row of this carrier", value, *field))
+		row.Mistake(column, fmt.Sprintf("%v differs from %v on an earlier row of this carrier; make them the same, or leave this cell empty", value, *field))
 		return
 	}
 	*field = value

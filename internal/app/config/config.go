@@ -156,14 +156,14 @@ func (c *Config) read(s *section, dir string) {
 	c.Queue.KeepText = cmp.Or(c.Queue.KeepText, c.Queue.Keep)
 	s.tables("modem", func(s *section) { c.readModem(s, dir) })
 	if len(c.Directory.Dial) > 0 && len(c.Modems) == 0 {
-		s.report.Warn(s.where("access"), "access.dial allows calls, but there is no [[modem]] to make them")
+		s.report.Warn(s.where("access"), "access.dial allows calls, but there is no [[modem]] to make them; add one, or take out access.dial")
 	}
 	s.tables("webhook", func(s *section) { c.readWebhook(s, dir) })
 
 	directoryValid := c.readDirectory(s, dir)
 	s.tables("user", func(s *section) { c.readUser(s, dir, directoryValid) })
 	if c.Access.Users != nil && !hasTLS {
-		s.report.Warn(s.where("user"), "there is no [tls], so no user can log in from outside access.allow")
+		s.report.Warn(s.where("user"), "there is no [tls], so no user can log in from outside access.allow; add a [tls] with cert and key")
 	}
 	c.Notify = c.readAudience(s, "notify", directoryValid)
 	s.tables("heartbeat", func(s *section) { c.readHeartbeat(s, directoryValid) })
@@ -193,7 +193,7 @@ func (c *Config) readDirectory(s *section, dir string) bool {
 	carriersValid := validSoFar()
 	one(s, "default_carrier", &c.Directory.DefaultCarrier, carrierName)
 	if name := c.Directory.DefaultCarrier; name != "" && carriersValid && c.Routes[name] == nil {
-		s.mistake("default_carrier", fmt.Sprintf("no carrier is named %q", name))
+		s.mistake("default_carrier", fmt.Sprintf("no carrier is named %q%s", name, setting.Suggest(string(name), c.carrierNames())))
 	}
 
 	path, content, ok = readFileNamedBy(s, "pagers", dir)
@@ -252,7 +252,7 @@ func (c *Config) readQueue(s *section) {
 func pathWithin(dir string) func(string) (string, error) {
 	return func(path string) (string, error) {
 		if path == "" {
-			return "", errors.New("must not be empty")
+			return "", errors.New("must not be empty; give a path, or take the key out")
 		}
 		return setting.Resolve(dir, path), nil
 	}

@@ -51,7 +51,7 @@ func (c *Config) inZone(name string) bool {
 func ipAddress(s string) (netip.Addr, error) {
 	address, err := netip.ParseAddr(s)
 	if err != nil {
-		return address, fmt.Errorf("%q is not an IP address", s)
+		return address, fmt.Errorf(`%q is not an IP address such as "192.0.2.7"`, s)
 	}
 	return address.Unmap(), nil
 }

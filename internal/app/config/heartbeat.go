@@ -35,7 +35,7 @@ func (c *Config) readHeartbeat(s *section, directoryValid bool) {
 		}
 	}
 	if h.Name != "" && slices.ContainsFunc(c.Heartbeats, func(other Heartbeat) bool { return other.Name == h.Name }) {
-		s.mistake("name", fmt.Sprintf("there is already a heartbeat named %q", h.Name))
+		s.mistake("name", fmt.Sprintf("there is already a heartbeat named %q; give each its own name", h.Name))
 	}
 	c.Heartbeats = append(c.Heartbeats, h)
 }

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pagergw/pagergw/internal/advice"
 	"github.com/pagergw/pagergw/internal/door/input"
 	"github.com/pagergw/pagergw/internal/setting"
 	"github.com/pagergw/pagergw/paging"
@@ -39,8 +40,8 @@ func (c *Config) readInput(s *section, dir string, directoryValid bool) {
 	one(s, "name", &in.Name, inputName)
 	one(s, "line", &in.Source.Framing, inputFraming)
 	one(s, "protocol", &in.Protocol, inputProtocol)
-	one(s, "down_after", &in.DownAfter, durationWithin(time.Second, day))
-	one(s, "burst", &in.Burst, durationWithin(10*time.Millisecond, 10*time.Second))
+	one(s, "down_after", &in.DownAfter, durationWithin(time.Second, day, "5m"))
+	one(s, "burst", &in.Burst, durationWithin(10*time.Millisecond, 10*time.Second, "500ms"))
 	many(s, "to", &in.To, c.recipient(directoryValid))
 	checkInputKeys(s, in.Protocol)
 	if hasSource {
@@ -49,7 +50,7 @@ func (c *Config) readInput(s *section, dir string, directoryValid bool) {
 	if in.Source.Port.Device != "" {
 		_, err := os.Stat(in.Source.Port.Device)
 		if err != nil {
-			s.report.Warn(s.where("source"), fmt.Sprintf("input %s is not plugged in: %v", in.Name, err))
+			s.report.Warn(s.where("source"), fmt.Sprintf("input %s is not plugged in: %v", in.Name, advice.Explain(err)))
 		}
 	}
 	c.Inputs = append(c.Inputs, in)
@@ -97,11 +98,11 @@ func inputProtocol(s string) (paging.Door, error) {
 	return protocol, nil
 }
 
-func durationWithin(least, most time.Duration) func(string) (time.Duration, error) {
+func durationWithin(least, most time.Duration, example string) func(string) (time.Duration, error) {
 	return func(s string) (time.Duration, error) {
 		d, err := setting.Duration(s)
-		if err == nil && (d < least || d > most) {
-			err = fmt.Errorf("must be from %s to %s", least, most)
+		if err != nil || d < least || d > most {
+			err = fmt.Errorf("must be from %s to %s, and have a unit, like %q", least, most, example)
 		}
 		return d, err
 	}
@@ -132,9 +133,9 @@ func (c *Config) checkInputIsAlone(s *section, in input.Settings) {
 	for _, other := range c.Inputs {
 		switch {
 		case realSource(other.Source.String()) == source:
-			s.mistake("source", fmt.Sprintf("input %s already has it", other.Name))
+			s.mistake("source", fmt.Sprintf("input %s already has it; an input needs a port of its own", other.Name))
 		case strings.EqualFold(other.Name, in.Name):
-			s.mistake("name", fmt.Sprintf("there is already an input named %q", in.Name))
+			s.mistake("name", fmt.Sprintf("there is already an input named %q; give each its own name", in.Name))
 		}
 	}
 	for _, m := range c.Modems {

@@ -48,7 +48,7 @@ func parseLMTPAddress(s, dir string) (lmtpAddress, error) {
 func groupID(name string) (int, error) {
 	group, err := user.LookupGroup(name)
 	if err != nil {
-		return 0, fmt.Errorf("this machine has no group named %q", name)
+		return 0, fmt.Errorf("this machine has no group named %q; give the mail server's, from /etc/group", name)
 	}
 	return strconv.Atoi(group.Gid)
 }

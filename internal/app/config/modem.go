@@ -7,12 +7,13 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/pagergw/pagergw/internal/advice"
 	"github.com/pagergw/pagergw/internal/driver"
 	"github.com/pagergw/pagergw/internal/setting"
 	"github.com/pagergw/pagergw/paging/modem"
 )
 
-var modemName = setting.Matching(`[\w.-]+`, "a name of letters and digits")
+var modemName = setting.Matching(`[\w.-]+`, `a name of letters and digits, like "line1"`)
 
 // readModem reads one [[modem]] table.
 func (c *Config) readModem(s *section, dir string) {
@@ -39,15 +40,15 @@ func (c *Config) readModem(s *section, dir string) {
 	}
 	if m.Port.Device != "" {
 		if _, err := os.Stat(m.Port.Device); err != nil {
-			s.report.Warn(s.where("device"), fmt.Sprintf("modem %s is not plugged in: %v", m.Name, err))
+			s.report.Warn(s.where("device"), fmt.Sprintf("modem %s is not plugged in: %v", m.Name, advice.Explain(err)))
 		}
 	}
 	for _, other := range c.Modems {
 		if strings.EqualFold(other.Name, m.Name) {
-			s.mistake("name", fmt.Sprintf("there is already a modem named %q", m.Name))
+			s.mistake("name", fmt.Sprintf("there is already a modem named %q; give each its own name", m.Name))
 		}
 		if other.Port.Device == m.Port.Device && m.Port.Device != "" {
-			s.mistake("device", fmt.Sprintf("modem %s already has it", other.Name))
+			s.mistake("device", fmt.Sprintf("modem %s already has it; give each modem its own device", other.Name))
 		}
 	}
 	c.Modems = append(c.Modems, m)

@@ -18,9 +18,9 @@ func (c *Config) readAudience(s *section, key string, directoryValid bool) (audi
 		case err == nil || !directoryValid:
 			audience.Pagers = append(audience.Pagers, entry)
 		case !outmail.IsMailbox(entry):
-			return "", fmt.Errorf("neither a mailbox nor a pager: %w", err)
+			return "", fmt.Errorf("neither a mailbox nor a pager: %w%s", err, c.didYouMean(entry, s.report))
 		case c.Courier == nil:
-			return "", fmt.Errorf("%s is no pager, and a mailbox needs smtp.relay", entry)
+			return "", fmt.Errorf("%s is no pager, and a mailbox needs smtp.relay; set that, or give a name from pagers.csv", entry)
 		default:
 			audience.Mailboxes = append(audience.Mailboxes, entry)
 		}

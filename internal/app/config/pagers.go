@@ -57,10 +57,11 @@ func (c *Config) readPagers(file, content string, r *setting.Report) []pagerRow 
 		p.Email = email.Address
 		setting.Cell(row, "ack", &p.Ack, ack.ParseWithin)
 		p.readPerson()
-		for _, column := range []string{"name", "to"} {
-			if row.Cells[column] == "" {
-				row.Mistake(column, "is empty")
-			}
+		if row.Cells["name"] == "" {
+			row.Mistake("name", `is empty; each row needs a name, like "dana"`)
+		}
+		if row.Cells["to"] == "" {
+			row.Mistake("to", "is empty; give a pager as CARRIER-PIN, or other names from this file")
 		}
 		if named {
 			rows = append(rows, p)
@@ -129,7 +130,7 @@ func (c *Config) checkEntries(row setting.Row, column string, entries []string) 
 		case hasNoCarrier && parseErr == nil:
 			c.allowDialling(row, address.Number)
 		case errors.Is(err, directory.ErrForeign):
-			row.Mistake(column, fmt.Sprintf("%s: %v; for a person's mailbox, write mailto:%[1]s", entry, err))
+			row.Mistake(column, fmt.Sprintf("%s is no pager's address; for a person's mailbox, write mailto:%[1]s", entry))
 		case err != nil:
 			row.Mistake(column, fmt.Sprintf("%s: %v%s", entry, err, c.didYouMean(entry, row.Report)))
 		}
@@ -142,7 +143,7 @@ func (c *Config) allowDialling(row setting.Row, number tpcint.Number) {
 		c.Directory.Listed = append(c.Directory.Listed, number)
 	}
 	if len(c.Modems) == 0 {
-		row.Warn(fmt.Sprintf("%s must be dialled, but there is no [[modem]]", number))
+		row.Warn(fmt.Sprintf("%s must be dialled, but there is no [[modem]]; add one, or list the number in a carrier's prefixes", number))
 	}
 }
 
@@ -164,7 +165,7 @@ func (c *Config) checkLoops(rows []pagerRow) {
 				member := c.Directory.NameOf(entry)
 				start := slices.Index(path, member)
 				if start >= 0 {
-					p.source.Mistake("to", "a loop: "+strings.Join(path[start:], " -> ")+" -> "+member)
+					p.source.Mistake("to", "a loop: "+strings.Join(path[start:], " -> ")+" -> "+member+"; take one of these out of its row")
 				} else if member != "" && !done[member] {
 					visit(append(path, member))
 				}

@@ -159,7 +159,7 @@ func TestMistakesInPagers(t *testing.T) {
 		"a,a@pager.example.com":      ":2: to: a loop: a -> a",
 		"a,bob":                      ":2: to: bob: unknown pager",
 		"a,1,,crow-1":                ":2: fallback: crow-1: unknown pager",
-		"a,x@example.org":            ":2: to: x@example.org: foreign domain",
+		"a,x@example.org":            ":2: to: x@example.org is no pager's address",
 		"a,pager.1@911.iddd.tpc.int": ":2: to: pager.1@911.iddd.tpc.int: bad address",
 		"a,4.15555E+09":              `:2: to: "4.15555E+09" has lost its digits`,
 		"a,555 0100":                 `:2: to: "555 0100" could be one PIN or several`,

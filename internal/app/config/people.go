@@ -12,7 +12,11 @@ import (
 func pagerName(s string) (string, error) {
 	name := person.Key(s)
 	if !person.IsName(name) {
-		return "", fmt.Errorf("%q is not a name: use one word of letters, digits, dots and hyphens", s)
+		example := strings.Join(strings.Fields(name), ".")
+		if !person.IsName(example) {
+			example = "dana"
+		}
+		return "", fmt.Errorf("%q is not a name: use one word of letters, digits, dots and hyphens, like %q; the rest can go in a column full_name", s, example)
 	}
 	return name, nil
 }

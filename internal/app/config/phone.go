@@ -33,7 +33,7 @@ func phoneText(s string) (string, error) {
 		return "", err
 	}
 	if !phoneShape.MatchString(s) {
-		return "", fmt.Errorf("%q is not a telephone number", s)
+		return "", fmt.Errorf(`%q is not a telephone number such as "+1 800 555 1234"`, s)
 	}
 	return zeroDecimals.ReplaceAllString(s, "$1"), nil
 }
@@ -45,7 +45,11 @@ func fullNumber(s string, country tpcint.Number) (tpcint.Number, error) {
 		return "", err
 	}
 	n := person.International(written, country)
-	return n, n.Check()
+	err = n.Check()
+	if err != nil {
+		return n, fmt.Errorf(`%w; write the whole number, like "+1 800 555 1234"`, err)
+	}
+	return n, nil
 }
 
 // numberPrefix reads the start of an international number.
@@ -53,7 +57,7 @@ func numberPrefix(s string) (tpcint.Number, error) {
 	written, err := phoneText(s)
 	n := tpcint.Number(person.Digits(written))
 	if err == nil && (n == "" || n.HasPrefix("0")) {
-		err = fmt.Errorf("%q must start with a country code", s)
+		err = fmt.Errorf(`%q must start with a country code, like "+1 415"`, s)
 	}
 	return n, err
 }

@@ -59,7 +59,7 @@ func checkRelayLogin(s *section) {
 	case hasOAuth && !hasUser:
 		s.mistake("oauth", "needs relay_user, the mailbox to send as")
 	case !hasOAuth && hasUser != hasPassword:
-		s.mistake("relay_user", "goes together with relay_password")
+		s.mistake("relay_user", "goes together with relay_password; set both, or neither")
 	}
 }
 
@@ -104,7 +104,7 @@ func relaySecurity(s string) (send.Security, error) {
 func mailbox(s string) (mail.Address, error) {
 	address, err := mail.ParseAddress(s)
 	if err != nil {
-		return mail.Address{}, fmt.Errorf("%q is not a mail address", s)
+		return mail.Address{}, fmt.Errorf(`%q is not a mail address such as "dana@example.com"`, s)
 	}
 	return *address, nil
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/pagergw/pagergw/internal/setting"
 )
@@ -25,7 +26,7 @@ func (n *node) read(prefix string, r *setting.Report, f func(*section)) {
 	f(s)
 	for _, key := range slices.Sorted(maps.Keys(n.keys)) {
 		if !slices.Contains(s.known, key) {
-			r.Mistake(n.keys[key].at, fmt.Sprintf("unknown key %q%s", prefix+key, setting.Suggest(key, s.known)))
+			r.Mistake(n.keys[key].at, fmt.Sprintf("unknown key %q%s", prefix+key, adviseOnKey(key, s.known)))
 		}
 	}
 }
@@ -52,7 +53,7 @@ func (s *section) table(key string, f func(*section)) {
 	switch {
 	case n == nil:
 	case n.keys == nil:
-		s.mistake(key, "must be a table, written ["+key+"]")
+		s.mistake(key, "must be a table, written ["+s.prefix+key+"]")
 	case s.partial:
 		f(&section{node: n, prefix: s.prefix + key + ".", report: s.report})
 	default:
@@ -95,6 +96,7 @@ func many[T any](s *section, key string, into *[]T, parse func(string) (T, error
 	items := n.items
 	if !n.array {
 		items = []*node{n}
+		parse = suggestingList(parse)
 	}
 	*into = nil
 	for _, item := range items {
@@ -105,11 +107,30 @@ func many[T any](s *section, key string, into *[]T, parse func(string) (T, error
 	}
 }
 
+// suggestingList returns a parser whose error, for several good values in one string, shows them as a list.
+func suggestingList[T any](parse func(string) (T, error)) func(string) (T, error) {
+	return func(text string) (T, error) {
+		value, err := parse(text)
+		parts := strings.FieldsFunc(text, func(r rune) bool { return r == ',' || r == ';' || r == ' ' })
+		if err == nil || len(parts) < 2 {
+			return value, err
+		}
+		for i, part := range parts {
+			_, partErr := parse(part)
+			if partErr != nil {
+				return value, err
+			}
+			parts[i] = fmt.Sprintf("%q", part)
+		}
+		return value, fmt.Errorf("%q is several values; write them as a list, like [%s]", text, strings.Join(parts, ", "))
+	}
+}
+
 // scalar parses a single value, or reports why it cannot.
 func scalar[T any](s *section, key string, n *node, parse func(string) (T, error)) (T, bool) {
 	value, err := parse(n.text)
 	if n.array || n.keys != nil {
-		err = errors.New("must be a single value")
+		err = errors.New("must be a single value, with no [ ] or { } around it")
 	}
 	if err != nil {
 		s.report.Mistake(n.at, s.prefix+key+": "+err.Error())

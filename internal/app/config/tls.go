@@ -3,9 +3,12 @@ package config
 import (
 	"crypto/tls"
 	"crypto/x509"
+	"errors"
+	"io/fs"
 	"strings"
 	"time"
 
+	"github.com/pagergw/pagergw/internal/advice"
 	"github.com/pagergw/pagergw/internal/setting"
 )
 
@@ -26,16 +29,24 @@ func (c *Config) readTLS(s *section, dir string) {
 	s.report.NoteFile(key)
 	pair, err := tls.LoadX509KeyPair(cert, key)
 	if err != nil {
-		s.mistake("cert", strings.TrimPrefix(err.Error(), "tls: "))
+		s.mistake("cert", explainKeyPair(err))
 		return
 	}
 	leaf, err := x509.ParseCertificate(pair.Certificate[0])
 	if err == nil && time.Now().After(leaf.NotAfter) {
-		s.report.Warn(s.where("cert"), "tls.cert: it expired on "+leaf.NotAfter.Format(time.DateOnly))
+		s.report.Warn(s.where("cert"), "tls.cert: it expired on "+leaf.NotAfter.Format(time.DateOnly)+"; renew it, and run \"pagergw reload\"")
 	}
 	settings.CipherSuites = setting.CipherSuites(settings.MinVersion)
 	settings.Certificates = []tls.Certificate{pair}
 	c.Access.TLS = settings
+}
+
+// explainKeyPair words the failure to load a certificate with its key.
+func explainKeyPair(err error) string {
+	if errors.As(err, new(*fs.PathError)) {
+		return advice.Explain(err).Error()
+	}
+	return strings.TrimPrefix(err.Error(), "tls: ") + "; cert must be a certificate in PEM form, and key its private key, with no passphrase"
 }
 
 // readTLSListen returns a door's listen_tls addresses, on which TLS starts at once.

@@ -46,7 +46,7 @@ func parseTOML(file, text string, r *setting.Report) *node {
 		if decodeErr, ok := errors.AsType[*toml.DecodeError](err); ok {
 			at.Line, _ = decodeErr.Position()
 		}
-		r.Mistake(at, strings.TrimPrefix(err.Error(), "toml: ")+syntaxHint(text, at.Line))
+		r.Mistake(at, explainSyntax(strings.TrimPrefix(err.Error(), "toml: "), text, at.Line))
 		return nil
 	}
 	b := builder{file: file}
@@ -69,27 +69,6 @@ func parseTOML(file, text string, r *setting.Report) *node {
 		}
 	}
 	return root
-}
-
-// syntaxHint guesses the cause of a syntax error on a line, or returns "".
-func syntaxHint(text string, line int) string {
-	lines := strings.Split(text, "\n")
-	if line < 1 || line > len(lines) {
-		return ""
-	}
-	_, value, isKey := strings.Cut(lines[line-1], "=")
-	value = strings.TrimSpace(value)
-	switch {
-	case strings.Contains(lines[line-1], "\u00a0"):
-		return " (the line has a no-break space; retype its spaces)"
-	case strings.ContainsAny(value, "“”‘’"):
-		return ` (use straight quotes: ")`
-	case strings.Contains(value, `\`):
-		return " (put text with backslashes in 'single quotes')"
-	case isKey && value != "" && !strings.ContainsAny(value, `"'[`):
-		return ` (put text in "quotes")`
-	}
-	return ""
 }
 
 func (n *node) makeTable() {

@@ -10,7 +10,7 @@ import (
 	"github.com/pagergw/pagergw/internal/setting"
 )
 
-var userName = setting.Matching(`[!-9;-~]{1,64}`, "a name of one word, with no colon")
+var userName = setting.Matching(`[!-9;-~]{1,64}`, `a name of one word, with no colon, like "dana"`)
 
 // readUser reads one [[user]] table. It checks the user's recipients against the directory, if that has no mistakes.
 func (c *Config) readUser(s *section, dir string, directoryValid bool) {
@@ -46,7 +46,7 @@ func (c *Config) readUser(s *section, dir string, directoryValid bool) {
 		}
 	}
 	if slices.ContainsFunc(c.Access.Users, func(other access.User) bool { return strings.EqualFold(other.Name, u.Name) }) {
-		s.mistake("name", fmt.Sprintf("there is already a user named %q", u.Name))
+		s.mistake("name", fmt.Sprintf("there is already a user named %q; give each its own name", u.Name))
 	}
 	c.Access.Users = append(c.Access.Users, u)
 }

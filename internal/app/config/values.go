@@ -13,8 +13,8 @@ import (
 )
 
 var (
-	hostName   = setting.Matching(`[\w-]+(\.[\w-]+)*\.?`, "a domain name")
-	dialString = setting.Matching(`[0-9*#,@W!]{0,20}`, "made of digits and the dial modifiers * # , @ W !")
+	hostName   = setting.Matching(`[\w-]+(\.[\w-]+)*\.?`, `a domain name such as "pager.example.com"`)
+	dialString = setting.Matching(`[0-9*#,@W!]{0,20}`, `made of digits and the dial modifiers * # , @ W !, like "9,"`)
 )
 
 // domainName parses a domain name, and returns it in lower case with no final dot.
@@ -62,6 +62,10 @@ func network(s string) (netip.Prefix, error) {
 }
 
 func listenAddress(s string) (string, error) {
+	_, err := strconv.ParseUint(s, 10, 16)
+	if err == nil {
+		return "", fmt.Errorf(`%q is only a port; write it like "127.0.0.1:%[1]s" for this machine alone, or ":%[1]s" for every network`, s)
+	}
 	_, port, err := net.SplitHostPort(s)
 	_, portErr := strconv.ParseUint(port, 10, 16)
 	if err != nil || portErr != nil {

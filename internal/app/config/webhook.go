@@ -22,7 +22,7 @@ func (c *Config) readWebhook(s *section, dir string) {
 		s.mistake("name", "is needed, for carriers.csv to say webhook:NAME")
 	}
 	if _, isTaken := c.webhooks[name]; isTaken && name != "" {
-		s.mistake("name", fmt.Sprintf("there is already a webhook named %q", name))
+		s.mistake("name", fmt.Sprintf("there is already a webhook named %q; give each its own name", name))
 	}
 
 	before := len(s.report.Mistakes)

@@ -54,7 +54,7 @@ func readRequest[T requestBody](v *visit, example string) (request T, err error)
 	case overLimit(err):
 		return request, err
 	case err != nil:
-		return request, badRequest(strings.TrimPrefix(err.Error(), "json: ") + "; " + advice)
+		return request, badRequest(explainJSON(err) + "; " + advice)
 	case decoder.More():
 		return request, badRequest(advice)
 	}

@@ -127,9 +127,9 @@ func (v *visit) submit(o order) ([]intake.Result, error) {
 	case refusal != nil:
 		return nil, refusalProblem(refusal)
 	case len(o.to) == 0:
-		return nil, badRequest("there is nobody to page")
+		return nil, badRequest("there is nobody to page; give a name or a pager")
 	case text.Fold(o.text) == "":
-		return nil, badRequest("there is no text to send")
+		return nil, badRequest("there is no text to send; give the words for the pager to show")
 	}
 	_, refusal = tx.Add(recipients(o.to)...)
 	if refusal != nil {

@@ -111,7 +111,7 @@ func exchange[T Answer](ctx context.Context, r runningGateway, method, path stri
 	}
 	response, err := r.Do(request)
 	if err != nil {
-		return answer, fmt.Errorf("the gateway does not answer: %w", errors.Unwrap(err))
+		return answer, fmt.Errorf("the gateway does not answer: %w; read its log, and restart it if it has hung", errors.Unwrap(err))
 	}
 	defer func() { _ = response.Body.Close() }()
 	if response.StatusCode == http.StatusOK || response.StatusCode == http.StatusCreated {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"strings"
 	"time"
 
 	"github.com/pagergw/pagergw/internal/app/config"
@@ -70,7 +71,8 @@ func (p probe) run(ctx context.Context, out io.Writer) (exchange []string, ok bo
 	start := time.Now()
 	call, err := p.transport.Open(ctx, p.line)
 	if err != nil {
-		fmt.Fprintln(out, "FAILED:", err)
+		// What to do follows the first semicolon. It gets a line of its own, since the label has filled half of this one.
+		fmt.Fprintln(out, "FAILED:", strings.Replace(err.Error(), "; ", "\n  ", 1))
 	} else {
 		fmt.Fprintln(out, "ok in", ledger.Span(time.Since(start)))
 		_ = call.Close() // with no page sent, there is no late rejection to report

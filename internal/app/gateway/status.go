@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/pagergw/pagergw/internal/access"
+	"github.com/pagergw/pagergw/internal/advice"
 	"github.com/pagergw/pagergw/internal/driver"
 	"github.com/pagergw/pagergw/internal/ledger"
 	"github.com/pagergw/pagergw/paging"
@@ -66,7 +67,7 @@ func (g *Gateway) describe() ledger.Gateway {
 	for _, m := range r.config.Modems {
 		condition := ledger.Condition{State: ledger.Untried}
 		if _, err := os.Stat(m.Port.Device); err != nil {
-			condition = ledger.Condition{State: ledger.Down, LastError: "not plugged in: " + err.Error()}
+			condition = ledger.Condition{State: ledger.Down, LastError: "not plugged in: " + advice.Reword(err).Error()}
 			unplugged[m.Line()] = true
 		}
 		self.Modems = append(self.Modems, ledger.Modem{Name: m.Name, Device: m.Line(), Condition: condition})

@@ -64,7 +64,7 @@ func (c *Conn) auth(argument string) error {
 		c.refuse("538 5.7.11 A login from outside access.allow needs TLS")
 		return nil
 	case !policy.MayLogIn(c.Client):
-		c.refuse("554 5.7.1 Your address is not in access.allow")
+		c.refuse("554 5.7.1 Your address is not in access.allow; have it added there")
 		return nil
 	case hasLogin || inUsersTransaction:
 		c.refuse("503 5.5.1 You have already logged in")

@@ -209,7 +209,7 @@ func severalPagesAreCancelled(t *testing.T, o Options) {
 	done, err := r.CancelPages(t.Context(), []paging.PageID{1, 2, 3, 99}, "ann")
 	must(t, err)
 	check(r, "cancelled", idsOf(done.Pages), "[2 3]")
-	check(r, "refused", fmt.Sprint(done.Refused), "[{1 page 1 is on the wire} {99 there is no such page on record}]")
+	check(r, "refused", fmt.Sprint(done.Refused), "[{1 page 1 is on the wire} {99 there is no such page on record; look up its ID in the list of pages}]")
 	r.settle(onWire, paging.Sent, 0)
 	check(r, "sent", r.sendAll(), "d")
 }
