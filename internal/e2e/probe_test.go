@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"sync/atomic"
+	"syscall"
 	"testing"
 
 	"github.com/pagergw/pagergw/internal/ledger"
@@ -47,6 +48,25 @@ func TestAProbeTellsOfAnOutageBeforeAnyPage(t *testing.T) {
 	if news := simtest.Await(t, other, 2)[1]; !strings.Contains(news, "Carrier pigeon is back") {
 		t.Errorf("the news is %q", news)
 	}
+}
+
+func TestAProbeTellsOfADeadSpareOnce(t *testing.T) {
+	t.Parallel()
+	first, spare := &sim.Carrier{}, &sim.Carrier{}
+	_, device := simtest.Modem(t, first)
+	spare.Misbehave(sim.Down, sim.Always)
+	s := newSite(t, "notify = 'pigeon-9'\n"+modemAt(device)+"name = 'good'\n"+modemAt("unplugged")+"name = 'attic'\n", "name,ixo,via,probe",
+		pigeon("snpp://"+simtest.Listen(t, first.SNPP))+",",
+		pigeon("tap://"+simtest.Listen(t, spare.TAP))+",1s",
+		pigeon("modem,1s"),
+	).start()
+	expectIn(t, strings.Join(simtest.Await(t, first, 2), "\n"), "Route pigeon via tap://", "Modem attic is down on ")
+
+	s.drain()
+	s.signal(syscall.SIGKILL)
+	spare.Misbehave(sim.Down, 0)
+	s.start()
+	expectIn(t, simtest.Await(t, first, 3)[2], "Route pigeon via tap://", " is back on ")
 }
 
 func TestGatewaysThatShareAQueueEachProbeAndTellOnce(t *testing.T) {

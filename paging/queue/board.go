@@ -56,6 +56,12 @@ func (b *statusBoard) lineFailed(name paging.Line, err error, now time.Time) {
 	b.lines[name] = line
 }
 
+func (b *statusBoard) lineCondition(name paging.Line) ledger.Condition {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.lines[name]
+}
+
 // fillIn adds what is known of a gateway's routes and modems to its
 // description. One that the description does not give as Untried is left as it is.
 func (b *statusBoard) fillIn(g *ledger.Gateway) {

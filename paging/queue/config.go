@@ -23,6 +23,10 @@ type Config struct {
 	Courier func() paging.Courier
 	// Notify, if set, says whom to tell when a carrier goes down or comes back.
 	Notify Notifier
+	// NotifyOfProbe, if set, says whom to tell when a watched route or one of its modems does.
+	//
+	// Deprecated: NotifyOfProbe is for pagergw's own use, since it takes an internal type. Leave it nil.
+	NotifyOfProbe func(ledger.ProbeNews) ([]paging.Page, []paging.FollowUp)
 	// Describe returns the gateway with its routes and modems, for [Queue.Status] to add their states to.
 	//
 	// Deprecated: Describe is for pagergw's own use, since it returns an

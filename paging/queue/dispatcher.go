@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"time"
 
+	"github.com/pagergw/pagergw/internal/ledger"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/internal/store"
 )
@@ -27,7 +28,9 @@ type dispatcher struct {
 	router   paging.Router
 	carriers func() []paging.Carrier
 	notify   Notifier
-	log      *slog.Logger
+	// notifyOfProbe may be nil.
+	notifyOfProbe func(ledger.ProbeNews) ([]paging.Page, []paging.FollowUp)
+	log           *slog.Logger
 	// trace is set if the exchange with carriers is logged.
 	trace   bool
 	board   *statusBoard
@@ -55,6 +58,8 @@ type dispatcher struct {
 
 	// unannounced holds the carriers that may have gone down or come back.
 	unannounced map[paging.Carrier]bool
+	// news holds what operators know of each watched route and modem.
+	news map[newsKey]*newsState
 	// outagesLoaded is set once the last run's outages have been read from the store.
 	outagesLoaded bool
 	// membership identifies the gateways that shared the queue at the last plan.
@@ -66,23 +71,25 @@ func newDispatcher(s *store.Store, c Config) *dispatcher {
 		c.Notify = notifyNobody
 	}
 	return &dispatcher{
-		store:       s,
-		router:      c.Routes,
-		carriers:    c.Carriers,
-		pings:       make(chan struct{}),
-		lineTriedAt: map[paging.Line]time.Time{},
-		notify:      c.Notify,
-		log:         c.Log,
-		trace:       c.Trace,
-		board:       newStatusBoard(),
-		lengths:     &learntLengths{},
-		events:      make(chan event),
-		locates:     make(chan *locateJob),
-		retryNow:    make(chan struct{}, 1),
-		routes:      map[string]*route{},
-		calls:       map[paging.Line]*call{},
-		lineFaults:  map[paging.Line]int{},
-		unannounced: map[paging.Carrier]bool{},
+		store:         s,
+		router:        c.Routes,
+		carriers:      c.Carriers,
+		pings:         make(chan struct{}),
+		lineTriedAt:   map[paging.Line]time.Time{},
+		notify:        c.Notify,
+		notifyOfProbe: c.NotifyOfProbe,
+		news:          map[newsKey]*newsState{},
+		log:           c.Log,
+		trace:         c.Trace,
+		board:         newStatusBoard(),
+		lengths:       &learntLengths{},
+		events:        make(chan event),
+		locates:       make(chan *locateJob),
+		retryNow:      make(chan struct{}, 1),
+		routes:        map[string]*route{},
+		calls:         map[paging.Line]*call{},
+		lineFaults:    map[paging.Line]int{},
+		unannounced:   map[paging.Carrier]bool{},
 	}
 }
 

@@ -76,6 +76,9 @@ func (d *dispatcher) plan() (time.Duration, error) {
 	}
 	p.probeRoutes(view.Fronts)
 	p.watchRoutes()
+	if err := p.announceWatched(); err != nil {
+		return 0, err
+	}
 	return p.again, nil
 }
 

@@ -78,7 +78,7 @@ func (p *plan) mayProbe(r *route) bool {
 	return !p.stillBefore(r.watch.notBefore) && !p.stillBefore(r.health.busyUntil) && !p.isResting(r)
 }
 
-// lineToProbe returns the spare line that has gone longest without a call, if the route or that line is due.
+// lineToProbe returns the spare line that is due first, and whether the route or that line is due now.
 func (p *plan) lineToProbe(r *route) (line paging.Line, isDue bool) {
 	spare := slices.DeleteFunc(slices.Clone(r.Lines), func(l paging.Line) bool { return p.calls[l] != nil || p.promised[l] })
 	if len(spare) == 0 {
@@ -88,8 +88,16 @@ func (p *plan) lineToProbe(r *route) (line paging.Line, isDue bool) {
 	if !r.WatchEachLine || r.health.strikes > 0 {
 		return slices.MinFunc(spare, func(a, b paging.Line) int { return p.lineFaults[a] - p.lineFaults[b] }), routeIsDue
 	}
-	line = slices.MinFunc(spare, func(a, b paging.Line) int { return p.lineTriedAt[a].Compare(p.lineTriedAt[b]) })
-	return line, routeIsDue || !p.stillBefore(p.lineTriedAt[line].Add(r.Watch))
+	line = slices.MinFunc(spare, func(a, b paging.Line) int { return p.lineDueAt(r, a).Compare(p.lineDueAt(r, b)) })
+	return line, routeIsDue || !p.stillBefore(p.lineDueAt(r, line))
+}
+
+// lineDueAt is when a route should next probe a line. A line that has failed is tried as often as a route that is down.
+func (p *plan) lineDueAt(r *route, line paging.Line) time.Time {
+	if p.lineFaults[line] > 0 {
+		return p.lineTriedAt[line].Add(min(r.Watch, r.Probe))
+	}
+	return p.lineTriedAt[line].Add(r.Watch)
 }
 
 // probe starts a call with no job. It does not reserve the route, since another gateway's pages would then wait for it.

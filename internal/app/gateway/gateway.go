@@ -70,6 +70,7 @@ func Open(ctx context.Context, c *config.Config, log *slog.Logger) (g *Gateway, 
 	g.queue, err = queue.Open(queue.Config{
 		Dir: c.DataDir, Database: c.SharedQueue, Log: log, Limits: c.Queue, Courier: g.courier, Notify: g.notify, Describe: g.describe, Observer: counts, Trace: c.Trace,
 		Unacknowledged: g.unacknowledged,
+		NotifyOfProbe:  g.notifyOfProbe,
 		Carriers:       g.Carriers,
 		Follower:       follower{g},
 		Routes:         func(carrier paging.Carrier) []paging.Route { return g.router.Load().routes(carrier) },

@@ -2,10 +2,12 @@ package gateway
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/pagergw/pagergw/internal/access"
 	"github.com/pagergw/pagergw/internal/app/config"
 	"github.com/pagergw/pagergw/internal/intake"
+	"github.com/pagergw/pagergw/internal/ledger"
 	"github.com/pagergw/pagergw/internal/message"
 	"github.com/pagergw/pagergw/internal/outline"
 	"github.com/pagergw/pagergw/internal/outmail"
@@ -26,6 +28,28 @@ func (g *Gateway) notify(carrier paging.Carrier, down bool, why string) (pages [
 		told.text = fmt.Sprintf("%s, and its pages are waiting on %s. %s", told.subject, g.first.Hostname, why)
 	}
 	return g.tell(c.Notify, told)
+}
+
+// notifyOfProbe makes the pages and mail that tell of a probed route, or one of its modems.
+func (g *Gateway) notifyOfProbe(n ledger.ProbeNews) (pages []paging.Page, mail []paging.FollowUp) {
+	r := g.router.Load()
+	place := slices.IndexFunc(r.listed[n.Carrier], func(route paging.Route) bool { return route.Name == n.Route })
+	if place < 0 || r.config.Routes[n.Carrier][place].Unavailable != nil {
+		return nil, nil // a gateway that shares a queue may have no modem by design
+	}
+	what := "Route " + n.Route
+	for _, m := range r.config.Modems {
+		if m.Line() == n.Modem {
+			what = "Modem " + m.Name
+		}
+	}
+	told := news{from: "notify", subject: what + " is back", isGood: true}
+	told.text = fmt.Sprintf("%s on %s.", told.subject, g.first.Hostname)
+	if n.IsDown {
+		told.subject, told.isGood = what+" is down", false
+		told.text = fmt.Sprintf("%s on %s. Pages must go another way. %s", told.subject, g.first.Hostname, n.Why)
+	}
+	return g.tell(r.config.Notify, told)
 }
 
 // news is something that the gateway itself has to say.

@@ -7,6 +7,8 @@ import (
 	"github.com/pagergw/pagergw/paging"
 )
 
+// What is told of a probed route or modem is kept as an input's trouble is, under a name like "route pigeon via modem".
+
 // rememberInputs is how long an input's trouble stays on record, in case the input or its gateway has gone for good.
 const rememberInputs = 90 * 24 * time.Hour
 
