@@ -59,7 +59,12 @@ func TestAPageSaysWhyItWaitsAndWhoWasPagedInstead(t *testing.T) {
 			s.command("queue list second", 0, cause)
 			v.expect("GET /pages/3", 200, cause, `Waits for</dt><dd><a href="/pages/2">`)
 			s.command("queue show 3", 0, cause, "Waits for  page 2", "!Fallback")
-			v.expect("GET /pages/1", 200, `Fallback</dt><dd><a href="/pages/2">`, "!"+cause)
+			// The cause is the fallback's, so page 1 has it only under its message.
+			screen := v.expect("GET /pages/1", 200, `Fallback</dt><dd><a href="/pages/2">`, cause)
+			ownPart, _, _ := strings.Cut(screen, `id="whole"`)
+			if strings.Contains(ownPart, cause) {
+				t.Errorf("page 1 is blamed on the modem:\n%s", ownPart)
+			}
 			s.command("queue show 1", 0, "Fallback   page 2")
 		})
 	}
