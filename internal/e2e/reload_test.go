@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -19,7 +20,7 @@ func TestTheReloadCommand(t *testing.T) {
 	s := newSite(t, withConsole+"pagers = 'pagers.csv'\n", "name,ixo,via,password", pigeon("tap://"+simtest.Listen(t, carrier.TAP))+",file:secret")
 	pagers := writeFile(t, s.dir, "pagers.csv", "name,to\ndana,pigeon-1\n")
 	secret := writeFile(t, s.dir, "secret", "sesame")
-	s.command("reload", 69, "no gateway is running", "pagergw serve")
+	s.command("reload", 69, "no gateway is running", "pagergw serve", "changed data_dir")
 	s.start()
 	expectChanged := func(want ...string) {
 		t.Helper()
@@ -103,4 +104,18 @@ func TestAPartlyFailedGroupIsCounted(t *testing.T) {
 		}
 	}
 	s.command("send --server "+s.smtp()+" ward Drill at one", 67, "2 of 3 pages sent")
+}
+
+func TestSendReadsTheReplyForALargeGroup(t *testing.T) {
+	t.Parallel()
+	const size = 150
+	s := newSite(t, "pagers = 'pagers.csv'\n", pigeon("snpp://"+simtest.Listen(t, (&sim.Carrier{Unknown: []string{"7"}}).SNPP)))
+	group := "name,to\neverybody,"
+	for i := range size {
+		group += fmt.Sprint(" pigeon-", i+1)
+	}
+	writeFile(t, s.dir, "pagers.csv", group+"\n")
+	send := "send --server " + s.start().smtp()
+	s.command(send+" everybody Drill at noon", 67, "149 of 150 pages sent", "page 150 sent")
+	s.command(send+" --queue everybody Drill at one", 0, "page 300 queued")
 }

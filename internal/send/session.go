@@ -149,7 +149,9 @@ func (s *Session) readReply(want int) (string, error) {
 
 // readReply takes a code with nothing after it, as RFC 5321 allows and Microsoft's example of XOAUTH2 has. net/textproto does not.
 func readReply(r *textproto.Reader) (code int, message string, err error) {
-	const codeLen, mostLines = 3, 100
+	const codeLen = 3
+	// A gateway gives a line for each pager, and its limits let one message reach 400,000.
+	const mostLines = 500_000
 	var lines []string
 	for len(lines) < mostLines {
 		line, err := r.ReadLine()

@@ -209,6 +209,8 @@ func TestHeadersThatSteer(t *testing.T) {
 		"X-Priority: 1 (Highest)":                    "1 ",
 		"Importance: High":                           "1 ",
 		"Importance: low":                            "0 ",
+		"X-Pager-Priority: Urgent":                   "1 ",
+		"X-Pager-Priority: high (fire panel)":        "1 ",
 		"X-Pager-Priority: Low":                      "-1 ",
 		"X-Pager-Priority: normal\nX-Priority: 1":    "0 ",
 		"X-Pager-Priority: soon\nX-Priority: 1":      "1 ",

@@ -32,13 +32,15 @@ func (m *Mail) InternalMessage() message.Message {
 
 // priority is low only if X-Pager-Priority says so. Programs mark mail as unimportant with no thought of a pager.
 func (m *Mail) priority() paging.Priority {
-	if m.letter.Priority != "" {
-		asked, err := message.ParsePriority(strings.TrimSpace(m.letter.Priority))
+	// Senders copy the forms of the other headers: "urgent", or a comment after the word.
+	word, _, _ := strings.Cut(strings.TrimSpace(m.letter.Priority), " ")
+	if word != "" {
+		asked, err := message.ParsePriority(word)
 		if err == nil {
 			return asked
 		}
 	}
-	if m.letter.Urgent {
+	if m.letter.Urgent || strings.EqualFold(word, "urgent") {
 		return paging.High
 	}
 	return paging.Normal

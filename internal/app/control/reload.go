@@ -17,7 +17,7 @@ func Reload(ctx context.Context, site *config.Site) (ledger.Reload, error) {
 	running, err := connect(ctx, site)
 	if errors.Is(err, errNotRunning) {
 		return ledger.Reload{}, fmt.Errorf("no gateway is running on %s; start it, and it will read its files: "+
-			"\"systemctl start pagergw\" or \"pagergw serve\"", site.DataDir)
+			"\"systemctl start pagergw\" or \"pagergw serve\". If you have changed data_dir, restart the gateway that is running", site.DataDir)
 	}
 	if err != nil {
 		return ledger.Reload{}, err
