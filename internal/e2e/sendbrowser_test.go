@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/chromedp/cdproto/page"
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 	"github.com/pagergw/pagergw/internal/sim"
@@ -50,7 +51,7 @@ func TestSendInABrowser(t *testing.T) {
 	b.goBackToForm("Come")
 	b.sees(".lcd", "Come")
 	b.press("#send")
-	b.sees("#repeat", "nobody was paged again")
+	b.sees("#repeat", "Nobody was paged again")
 
 	b.goBackToForm("Come")
 	b.until(`(e => { e.focus(); return e == document.activeElement })(document.getElementById("text"))`)
@@ -61,7 +62,20 @@ func TestSendInABrowser(t *testing.T) {
 	b.sees(".lcd", "Come now")
 	b.press("#send")
 	b.until(`document.querySelector(".outcome.good") && !document.getElementById("repeat")`)
-	expectPages(t, carrier, "3 Come", "3 Come now", "3 Come now")
+
+	// Back, to page the same again on purpose.
+	b.goBackToForm("Come now")
+	bookmark := b.text(`location.href`)
+	b.press("#page-again")
+	b.until(`!document.getElementById("was-sent")`)
+	b.press("#send")
+	b.sees(".outcome.good", "Priya Nair")
+	expectPages(t, carrier, "3 Come", "3 Come now", "3 Come now", "3 Come now")
+
+	// A bookmark of a form that was sent opens a new one.
+	token := bookmark[strings.Index(bookmark, "form="):]
+	_, _ = chromedp.Call(b.ctx, page.Navigate, page.NavigateParams{URL: v.base + "/send?" + token}) // the screen may replace itself first
+	b.until(fmt.Sprintf(`location.pathname == "/send" && !location.href.includes(%q) && !document.getElementById("text").value`, token))
 
 	b.allowScripts(false)
 	b.fillSendForm(v.base, "dnaa", "Come")
@@ -73,12 +87,12 @@ func TestSendInABrowser(t *testing.T) {
 	carrier.Misbehave(sim.Hang, sim.Always)
 	b.fillSendForm(v.base, "lee", "Twice")
 	b.run(`document.querySelector("[name=keep]").click()`)
-	b.doubleClick("#send", func() bool { return strings.Count(s.log.String(), "page accepted") == 4 })
-	b.sees("#repeat", "nobody was paged again")
+	b.doubleClick("#send", func() bool { return strings.Count(s.log.String(), "page accepted") == 5 })
+	b.sees("#repeat", "Nobody was paged again")
 	b.goBackToForm("Twice")
 	b.press("#send")
-	b.sees("#repeat", "nobody was paged again")
-	s.expectPagesOnRecord("4")
+	b.sees("#repeat", "Nobody was paged again")
+	s.expectPagesOnRecord("5")
 }
 
 // doubleClick clicks a button with the mouse, and again once the first click has had an effect.

@@ -37,6 +37,14 @@ template = 'Call the lab'
 doors = "*"
 sender = '^noise@'
 drop = true
+[[rule]]
+doors = "*"
+body = 'boiler'
+to = 'priya'
+[[rule]]
+doors = "*"
+body = 'DOB'
+redact = ['DOB \S+']
 `
 
 // heparin has 275 characters. It fits in three parts of 160, but not in one of 200.
@@ -113,13 +121,18 @@ func TestOneFilledFormIsOneMessage(t *testing.T) {
 	v = v.following()
 	const form = "POST /send form=a&to=dana&text=Come"
 	v.reads(form, 200, "The carrier took the page For Dana Müller (long-1)", "!sent already")
-	repeat := v.reads(form, 200, "sent already", "nobody was paged again", "The carrier took the page")
+	repeat := v.reads(form, 200, "sent already", "Nobody was paged again", "The carrier took the page")
+	if strings.Contains(repeat, "outcome good") || !strings.Contains(repeat, "<h1>Nobody was paged again") {
+		t.Errorf("a repeat looks like a page that has just gone:\n%s", repeat)
+	}
 	v.reads("POST /send form=a&to=Dana+Müller&text=Come", 200, "sent already")
+	v.reads("POST /send/preview form=a&to=dana&text=Come", 200, "This form has been sent")
+	v.reads("POST /send/preview form=a&to=dana&text=Come+now", 200, "!has been sent")
 	v.reads(form+"+now", 200, "The carrier took the page", "!sent already")
 	v.reads(form+"+now", 200, "sent already")
 	v.expect("GET /send?form=a", 200, "This form has been sent", "/sent?first=2&amp;last=2", `value="dana"`, "Come now</textarea>")
 
-	again := v.reads(clickOn(t, repeat, "Send the same text again"), 200, "Come 4 of 160")
+	again := v.reads(clickOn(t, repeat, "Page a second time"), 200, "Come 4 of 160")
 	token := regexp.MustCompile(`name="form" value="(\w+)"`).FindStringSubmatch(again)[1]
 	v.reads("POST /send to=dana&text=Come&form="+token, 200, "!sent already")
 	expectPages(t, carrier, "1 Come", "1 Come now", "1 Come")
@@ -128,13 +141,14 @@ func TestOneFilledFormIsOneMessage(t *testing.T) {
 	const silent = "form=b&to=lee&text=Hello&keep=on&ack=5m"
 	s.abandon("/send", silent, formHeader)
 	v.reads("POST /send "+silent, 200, "sent already", "the gateway keeps trying", "Lee Chen")
+	eventually(t, "the page to be on the wire", func() bool { return len(s.query(`SELECT page FROM attempts WHERE page = 4`)) > 0 })
 	s.signal(syscall.SIGKILL)
 	v = s.start().visitor().following()
 	v.reads("POST /send "+silent, 200, "sent already", "It may have arrived, and the gateway keeps trying")
 	s.expectPagesOnRecord("4")
 
 	// The restart has lost the first forms, so their text comes from the record.
-	v.reads(clickOn(t, repeat, "Send the same text again"), 200, "the text on record", "Come 4 of 160")
+	v.reads(clickOn(t, repeat, "Page a second time"), 200, "the text on record", "Come 4 of 160")
 }
 
 // A browser drops its first request at the second click.
@@ -216,6 +230,58 @@ func TestEachLoginHasKeysOfItsOwn(t *testing.T) {
 	v.as("lab", doorPassword).expect(order, 202, `"id": 2`)
 }
 
+func TestAFormBelongsToItsLogin(t *testing.T) {
+	t.Parallel()
+	s := startDoorSite(t, &sim.Carrier{}, "")
+	local := s.visitor().following()
+	lab := local.as("lab", doorPassword)
+	const form = "POST /send form=a&to=dana&text=Ann+Ray"
+	local.reads(form, 200, "!sent already")
+	lab.reads("GET /send?form=a", 200, "!Ann Ray", "!has been sent")
+	lab.reads("GET /send?again=1", 200, "!Ann Ray", "no longer at hand")
+	lab.expect("GET /sent?first=1&last=1", 404)
+	lab.reads(form, 200, "The carrier took the page", "!sent already")
+	lab.reads(form, 200, "sent already")
+}
+
+func TestWhatIsErasedIsNotSentTwice(t *testing.T) {
+	s, carrier, v := sendSite(t)
+	v = v.following()
+	const form, order = "POST /send form=a&to=dana&text=Ann+Ray", `POST /api/v1/pages {"to": "dana", "text": "Come", "wait": true}`
+	v.reads(form, 200, "The carrier took the page")
+	keyed := v.with("Idempotency-Key", "a")
+	keyed.expect(order, 200)
+	v.reads("GET /send?form=a", 200, "Ann Ray")
+
+	s.reconfigure("catch_all = 'desk'\n", "catch_all = 'desk'\nqueue.keep = '1s'\n")
+	keyed.await(order, 410, "no longer on record", "nothing was sent again")
+	v.reads("GET /send?form=a", 200, "!Ann Ray")
+	v.reads("GET /send?again=1", 200, "!Ann Ray", "no longer at hand")
+	v.reads(form, 410, "This form was sent already", "Nobody was paged again", "Ann Ray")
+	expectPages(t, carrier, "1 Ann Ray", "1 Come")
+}
+
+func TestAgainAfterARestartHasEveryRecipient(t *testing.T) {
+	s, _, v := sendSite(t)
+	v.expect("POST /send to=lee,dnaa,dana&catch_all=dnaa&text=MRN+1234+has+fallen", 303)
+	s.signal(syscall.SIGKILL)
+	s.start().visitor().expect("GET /send?again=1", 200, `value="lee, dnaa, dana"`, ">\nMRN 1234 has fallen</textarea>")
+}
+
+func TestARetryWarnsThatItAsksNobodyToAcknowledge(t *testing.T) {
+	_, _, v := sendSite(t)
+	v.expect("POST /send to=gone&text=Come&ack=5m", 303)
+	v.await("GET /pages/1", 200, "Its escalation has ended", "send a new page")
+}
+
+func TestAFailedSendKeepsUpWithAColleaguesRetry(t *testing.T) {
+	_, carrier, v := sendSite(t)
+	carrier.Misbehave(sim.Defer, 1)
+	v.following().expect("POST /send to=dana&text=Come", 200, "Not sent, and it will not be", "data-live")
+	v.expect("POST /pages/1/retry", 303)
+	v.reads("GET /sent?first=1&last=1", 200, "It has been tried again", "!Send the same text again")
+}
+
 func TestSendSaysWhatBecameOfAPage(t *testing.T) {
 	s, carrier, v := sendSite(t)
 	v = v.following()
@@ -263,6 +329,9 @@ func TestPreviewsShowEveryPager(t *testing.T) {
 	send("pat, dana", "(415) 555-0177", "For Pat Okafor (long-4) 4155550177", "For Dana Müller (long-1) (415) 555-0177", "!only this number")
 	send("mixed", "", "!Not paged")
 	send("away", "Come", `Nobody is on duty as "away"`, "For away: Come", "!anyway")
+	send("dana", "Ann, DOB 3/4/61", "Ann, [redacted]", "Dana Müller (long-1): A rule hides or removes some of the text")
+	send("dana", "The boiler is out", "Priya Nair (long-3): A rule sends the page here", "!hides")
+	send("priya", "Müller,\n8 °C", "!A rule")
 	send("icu", "MRN 1234", "For Dana Müller (long-1) MRN 1234", "For Lee Chen (short-2) Call the lab", "template rewrites")
 
 	const mail = "From: lab@example.com\nSubject: Potassium\n\nMRN 1234 is at 6.9"

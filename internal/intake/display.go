@@ -38,6 +38,8 @@ type Reader struct {
 	Pager paging.Pager
 	// Person is the name that the pager belongs to, or "". CoveringFor is set if an override made the page theirs.
 	Person, CoveringFor string
+	// IsRedirected is set if a rule sends the page to this pager, in place of another.
+	IsRedirected bool
 }
 
 // Describe returns words like "dana (pigeon-1), covering for lee". title gives what a name is shown as.
@@ -85,7 +87,7 @@ func displayOf(page *paging.Page, preview Preview) Display {
 func (d *Display) join(page *paging.Page, preview Preview, room int) {
 	d.Room = min(d.Room, room)
 	if page.To != (paging.Pager{}) {
-		d.Readers = append(d.Readers, Reader{page.To, page.Person, page.CoveringFor})
+		d.Readers = append(d.Readers, Reader{page.To, page.Person, page.CoveringFor, preview.IsRedirected})
 	}
 	for _, rule := range preview.Rules {
 		if !slices.Contains(d.Rules, rule) {
@@ -104,6 +106,8 @@ func warningFor(page *paging.Page, preview Preview) string {
 		return "A rule's template rewrites the text, and is cut to fit."
 	case preview.HasTemplate && preview.Target.Kind != tpcint.Numeric:
 		return "A rule's template rewrites the text."
+	case isWhole && preview.IsEdited && preview.Target.Kind != tpcint.Numeric:
+		return "A rule hides or removes some of the text."
 	case isWhole:
 		return ""
 	case preview.IsAsWritten:

@@ -50,6 +50,10 @@ type Preview struct {
 	Rules []string
 	// HasTemplate is set if a rule's template makes the page, and IsAsWritten if neither that nor the distiller does.
 	HasTemplate, IsAsWritten bool
+	// IsEdited is set if a rule hides or removes some of a text that is sent as written.
+	IsEdited bool
+	// IsRedirected is set if a rule's "to" led to the pager.
+	IsRedirected bool
 	// Notes says which rules apply, and then what became of each line.
 	Notes func() []message.Note
 }
@@ -72,6 +76,8 @@ type drafter struct {
 	ackWithin map[paging.Pager]time.Duration
 	// escalation is set if the pages are made because nobody has acknowledged the message.
 	escalation *step.Escalation
+	// edited holds, for a preview, whether the rules of each action's key change the text.
+	edited map[string]bool
 }
 
 // A request says how the sender came to page one address: by giving it, or through a rule's "to".

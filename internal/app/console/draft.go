@@ -127,6 +127,16 @@ func (d display) IsLarge() bool { return len(d.For) > mostNamed }
 // Who names the display's people.
 func (d display) Who() string { return listOf(d.For) }
 
+// redirected names the pagers that a rule has chosen.
+func (d display) redirected() (people []string) {
+	for i, reader := range d.Readers {
+		if reader.IsRedirected {
+			people = append(people, d.For[i])
+		}
+	}
+	return people
+}
+
 // Length counts the characters in all the parts.
 func (d display) Length() int { return len(strings.Join(d.Parts, "")) }
 
@@ -152,6 +162,10 @@ func (d draft) Cautions() []caution {
 		all = append(all, caution{Tone: ledger.Warn, Words: stray.Warning})
 	}
 	for _, shown := range d.Displays {
+		redirected := shown.redirected()
+		if redirected != nil {
+			all = append(all, caution{Tone: ledger.Warn, Who: listOf(redirected), Words: "A rule sends the page here, in place of somebody whom you named."})
+		}
 		switch {
 		case shown.Stop != "":
 			all = append(all, caution{Tone: ledger.Bad, Who: shown.Who(), Words: "Not paged: " + shown.StopReason})

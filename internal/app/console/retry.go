@@ -46,15 +46,19 @@ func (v *visit) offerRetry(p ledger.Page, whole ledger.Message) *retryOffer {
 	return &retryOffer{RetryPlan: plan, Who: v.Intake.Roster.Listing(plan.Person).Title()}
 }
 
-// reasonsNotToRetry says, a sentence each, why a retry may wake somebody for nothing.
+// reasonsNotToRetry says, a sentence each, why a retry may not be what the operator wants.
 func reasonsNotToRetry(p ledger.Page, whole ledger.Message) (reasons []string) {
 	for _, a := range whole.People {
 		if a.Page != p.ID && a.Verdict.WasSent() && slices.Contains(a.Pages, p.ID) {
 			reasons = append(reasons, fmt.Sprintf("%s has been sent this message already, as page %d.", a.Who, a.Page))
 		}
 	}
-	if whole.Ack != nil && whole.Ack.State == ledger.Acknowledged {
+	switch {
+	case whole.Ack == nil || whole.Ack.Open():
+	case whole.Ack.State == ledger.Acknowledged:
 		reasons = append(reasons, "The message has been acknowledged already.")
+	default:
+		reasons = append(reasons, "Its escalation has ended, so nobody will be told if the retry goes unanswered. To ask for acknowledgement, send a new page.")
 	}
 	mayBeOnPager := []ledger.Verdict{ledger.VerdictMayHaveArrived, ledger.VerdictUnconfirmed, ledger.VerdictPartlySent}
 	if slices.Contains(mayBeOnPager, p.Verdict) {

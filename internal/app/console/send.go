@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/pagergw/pagergw/internal/intake"
+	"github.com/pagergw/pagergw/internal/ledger"
 	"github.com/pagergw/pagergw/paging"
 )
 
@@ -29,8 +30,8 @@ type sendForm struct {
 
 	// Verdict and Complaint say that the form was not taken, and why. Notice says where its text came from.
 	Verdict, Complaint, Notice string
-	// ResultLink is set if the form has been sent as it stands.
-	ResultLink string
+	// ResultLink and AgainLink are set if the form has been sent as it stands.
+	ResultLink, AgainLink string
 }
 
 func (v *visit) sendFormOf(form url.Values) *sendForm {
@@ -97,18 +98,12 @@ func (v *visit) openSendForm() error {
 		http.Redirect(v.w, v.r, "/send?"+form.Encode(), http.StatusSeeOther)
 		return nil
 	}
-	wasSent := v.restore(form)
+	v.restore(form)
 	notice := v.refill(form)
 	f := v.sendFormOf(form)
 	f.Notice = notice
 	v.previewText(f)
-	if wasSent {
-		o, _ := v.orderOf(f) // it had no bad field when it was sent
-		first, isStored := v.firstOf(o)
-		if isStored {
-			f.ResultLink = resultLink(first.First, first.Last)
-		}
-	}
+	v.noteIfSent(f)
 	return v.showSendForm(http.StatusOK, f)
 }
 
@@ -119,7 +114,20 @@ func (v *visit) previewSendForm() error {
 	}
 	f := v.sendFormOf(form)
 	v.previewText(f)
+	v.noteIfSent(f)
 	return v.showSendForm(http.StatusOK, f)
+}
+
+// noteIfSent has a form say, before Send is pressed, that it would be a repeat.
+func (v *visit) noteIfSent(f *sendForm) {
+	o, err := v.orderOf(f)
+	if err != nil || f.IsBlank() {
+		return
+	}
+	first, isRepeat := v.firstOf(o)
+	if isRepeat {
+		f.ResultLink, f.AgainLink = resultLink(first.First, first.Last), againLink(first.First, nil)
+	}
 }
 
 func (v *visit) previewText(f *sendForm) {
@@ -147,7 +155,7 @@ func (v *visit) send() error {
 		return v.refuseForm(f, o, err)
 	}
 	if f.Token != "" {
-		v.sentForms.keep(sentFormID{user: v.client.User(), token: f.Token}, f.entries())
+		v.sentForms.keep(v.client.User(), f.Token, 0, f.entries()) // Back may come before the result
 	}
 	results, err := v.submit(o)
 	if err != nil {
@@ -181,8 +189,7 @@ func (v *visit) objection(f *sendForm) error {
 func (v *visit) refuseForm(f *sendForm, o order, refusal error) error {
 	first, isRepeat := v.firstOf(o)
 	if isRepeat {
-		v.leadToResult(f, first.First, resultLink(first.First, first.Last)+"&repeat=1")
-		return nil
+		return v.answerRepeatedForm(f, first)
 	}
 	refused, isProblem := errors.AsType[problem](refusal)
 	if !isProblem {
@@ -198,9 +205,21 @@ func (v *visit) refuseForm(f *sendForm, o order, refusal error) error {
 	return v.showSendForm(refused.status, f)
 }
 
+// answerRepeatedForm leads to the first result. If queue.keep has deleted that, it shows the form with a new token.
+func (v *visit) answerRepeatedForm(f *sendForm, first ledger.Submission) error {
+	pages, err := v.pagesOf(first.First, first.Last)
+	if err == nil && pages == nil {
+		f.Token, f.Verdict = "", "Nobody was paged again"
+		f.Complaint = "This form was sent already, and its pages are no longer on record. To page a second time, press Send."
+		return v.showSendForm(http.StatusGone, f)
+	}
+	v.leadToResult(f, first.First, resultLink(first.First, first.Last)+"&repeat=1")
+	return nil
+}
+
 // leadToResult redirects, so that a reload of the result sends nothing.
 func (v *visit) leadToResult(f *sendForm, first paging.PageID, link string) {
-	v.sentForms.keep(sentFormID{user: v.client.User(), first: first}, f.entries())
+	v.sentForms.keep(v.client.User(), f.Token, first, f.entries())
 	http.Redirect(v.w, v.r, link, http.StatusSeeOther)
 }
 

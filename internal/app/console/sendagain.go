@@ -4,9 +4,8 @@ import (
 	"fmt"
 	"maps"
 	"net/url"
+	"slices"
 	"strings"
-	"sync"
-	"time"
 
 	"github.com/pagergw/pagergw/internal/ack"
 	"github.com/pagergw/pagergw/internal/lazy"
@@ -15,60 +14,6 @@ import (
 )
 
 // This file fills the send form with a message that has been sent before.
-
-const (
-	// The text as it was typed may hold what a rule redacts. So it is never stored, and does not stay long in memory.
-	sentFormLifetime = 30 * time.Minute
-	// maxSentForms allows for 100 forms in that time, since each is kept under two IDs.
-	maxSentForms = 200
-)
-
-// A sentFormID is a login, with either a form's token or the first page that the form made.
-type sentFormID struct {
-	user  string
-	token string
-	first paging.PageID
-}
-
-// sentForms holds the entries of the latest forms. Its zero value is ready for use.
-type sentForms struct {
-	mu sync.Mutex
-	// entries are encoded, so that they share no memory with a large request.
-	entries map[sentFormID]string
-}
-
-func (s *sentForms) keep(id sentFormID, entries url.Values) {
-	encoded := entries.Encode()
-	if len(encoded)+len(id.token) > maxText {
-		return
-	}
-	id.token = strings.Clone(id.token)
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.entries == nil {
-		s.entries = map[sentFormID]string{}
-	}
-	if s.entries[id] == "" && len(s.entries) >= maxSentForms {
-		return
-	}
-	s.entries[id] = encoded
-	time.AfterFunc(sentFormLifetime, func() {
-		s.mu.Lock()
-		defer s.mu.Unlock()
-		delete(s.entries, id)
-	})
-}
-
-// find returns nil if the form is not at hand.
-func (s *sentForms) find(id sentFormID) url.Values {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.entries[id] == "" {
-		return nil
-	}
-	entries, _ := url.ParseQuery(s.entries[id]) // keep encoded them
-	return entries
-}
 
 // againLink returns the address of a form with the text of the message that starts with a page. The text itself stays out of the browser's history.
 func againLink(first paging.PageID, to []string) string {
@@ -80,16 +25,15 @@ func againLink(first paging.PageID, to []string) string {
 }
 
 // restore puts back what a form held when it was sent, for Back and Reload. A browser restores only some fields, or none.
-func (v *visit) restore(form url.Values) (wasSent bool) {
+func (v *visit) restore(form url.Values) {
 	token := form.Get("form")
-	entries := v.sentForms.find(sentFormID{user: v.client.User(), token: token})
-	if entries == nil {
-		return false
+	entries := v.sentForms.find(v.client.User(), func(sent sentForm) bool { return sent.token == token })
+	if token == "" || entries == nil {
+		return
 	}
 	clear(form)
 	maps.Copy(form, entries)
 	form.Set("form", token)
-	return true
 }
 
 // refill adds to a form the fields that it lacks, from the message that its "again" names. It returns what the visitor should know of those.
@@ -98,7 +42,7 @@ func (v *visit) refill(form url.Values) (notice string) {
 	if first == 0 {
 		return ""
 	}
-	entries := v.sentForms.find(sentFormID{user: v.client.User(), first: first})
+	entries := v.sentForms.find(v.client.User(), func(sent sentForm) bool { return sent.first == first })
 	if entries == nil {
 		entries, notice = v.entriesOnRecord(first)
 	}
@@ -110,13 +54,33 @@ func (v *visit) refill(form url.Values) (notice string) {
 	return notice
 }
 
+// entriesOnRecord returns all of a message's recipients, and the fullest text that any of their pages has.
 func (v *visit) entriesOnRecord(id paging.PageID) (entries url.Values, notice string) {
-	p, err := v.lookUp(id)
-	if err != nil || p.Text == "" {
-		return nil, "The text is no longer at hand. Write it again."
+	const erased = "The text is no longer at hand. Write it again."
+	first, err := v.lookUp(id)
+	if err != nil {
+		return nil, erased
 	}
-	notice = "This is the text on record, as the rules left it. Check it, the recipients, the priority and the acknowledgement."
-	return url.Values{"to": {p.Recipient}, "text": {wholeText(p)}}, notice
+	record, _ := v.Book.Message(v.r.Context(), id) // if it cannot be read, the first page stands for it
+	recipients, fullest := []string{first.Recipient}, first
+	for _, p := range record.Pages {
+		if p.Message != first.Message || p.Cause != ledger.CauseDoor {
+			continue
+		}
+		if !slices.Contains(recipients, p.Recipient) {
+			recipients = append(recipients, p.Recipient)
+		}
+		if len(wholeText(p)) > len(wholeText(fullest)) {
+			fullest = p
+		}
+	}
+	entries = url.Values{"to": {strings.Join(recipients, ", ")}}
+	fullest, err = v.lookUp(fullest.ID) // only a single page comes with its full text
+	if err != nil || fullest.Text == "" {
+		return entries, erased
+	}
+	entries.Set("text", wholeText(fullest))
+	return entries, "This is the text on record, as the rules left it. Check it, the recipients, the priority and the acknowledgement."
 }
 
 var partNumber = lazy.Regexp(`(?m)^\(\d+/\d+\) `)
@@ -133,5 +97,5 @@ func wholeText(p ledger.Page) string {
 	if p.Ack != nil {
 		whole = strings.TrimSuffix(whole, ack.Code(p.Ack.Code).Ending())
 	}
-	return whole
+	return strings.TrimPrefix(whole, "For "+p.Recipient+": ")
 }

@@ -23,10 +23,10 @@ type sentScreen struct {
 	Cautions []caution
 	// IsRepeat is set if the visitor has just sent the form a second time.
 	IsRepeat bool
-	// IsLive is set while there is more news to come, and IsPending while that is of the sending itself.
-	IsLive, IsPending bool
-	First             ledger.Page
-	AgainLink         string
+	// IsPending is set while a page may still be sent.
+	IsPending bool
+	First     ledger.Page
+	AgainLink string
 }
 
 // OffersAgain reports whether an outcome offers the same text again. A second link, for everybody, would then only mislead.
@@ -77,21 +77,22 @@ func (v *visit) sent() error {
 	}
 	it := sentScreen{First: pages[0], IsRepeat: query.Has("repeat"), AgainLink: againLink(pages[0].ID, nil)}
 	it.IsPending = slices.ContainsFunc(pages, isPending)
-	it.IsLive = it.IsPending || slices.ContainsFunc(pages, awaitsAck)
 	it.Count, it.Outcomes = partialCount(pages), outcomesOf(pages)
 	resolved := v.resolveAgain(pages)
 	it.Cautions = slices.Concat(resolved.cautions(), v.shortfalls(pages))
 	for _, o := range it.Outcomes {
 		it.Pages = append(it.Pages, o.pages...)
 		o.Offers = v.offersFor(o.pages, pages, resolved)
-		if o.Tone == ledger.Good && it.Cautions != nil {
-			o.Tone = ledger.Warn // green is for the text that was written, on the pagers that were meant
+		if o.Tone == ledger.Good && (it.Cautions != nil || it.IsRepeat) {
+			o.Tone = ledger.Warn // green is for the text that was written, sent just now to the pagers that were meant
 		}
 	}
-	return show(v, http.StatusOK, "sent", cmp.Or(it.Count, it.Outcomes[0].Headline), it)
+	title := cmp.Or(it.Count, it.Outcomes[0].Headline)
+	if it.IsRepeat {
+		title = "Nobody was paged again"
+	}
+	return show(v, http.StatusOK, "sent", title, it)
 }
-
-func awaitsAck(p ledger.Page) bool { return p.Ack != nil && p.Ack.State == ledger.Escalating }
 
 func partialCount(pages []ledger.Page) string {
 	sent := 0

@@ -65,6 +65,8 @@ type Config struct {
 	Intake   *intake.Intake
 	// OffersLinks is set if pages carry links to acknowledge them.
 	OffersLinks bool
+	// KeepText is queue.keep_text, which bounds how long a form's text stays in memory.
+	KeepText time.Duration
 }
 
 // A Server speaks HTTP, and HTTPS on the same port if there is a certificate.
@@ -102,7 +104,10 @@ func NewServer(b Backend, c Config) *Server {
 }
 
 // Reload applies a new config from the next request.
-func (s *Server) Reload(c Config) { s.config.Store(&c) }
+func (s *Server) Reload(c Config) {
+	s.config.Store(&c)
+	s.sentForms.obey(c.KeepText)
+}
 
 // Serve takes clients from l until the server is closed, and then returns nil.
 func (s *Server) Serve(l net.Listener) error {

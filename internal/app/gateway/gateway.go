@@ -136,7 +136,7 @@ func (g *Gateway) doorConfigs(c *config.Config) doorConfigs {
 	doors := doorConfigs{
 		mail:    mailgw.Config{Hostname: g.first.Hostname, Intake: in, RealTimeLMTP: c.LMTP.RealTime},
 		snpp:    snppd.Config{Hostname: g.first.Hostname, Intake: in, Dialect: c.SNPPDialect},
-		console: console.Config{Hostname: g.first.Hostname, Intake: in, OffersLinks: c.PublicURL != ""},
+		console: console.Config{Hostname: g.first.Hostname, Intake: in, OffersLinks: c.PublicURL != "", KeepText: c.Queue.KeepText},
 		tap:     tapd.Config{Intake: in, RealTime: c.TAP.RealTime},
 		inputs:  input.Config{Intake: in, Inputs: c.Inputs, LastResort: c.Notify.Pagers},
 	}

@@ -3,6 +3,15 @@
 const pause = 120;
 const staleNote = document.getElementById("stale-draft");
 
+// A bookmark, or an address that the browser completes, has an old form's token. Its page would count as a repeat.
+const arrival = performance.getEntriesByType("navigation")[0];
+const address = new URL(location.href);
+const isBookmark = arrival?.type === "navigate" && arrival.redirectCount === 0 && !document.referrer;
+if (isBookmark && address.searchParams.has("form")) {
+  address.searchParams.delete("form");
+  location.replace(address);
+}
+
 // fetchPreview returns the screen for what the form holds now, or null if the gateway does not give one.
 function fetchPreview(form) {
   const body = new URLSearchParams(new FormData(form));
@@ -32,8 +41,8 @@ for (const form of document.querySelectorAll("form[data-draft]")) {
     if (!staleNote.hidden) previewSoon();
   });
   // After Back, the browser puts back what was typed, but not its preview.
-  addEventListener("pageshow", () => {
-    if (performance.getEntriesByType("navigation")[0]?.type !== "navigate") previewSoon();
+  addEventListener("pageshow", (event) => {
+    if (event.persisted || arrival?.type !== "navigate") previewSoon();
   });
 }
 
