@@ -65,7 +65,7 @@ func TestSendInABrowser(t *testing.T) {
 
 	// Back, to page the same again on purpose.
 	b.goBackToForm("Come now")
-	bookmark := b.text(`location.href`)
+	token := b.text(`document.querySelector("[name=form]").value`)
 	b.press("#page-again")
 	b.until(`!document.getElementById("was-sent")`)
 	b.press("#send")
@@ -73,8 +73,7 @@ func TestSendInABrowser(t *testing.T) {
 	expectPages(t, carrier, "3 Come", "3 Come now", "3 Come now", "3 Come now")
 
 	// A bookmark of a form that was sent opens a new one.
-	token := bookmark[strings.Index(bookmark, "form="):]
-	_, _ = chromedp.Call(b.ctx, page.Navigate, page.NavigateParams{URL: v.base + "/send?" + token}) // the screen may replace itself first
+	_, _ = chromedp.Call(b.ctx, page.Navigate, page.NavigateParams{URL: v.base + "/send?form=" + token}) // the screen may replace itself first
 	b.until(fmt.Sprintf(`location.pathname == "/send" && !location.href.includes(%q) && !document.getElementById("text").value`, token))
 
 	b.allowScripts(false)
