@@ -125,11 +125,12 @@ func TestAnAlertThatGotThroughLeavesNoRedRow(t *testing.T) {
 		carrier.Misbehave(sim.Defer, 1)
 		s.expect("SEND", "dana", alert, "451")
 	}
-	v.finds("state=unsent", "2")
+	v.finds("state=unsent&tries=last", "2")
 	v.expect("POST /api/v1/pages/2/retry", 200)
 	s.drain()
 
-	v.finds("state=unsent", "")
+	v.finds("state=unsent&tries=last", "")
+	v.finds("state=unsent", "2 1") // as released: JSON lists every try
 	v.finds("tries=last", "3")
 	v.finds("", "3 2 1")
 	for _, screen := range []string{"/", "/pages", "/pages?q=dana"} {

@@ -19,8 +19,8 @@ type Filter struct {
 	// Period is when the pages were received.
 	Period
 	States []paging.State
-	// Unsent leaves out pages that were retried, or whose outcome is sent.
-	// States cannot: a page in touch tones is sent, but its state is unconfirmed.
+	// Unsent leaves out pages whose outcome is sent. States cannot: a page in touch tones is sent, but its state is unconfirmed.
+	// With LastTries, it also leaves out every page that was retried.
 	Unsent bool
 	// User, if set, leaves out the pages that came under any other login.
 	User string

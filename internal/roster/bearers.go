@@ -133,11 +133,13 @@ func (all *Bearers) add(b *Bearer) {
 	for _, pager := range b.Pagers {
 		all.byPager[pager] = append(all.byPager[pager], b)
 	}
-	key := fullNameKey(b.FullName)
-	if key != "" {
-		all.byFullName[key] = append(all.byFullName[key], b)
+	spelledOut := person.SpellOutUmlauts(b.FullName)
+	for _, key := range slices.Compact([]string{fullNameKey(b.FullName), fullNameKey(spelledOut)}) {
+		if key != "" {
+			all.byFullName[key] = append(all.byFullName[key], b)
+		}
 	}
-	words := nameWords(person.Key(b.Name + " " + b.FullName))
+	words := nameWords(person.Key(b.Name + " " + b.FullName + " " + spelledOut))
 	slices.Sort(words)
 	for _, word := range slices.Compact(words) {
 		all.byWord[word] = append(all.byWord[word], b)

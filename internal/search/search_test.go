@@ -36,6 +36,7 @@ func TestWordsAreTakenForAPerson(t *testing.T) {
 	for typed, want := range map[string]string{
 		"dana freezer":     "{[dana bleep] [a-1]} 1",
 		"freezer dana lee": "{[dlee] [a-3]} 1",
+		"Dana Mueller":     "{[dana bleep] [a-1]} 0",
 		"bleep":            "{[bleep] [a-1]} 0",
 		"Tom Two":          "{[two] [a-4 a-5]} 0",
 		"sam wu":           "{[swu swu2] [a-6 a-7]} 0",

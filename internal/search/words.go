@@ -6,6 +6,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/pagergw/pagergw/internal/person"
 	"github.com/pagergw/pagergw/paging/text"
 	"golang.org/x/text/unicode/norm"
 )
@@ -84,8 +85,7 @@ func spellings(typed string) []string {
 		}
 	}
 	add(typed)
-	// Equipment that has no umlauts writes Mueller.
-	add(strings.NewReplacer("ä", "ae", "ö", "oe", "ü", "ue", "Ä", "Ae", "Ö", "Oe", "Ü", "Ue").Replace(typed))
+	add(person.SpellOutUmlauts(typed))
 	sign := strings.IndexAny(typed, degrees)
 	if sign > 0 {
 		number, unit := strings.TrimSpace(typed[:sign]), typed[sign:]

@@ -51,7 +51,7 @@ func (s story) addressee(pages []ledger.Page) ledger.Addressee {
 		a.Pages = append(a.Pages, p.ID)
 		a.Answer = cmp.Or(s.answerTo(p), a.Answer)
 	}
-	a.Who, a.Person, a.Page, a.To, a.Verdict, a.Reason = best.Who(), best.Person, best.ID, best.To, best.Verdict, best.Reason
+	a.Who, a.Person, a.Page, a.To, a.Verdict, a.Reason = who(best), best.Person, best.ID, best.To, best.Verdict, best.Reason
 	mayHaveArrived := func(p ledger.Page) bool { return p.Verdict == ledger.VerdictMayHaveArrived }
 	if a.Verdict == ledger.VerdictPending && slices.ContainsFunc(pages, mayHaveArrived) {
 		a.Verdict = ledger.VerdictPendingUnsure

@@ -57,5 +57,16 @@ func whoAndWhere(p ledger.Page) string {
 	if p.Who() == p.To {
 		return p.To
 	}
+	if p.Holder != "" {
+		return p.Who() + " (who now has " + cmp.Or(p.Replaces, p.To) + ")"
+	}
 	return p.Who() + " (" + p.To + ")"
+}
+
+// who marks a person who is not on record, but only has the pager today. Somebody else may have got the page.
+func who(p ledger.Page) string {
+	if p.Holder != "" {
+		return p.Who() + " (by pager)"
+	}
+	return p.Who()
 }

@@ -46,6 +46,17 @@ func TestAFallbackComesAmongTheAttemptsThatLedToIt(t *testing.T) {
 	}
 }
 
+func TestTodaysHolderOfAPagerIsMarked(t *testing.T) {
+	old := pageFor(1, "", paging.StateSent, paging.Sent)
+	old.To, old.Holder, old.FullName = "a-1", "dana", "Dana Lee"
+	m := Tell(ledger.MessageRecord{Pages: []ledger.Page{old}})
+	got := m.People[0].Who + "; " + m.Timeline[1].Words
+	const want = "Dana Lee (by pager); Dana Lee (who now has a-1): sent"
+	if got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
 func TestSummaries(t *testing.T) {
 	sent, refused := pageFor(1, "dana", paging.StateSent, paging.Sent), pageFor(2, "lee", paging.StateFailed, paging.Refused)
 	unsure := pageFor(1, "dana", paging.StateCancelled, paging.Unknown)

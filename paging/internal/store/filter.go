@@ -46,18 +46,16 @@ func conditionsOf(f ledger.Filter) conditions {
 		c.add(`login = ?`, f.User)
 	}
 	if f.Unsent {
-		c.add(`outcome <> 'sent' AND retried_as IS NULL`)
+		c.add(`outcome <> 'sent'`)
+	}
+	if f.Unsent && f.LastTries {
+		c.add(`retried_as IS NULL`)
 	}
 	if f.States != nil {
 		states, args := listOf(f.States)
 		c.add(`state IN `+states, args...)
 	}
-	if !f.Since.IsZero() {
-		c.add(`received >= ?`, f.Since.UnixNano())
-	}
-	if !f.Until.IsZero() {
-		c.add(`received < ?`, f.Until.UnixNano())
-	}
+	c.addAll(receivedIn(f.Period))
 	if f.Sender != nil {
 		sender := holds(f.Sender, "sender")
 		sender.add(`login = ?`, f.Sender[0])
@@ -69,6 +67,16 @@ func conditionsOf(f ledger.Filter) conditions {
 	if f.LastTries {
 		// The subquery's columns are the retry's. NOT EXISTS would let PostgreSQL read the whole table.
 		c.add(`(retried_as IS NULL OR (SELECT 1 FROM pages WHERE id = listed.retried_as AND `+c.all()+`) IS NULL)`, c.args...)
+	}
+	return c
+}
+
+func receivedIn(period ledger.Period) (c conditions) {
+	if !period.Since.IsZero() {
+		c.add(`received >= ?`, period.Since.UnixNano())
+	}
+	if !period.Until.IsZero() {
+		c.add(`received < ?`, period.Until.UnixNano())
 	}
 	return c
 }

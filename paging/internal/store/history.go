@@ -19,11 +19,13 @@ const (
 	maxScan = 32_000
 	// longScan is how many pages a search may read before it is too costly to repeat every few seconds.
 	longScan = 200_000
+	// longPeriod is the most pages that a search counts to find where its period starts and ends.
+	longPeriod = 100_000
 )
 
 // History returns the pages that a filter picks, newest first.
 //
-// Indexes serve a search for a person or for pending pages. None serves words, since that would slow every accept.
+// Indexes serve a search for a person, for dates or for pending pages. None serves words, since that would slow every accept.
 // So any other search scans back from the newest page, on several cores, until it has enough.
 func (s *Store) History(ctx context.Context, f ledger.Filter) (ledger.List, error) {
 	var first, last paging.PageID
@@ -35,7 +37,7 @@ func (s *Store) History(ctx context.Context, f ledger.Filter) (ledger.List, erro
 		last = min(last, f.Before-1)
 	}
 	// One page more than the limit shows whether more follow.
-	h := hunt{Store: s, where: conditionsOf(f), wanted: f.Limit + 1, unread: idRange{after: first - 1, upTo: last}}
+	h := hunt{Store: s, where: conditionsOf(f), period: f.Period, wanted: f.Limit + 1, unread: idRange{after: first - 1, upTo: last}}
 	err = h.run(ctx, indexesFor(f))
 	if err != nil {
 		return ledger.List{}, err
@@ -58,6 +60,7 @@ func (r idRange) isEmpty() bool { return r.upTo <= r.after }
 type hunt struct {
 	*Store
 	where  conditions
+	period ledger.Period
 	wanted int
 	// unread is the pages that are yet to be looked at. found has those that match, newest first.
 	unread  idRange
@@ -72,11 +75,35 @@ func (h *hunt) run(ctx context.Context, indexes []indexedPages) error {
 	if err != nil || h.isOver() {
 		return err
 	}
+	err = h.narrowToPeriod(ctx)
+	if err != nil || h.isOver() {
+		return err
+	}
 	if indexes != nil {
 		return h.lookUp(ctx, indexes)
 	}
 	for share := paging.PageID(recentPages); err == nil && !h.isOver(); share = min(2*share, maxScan) {
 		err = h.scan(ctx, searchers(), share)
+	}
+	return err
+}
+
+// narrowToPeriod skips the pages before the first one of the search's period, and after its last. A long period is left as it is.
+// IDs only nearly follow time: a fallback has the time of its message, and a clock may be set back.
+func (h *hunt) narrowToPeriod(ctx context.Context) error {
+	during := receivedIn(h.period)
+	if during.terms == nil {
+		return nil
+	}
+	var count int
+	var first, last paging.PageID
+	err := h.read(ctx, scanInto(&count, &first, &last), `SELECT count(*), coalesce(min(id), 0), coalesce(max(id), 0) FROM (
+			SELECT id FROM pages INDEXED BY pages_received WHERE finished IS NOT NULL AND `+during.all()+`
+			UNION ALL SELECT id FROM pages INDEXED BY pages_alarm WHERE finished IS NULL AND `+during.all()+`
+			LIMIT ?
+		) AS during`, slices.Concat(during.args, during.args, []any{longPeriod})...)
+	if err == nil && count < longPeriod {
+		h.unread = idRange{after: max(h.unread.after, first-1), upTo: min(h.unread.upTo, last)}
 	}
 	return err
 }

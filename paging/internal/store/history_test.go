@@ -91,7 +91,9 @@ func aRetryStandsForItsEarlierTries(r rig) {
 	must(r.t, unsent.Select("unsent"))
 	check(r, "every try", r.listed(ledger.Filter{}), "[4/4 3/3 2/2 1]")
 	check(r, "the last try", r.listed(ledger.Filter{LastTries: true}), "[4/4]")
-	check(r, "unsent", r.listed(unsent), "[]")
+	check(r, "every try that was not sent", r.listed(unsent), "[3/3 2/2 1]")
+	unsent.LastTries = true
+	check(r, "what is still unsent", r.listed(unsent), "[]")
 	check(r, "a word that only the failed tries have", r.listed(ledger.Filter{LastTries: true, Words: searchFor("refused")}), "[3/3]")
 	hours, err := r.HourlyTotals(r.t.Context(), time.Now().Add(-time.Hour/2), 1)
 	must(r.t, err)
@@ -106,6 +108,16 @@ func historyIsFilteredByDateAndSender(r rig) {
 	check(r, "since is included", r.listed(ledger.Filter{Period: ledger.Period{Since: second}}), "[2]")
 	check(r, "until is not", r.listed(ledger.Filter{Period: ledger.Period{Until: second}}), "[1]")
 	check(r, "by sender", r.listed(ledger.Filter{Sender: []string{"nagios"}}), "[1]")
+
+	// IDs do not follow time here: the added pages are from 1970. Page 1 has ended, and the other two are pending.
+	must(r.t, r.Cancel(1, "me"))
+	must(r.t, addEnded(r.Store, 10, `''`, `'1'`))
+	late := r.add(page("3", "c"))
+	must(r.t, addEnded(r.Store, 2*recentPages, `''`, `'1'`))
+	first := r.show(1).Received
+	check(r, "older pages, since", r.listed(ledger.Filter{Period: ledger.Period{Since: first}}), fmt.Sprint([]paging.PageID{late, 2, 1}))
+	check(r, "older pages, between", r.listed(ledger.Filter{Period: ledger.Period{Since: first, Until: second}}), "[1]")
+	check(r, "a period with none", r.listed(ledger.Filter{Period: ledger.Period{Since: second.Add(time.Hour)}}), "[]")
 }
 
 func TestAScanMissesNoPageBetweenItsRanges(t *testing.T) {
@@ -154,6 +166,8 @@ func BenchmarkSearch(b *testing.B) {
 		{"busy-person-and-absent-word", ledger.Filter{For: named("busy", "9"), Words: searchFor("zebra")}, 0},
 		{"pending", ledger.Filter{States: []paging.State{paging.StateWaiting}}, 0},
 		{"empty-period", ledger.Filter{Period: ledger.Period{Since: time.Now()}}, 0},
+		{"busy-person-and-empty-period", ledger.Filter{For: named("busy", "9"), Period: ledger.Period{Since: time.Now()}}, 0},
+		{"person-and-long-period", ledger.Filter{For: named("p123", "98123"), Period: ledger.Period{Until: time.Now()}}, 50},
 		{"absent-word", ledger.Filter{Words: searchFor("zebra")}, 0},
 	} {
 		b.Run(c.name, func(b *testing.B) {

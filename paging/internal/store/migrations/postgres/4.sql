@@ -189,3 +189,5 @@ CREATE INDEX request_keys_used ON request_keys (used);
 CREATE INDEX pages_person ON pages (person, (id + 0)) WHERE finished IS NOT NULL AND person > '';
 CREATE INDEX pages_covered ON pages (covering_for, (id + 0)) WHERE finished IS NOT NULL AND covering_for > '';
 CREATE INDEX pages_nameless ON pages (carrier, pager, (id + 0)) WHERE finished IS NOT NULL AND person = '';
+-- The same for dates.
+CREATE INDEX pages_received ON pages (received) WHERE finished IS NOT NULL;
