@@ -144,6 +144,10 @@ type Page struct {
 	// Fingerprint is the same for every copy of a resent message. If empty,
 	// the page is never taken for a repeat.
 	Fingerprint string
+	// IsEdited is set if a rule may have hidden some of the message. Different messages may then read the same.
+	//
+	// Deprecated: IsEdited is for pagergw's own use.
+	IsEdited bool
 	// Alert says which alert the page is news of. If nil, the page is never folded.
 	//
 	// Deprecated: Alert is for pagergw's own use.

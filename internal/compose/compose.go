@@ -51,7 +51,7 @@ func (c *Composer) Page(target directory.Target, action rules.Action) paging.Pag
 	p := paging.Page{
 		To: target.Pager, Sender: action.Redact(c.sender), Recipient: action.Redact(target.Recipient),
 		Parts: slices.Clone(content.parts), LateParts: slices.Clone(content.lateParts), FullText: content.fullText,
-		Priority: c.message.Priority, Fingerprint: c.message.Fingerprint,
+		Priority: c.message.Priority, Fingerprint: c.message.Fingerprint, IsEdited: action.Template != nil || action.Edits(),
 	}
 	if action.Priority != nil {
 		p.Priority = *action.Priority

@@ -128,6 +128,20 @@ func aSendersTriesAreLinked(t *testing.T, o Options) {
 	try(mail, paging.Refused)
 	mail.Parts = []string{"cut another way"}
 	check(r, "a mail that is known by its fingerprint", r.messageOf(try(mail, paging.Sent)), "[8 9]")
+
+	r.sendAll()
+	result := page("3", "Call-the-lab")
+	result.IsEdited = true
+	try(result, paging.Refused)
+	check(r, "the same words from a template", r.messageOf(try(result, paging.Sent)), "[11]")
+
+	callback := page("4", "5550142")
+	callback.FullText = "Bed 1 has fallen, call 555-0142"
+	try(callback, paging.Refused)
+	other := callback
+	other.FullText = "Bed 2 has fallen, call 555-0142"
+	check(r, "the same digits for other words", r.messageOf(try(other, paging.Sent)), "[13]")
+	check(r, "the same digits for the same words", r.messageOf(try(callback, paging.Sent)), "[12 14]")
 }
 
 func verdictsTellUnsentFromUnsure(t *testing.T, o Options) {
