@@ -79,7 +79,8 @@ func (t *tx) takeEscalationSteps(e escalation, parent fallbackParent, ended ackW
 	if plan == nil {
 		return
 	}
-	why := &step.Escalation{Within: ended.within, Because: ended.who + " " + ended.state.Words()}
+	wait := ledger.Wait{State: ended.state, MayHaveArrived: parent.Outcome == paging.Unknown}
+	why := &step.Escalation{Within: ended.within, Because: ended.who + " " + wait.Words()}
 	fullTexts := storedTexts{}
 	for _, number := range steps.indexes {
 		// Every member of a group has the same step, and its pagers need be worked out only once.

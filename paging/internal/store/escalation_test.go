@@ -197,6 +197,11 @@ var escalationTests = map[string]func(ackRig){
 		r.settle(r.next(), paging.Refused, 0)
 		r.expectAfter(0, "lee(dana was not reached)")
 	},
+	"a page that got no answer is not said to have failed": func(r ackRig) {
+		r.add(ackMessage("dana")...)
+		r.settle(r.next(), paging.Unknown, 0)
+		r.expectAfter(ackWithin, "dana lee(dana may not have been reached)")
+	},
 	"a page that cannot go is not queued twice": func(r ackRig) {
 		id := r.add(ackMessage("kim")...)
 		r.after(ackWithin)
