@@ -42,7 +42,7 @@ func backupCommand(source *configSource) *cobra.Command {
 }
 
 func restoreCommand(source *configSource) *cobra.Command {
-	request := ledger.RestoreRequest{By: "the command line"}
+	var request ledger.RestoreRequest
 	var inPlace bool
 	cmd := &cobra.Command{
 		Use: "restore FILE", Short: "Replace the queue with a backup, without sending its old pages again",
@@ -66,6 +66,7 @@ func restoreCommand(source *configSource) *cobra.Command {
 				return err
 			}
 			time.Local = site.TimeZone()
+			request.By = control.Operator()
 			if !inPlace {
 				request.File = args[0]
 			}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
+	"github.com/pagergw/pagergw/internal/app/control"
 	"github.com/pagergw/pagergw/internal/ledger"
 	"github.com/pagergw/pagergw/internal/sim"
 	"github.com/pagergw/pagergw/internal/sim/simtest"
@@ -112,7 +113,7 @@ func TestWhenNobodyAcknowledges(t *testing.T) {
 	s.signal(syscall.SIGKILL)
 	s.command("status", 0, "NOT ACKNOWLEDGED: 1")
 	s.command("ack 1", 1, "no message is waiting")
-	s.command("ack "+code+" --by Pat", 0, "Page 1 for porter: Acknowledged by Pat, through the command line, at ")
+	s.command("ack "+code+" --by Pat", 0, "Page 1 for porter: Acknowledged by Pat, through "+control.Operator()+", at ")
 	s.start().visitor().expect("GET /metrics", 200, "pagergw_unacknowledged 0\n")
 	s.command("queue show 2", 0, "Acknowledged by Pat", "page 2, round 2: porter did not answer")
 }

@@ -74,6 +74,7 @@ var variableOutput = []struct {
 	pattern *regexp.Regexp
 	mark    string
 }{
+	{regexp.MustCompile(`the command line \([^)]+\)`), "the command line (ACCOUNT)"},
 	{regexp.MustCompile(`\d{4}-\d\d-\d\d|\b(Mon|Tue|Wed|Thu|Fri|Sat|Sun) \d\d? [A-Z][a-z]{2}\b`), "<date>"},
 	{regexp.MustCompile(`\d\d:\d\d(:\d\d)?`), "<time>"},
 	{regexp.MustCompile(`\bE[SD]T\b|-0[45]00\b`), "<zone>"},

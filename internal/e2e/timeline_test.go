@@ -7,6 +7,7 @@ import (
 	"syscall"
 	"testing"
 
+	"github.com/pagergw/pagergw/internal/app/control"
 	"github.com/pagergw/pagergw/internal/ledger"
 	"github.com/pagergw/pagergw/internal/refit"
 	"github.com/pagergw/pagergw/internal/sim"
@@ -90,18 +91,18 @@ func TestAMessageIsOneThing(t *testing.T) {
 			"Priya Nair (pigeon-404): not sent",
 			"Escalated to Lee Okafor (pigeon-2)",
 			"Lee Okafor (pigeon-2): sent",
-			"Retried by the command line, to Priya Nair (pigeon-404)",
+			"Retried by "+control.Operator()+", to Priya Nair (pigeon-404)",
 			"Priya Nair (pigeon-404): not sent",
-			"Retried by the command line, to Priya Nair (pigeon-4)",
+			"Retried by "+control.Operator()+", to Priya Nair (pigeon-4)",
 			"Priya Nair (pigeon-4): sent",
-			"Acknowledged by the command line")
+			"Acknowledged by "+control.Operator())
 	}
-	const summary = "Acknowledged by the command line. Sent to 2 of 2"
+	summary := "Acknowledged by " + control.Operator() + ". Sent to 2 of 2"
 	for _, path := range []string{"/pages/1", "/messages/3"} {
 		w.web.expect("GET "+path, 200, summary, "Priya Nair", "3 pages", "Escalated to Lee Okafor", `!badge bad`, `!data-tone="bad"`)
 	}
 	w.web.expect("GET /messages/99", 404)
-	w.web.expect("GET /api/v1/pages?state=unsent", 200, `"pages": []`)
+	w.web.expect("GET /api/v1/pages?state=unsent&tries=last", 200, `"pages": []`)
 	w.signal(syscall.SIGKILL)
 	w.command("queue show 4", 0, "Retried by", "Attempt 1", "Message 1: "+summary, "Priya Nair  pigeon-4  1 3 4")
 	w.command("queue show --message --json 4", 0, `"timeline"`, `"event": "escalation"`, "!Attempt")
@@ -117,8 +118,17 @@ func TestASendersOwnTriesAreOneMessage(t *testing.T) {
 	}
 	const failed, again = "Dana Müller (pigeon-1): not sent", "Sent again by monitor@example.com"
 	w.expectTimeline(3, "Received from monitor@example.com", failed, again, failed, again, "Dana Müller (pigeon-1): sent")
-	w.web.expect("GET /api/v1/pages?state=unsent", 200, `"pages": []`)
+	w.web.expect("GET /api/v1/pages?state=unsent&tries=last", 200, `"pages": []`)
 	w.web.expect("POST /api/v1/pages/2/retry", 409, "retried already, as page 3")
+}
+
+func TestDifferentMessagesThatARuleMakesAlikeStayApart(t *testing.T) {
+	w := startTimelineWard(t, "[[rule]]\ntemplate = 'Call the lab'\n")
+	w.carrier.Misbehave(sim.Defer, 1)
+	w.expect("SEND", "dana", "Subject: Bed 1 potassium 6.8", "451")
+	w.expect("SEND", "dana", "Subject: Bed 2 sodium 118", "250")
+	w.command("queue show --message 1", 0, "Message 1: Not sent", "!Sent again")
+	w.command("queue list --state unsent", 0, "Call the lab")
 }
 
 func TestARetryPagesThePersonsPresentPager(t *testing.T) {
@@ -208,7 +218,7 @@ func TestCancellingSeveralPagesOrAMessage(t *testing.T) {
 	w.signal(syscall.SIGKILL)
 	w.command("queue cancel --message 5", 0, "dove-7", "dove-8", "!pigeon-1", "nobody more will be paged")
 	w.command("queue cancel --message 6", 0, "Nothing was left")
-	w.command("queue show --message 7", 0, "Escalation cancelled by the command line. Sent to 1 of 3; 2 not sent")
+	w.command("queue show --message 7", 0, "Escalation cancelled by "+control.Operator()+". Sent to 1 of 3; 2 not sent")
 }
 
 func TestACancelledPageThatMayHaveArrivedSaysSo(t *testing.T) {

@@ -4,11 +4,13 @@ import (
 	"errors"
 	"net"
 	"net/http"
+	"net/url"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/pagergw/pagergw/internal/access"
+	"github.com/pagergw/pagergw/internal/ledger"
 )
 
 // A visit is one request, with who made it.
@@ -162,7 +164,8 @@ func (v *visit) name() string {
 	case v.client.User() != "":
 		return v.client.User()
 	case v.client.OnSocket():
-		return "the command line"
+		account, _ := url.QueryUnescape(v.r.Header.Get(ledger.AccountHeader)) // one that is garbled is not known
+		return ledger.CommandLine(account)
 	}
 	return "an operator at " + v.client.Host()
 }

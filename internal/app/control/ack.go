@@ -20,7 +20,7 @@ func (r runningGateway) Acknowledge(ctx context.Context, typed, person string) (
 }
 
 func (s stoppedGateway) Acknowledge(_ context.Context, typed, person string) (ledger.Escalation, error) {
-	return s.Book.Acknowledge(typed, ack.Caller{Name: commandLine, For: person})
+	return s.Book.Acknowledge(typed, ack.Caller{Name: Operator(), For: person})
 }
 
 // PrintEscalation prints where an escalation stands.

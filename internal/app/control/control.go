@@ -11,6 +11,7 @@ import (
 	"io/fs"
 	"net"
 	"net/http"
+	"net/url"
 	"sync"
 	"syscall"
 	"time"
@@ -109,6 +110,7 @@ func exchange[T Answer](ctx context.Context, r runningGateway, method, path stri
 	if err != nil {
 		return answer, err
 	}
+	request.Header.Set(ledger.AccountHeader, url.QueryEscape(account()))
 	response, err := r.Do(request)
 	if err != nil {
 		return answer, fmt.Errorf("the gateway does not answer: %w; read its log, and restart it if it has hung", errors.Unwrap(err))

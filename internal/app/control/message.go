@@ -15,9 +15,6 @@ import (
 	"github.com/pagergw/pagergw/paging"
 )
 
-// commandLine names the operator of a command, for the record.
-const commandLine = "the command line"
-
 // Messages is what the commands can do with pages and their messages. Any page's ID stands for its message.
 type Messages interface {
 	ShowMessage(ctx context.Context, id paging.PageID) (ledger.Message, error)
@@ -65,20 +62,20 @@ func (stoppedGateway) Retry(context.Context, paging.PageID, paging.State) (ledge
 }
 
 func (s stoppedGateway) Cancel(ctx context.Context, id paging.PageID) (ledger.Page, error) {
-	if err := s.Book.Cancel(id, commandLine); err != nil {
+	if err := s.Book.Cancel(id, Operator()); err != nil {
 		return ledger.Page{}, err
 	}
 	return s.Page(ctx, id)
 }
 
 func (s stoppedGateway) CancelSeveral(ctx context.Context, ids []paging.PageID) (ledger.Cancellation, error) {
-	done, err := s.CancelPages(ctx, ids, commandLine)
+	done, err := s.CancelPages(ctx, ids, Operator())
 	search.NamePeople(s.roster(), done.Pages)
 	return done, err
 }
 
 func (s stoppedGateway) CancelWhole(ctx context.Context, id paging.PageID) (ledger.Cancellation, error) {
-	done, err := s.CancelMessage(ctx, id, commandLine)
+	done, err := s.CancelMessage(ctx, id, Operator())
 	search.NamePeople(s.roster(), done.Pages)
 	return done, err
 }

@@ -86,7 +86,7 @@ func (s stoppedGateway) Silences(ctx context.Context, all bool) (ledger.SilenceL
 }
 
 func (s stoppedGateway) EndOverride(ctx context.Context, id ledger.OrderID) (ledger.Override, error) {
-	err := s.Book.EndOverride(id, commandLine)
+	err := s.Book.EndOverride(id, Operator())
 	if err != nil {
 		return ledger.Override{}, err
 	}
@@ -98,7 +98,7 @@ func (s stoppedGateway) EndOverride(ctx context.Context, id ledger.OrderID) (led
 }
 
 func (s stoppedGateway) EndSilence(ctx context.Context, id ledger.OrderID) (ledger.Silence, error) {
-	err := s.Book.EndSilence(id, commandLine)
+	err := s.Book.EndSilence(id, Operator())
 	if err != nil {
 		return ledger.Silence{}, err
 	}
