@@ -194,6 +194,42 @@ func TestRootLeavesNoFileThatTheGatewayCannotOpen(t *testing.T) {
 	}
 }
 
+func TestRootFollowsALinkOnlyToAFileOfTheGatewaysUser(t *testing.T) {
+	if os.Geteuid() != 0 {
+		t.Skip("it needs root")
+	}
+	t.Parallel()
+	const user = "54321"
+	s, roots, disk := siteWithReleasedQueue(t, ""), t.TempDir(), t.TempDir()
+	data, file := filepath.Join(s.dir, "data"), filepath.Join(roots, "backup.db")
+	s.command("status", 0)
+	s.command("backup "+file, 0)
+	mustRun(t, "", "sh", "-c", `mv "$1"/pages.db* "$2" && chown -R "$3" "$1" "$2"`, "sh", data, disk, user)
+	before := mustRun(t, "", "ls", "-lni", roots)
+	for name, target := range map[string]string{"pages.db": file, "lock": file + ".none", "pages.db-wal": file} {
+		link := filepath.Join(data, name)
+		mustRun(t, "", "touch", filepath.Join(data, "pages.created")) // or there would be no sign of a queue
+		mustRun(t, "", "ln", "-sf", target, link)
+		for _, command := range []string{"restore " + filepath.Join(disk, "pages.db"), "queue recover", "queue list", "backup " + file + ".2"} {
+			s.command(command, 1, "root will not follow it")
+		}
+		must(t, os.Remove(link))
+	}
+	after := mustRun(t, "", "ls", "-lni", roots)
+	if after != before {
+		t.Errorf("root's folder was\n%s\nand is\n%s", before, after)
+	}
+
+	must(t, os.Symlink(filepath.Join(disk, "pages.db"), s.queueFile()))
+	for _, command := range []string{"queue recover", "restore " + file} {
+		s.command(command, 0)
+		foreign := mustRun(t, "", "find", disk, "!", "-user", user)
+		if foreign != "" {
+			t.Errorf("%s left:\n%s", command, foreign)
+		}
+	}
+}
+
 // runAdvice runs the indented lines of a command's advice in a shell, with their FILE and URL filled in.
 func runAdvice(s *site, advice, file string) (printed string) {
 	s.t.Helper()

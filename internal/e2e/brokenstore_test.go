@@ -73,24 +73,11 @@ func TestTheLoggedCommandPutsASavedQueueInPlace(t *testing.T) {
 	s, carrier := siteWithAWaitingPage(t)
 	data, backup := filepath.Dir(s.queueFile()), filepath.Join(s.dir, "backup")
 	mustRun(t, "", "cp", "-a", data, backup)
-	backupLog, err := os.ReadFile(filepath.Join(backup, "pages.db-wal"))
-	must(t, err)
 	s.expect("MAIL", "dana", "Subject: since the backup", "250")
 	mustRun(t, "", "sh", "-c", `rm -r "$1"/* && cp -a "$2"/* "$1"`, "sh", data, backup)
 	s.signal(syscall.SIGTERM)
 
-	folder, command := await(t, s.log, `folder=(\S+)`), await(t, s.log, `command="(.*)"`)
-	swap := []string{"sh", "-c", `cd "$1" && ` + command, "sh", folder}
-	mustRun(t, "", swap...)
-	_, code := run(t, "", swap...)
-	if code == 0 {
-		t.Error("the command ran a second time")
-	}
-	keptLog, err := os.ReadFile(filepath.Join(data, await(t, s.log, `mkdir (\S+)`), "pages.db-wal"))
-	must(t, err)
-	if !bytes.Equal(keptLog, backupLog) {
-		t.Error("the other queue's log has been changed")
-	}
+	s.command(await(t, s.log, `command="pagergw (.*)"`), 0, "will be sent", "pages.db.replaced-")
 
 	carrier.Misbehave(sim.Down, 0)
 	s.start().expect("MAIL", "dana", "Subject: after", "250")

@@ -32,12 +32,14 @@ type Restore struct {
 	Backup Backup
 	// Kept is the new name of the queue that was replaced, or "" if there was none.
 	Kept string
-	// KnowsWhatFollowed is set if the replaced queue was the backup's own at a later time, and could be read.
+	// KnowsWhatFollowed is set if the replaced queue was the backup's own at a later time, and all that was asked of it could be read.
 	KnowsWhatFollowed bool
+	// IsInOlderFormat is set if the queue was left in a format that this version would migrate.
+	IsInOlderFormat bool
 
 	// Ended holds the backup's pending pages that will not be sent, and ToSend the others.
 	Ended, ToSend []RestoredPage
-	// LeftBehind holds the pages that came after the backup, and were pending in the replaced queue.
+	// LeftBehind holds the pages that were pending in the replaced queue, and that the backup lacks.
 	LeftBehind []RestoredPage
 	// NextPage is the ID that the next page gets.
 	NextPage paging.PageID
@@ -50,6 +52,8 @@ type Restore struct {
 	EndedSilences []Silence
 	// Standing holds the overrides and silences that hold now, or will.
 	Standing Standing
+	// Dropped holds those that no longer hold, since the older format has no place for them.
+	Dropped Standing
 }
 
 // A RestoredPage is a page that was pending, as a restore lists it.
@@ -57,6 +61,7 @@ type RestoredPage struct {
 	ID       paging.PageID
 	To       paging.Pager
 	Person   string
+	Sender   string
 	Received time.Time
 	State    paging.State
 	Reason   string

@@ -22,7 +22,7 @@ func Backup(ctx context.Context, dir, file string, overwrite bool) (ledger.Backu
 	if !store.Existed(path) {
 		return ledger.Backup{}, fmt.Errorf("there is no queue in %s: no gateway has run there; if yours has another config, name that with --config", dir)
 	}
-	if err := checkTarget(dir, file); err != nil {
+	if err := errors.Join(checkLinks(dir), checkTarget(dir, file)); err != nil {
 		return ledger.Backup{}, err
 	}
 	backup, err := store.Backup(ctx, path, file, overwrite)

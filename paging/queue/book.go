@@ -38,6 +38,9 @@ func OpenBook(dir, database string) (*Book, error) {
 			`start one with "pagergw serve", or restart the one that is running`, dir)
 	}
 	if database == "" {
+		if err := checkLinks(dir); err != nil {
+			return nil, err
+		}
 		if err := requireBackupBeforeMigration(path); err != nil {
 			return nil, err
 		}

@@ -27,6 +27,9 @@ func lockDir(dir string) (*os.File, error) {
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return nil, cannotWriteIn(err)
 	}
+	if err := checkLinks(dir); err != nil {
+		return nil, err
+	}
 	lock, err := os.OpenFile(filepath.Join(dir, lockName), os.O_RDWR|os.O_CREATE, 0o600)
 	if err != nil {
 		return nil, cannotWriteIn(err)
@@ -39,6 +42,17 @@ func lockDir(dir string) (*os.File, error) {
 		return nil, errors.Join(err, lock.Close())
 	}
 	return lock, nil
+}
+
+// checkLinks returns an error if one of the gateway's files is a symbolic link that this user must not follow.
+func checkLinks(dir string) (err error) {
+	entries, _ := os.ReadDir(dir) // opening the files says better what is wrong
+	for _, entry := range entries {
+		if entry.Type() == fs.ModeSymlink && isOurFile(entry) {
+			err = errors.Join(err, store.CheckLink(filepath.Join(dir, entry.Name())))
+		}
+	}
+	return err
 }
 
 func cannotWriteIn(err error) error {

@@ -31,7 +31,7 @@ func Recover(ctx context.Context, dir string) (report string, err error) {
 		return "", fmt.Errorf("cannot recover the queue: %w\n"+
 			`To use a backup instead, run "pagergw restore FILE". To page with an empty queue, move the files out of %s and start the gateway`, err, dir)
 	}
-	return describeRecovery(salvaged), store.GiveToOwnerOf(dir, path)
+	return describeRecovery(salvaged), nil
 }
 
 // lossIn says what it means for part of a table to be lost.
@@ -49,6 +49,8 @@ var lossIn = map[string]string{
 	"overrides":       "some overrides; check them with \"pagergw status\"",
 	"silences":        "some silences; check them with \"pagergw status\"",
 	"heartbeats":      "when some heartbeats were last heard",
+	"actions":         "some of the list of what operators did",
+	"request_keys":    "some Idempotency-Keys; a request that is repeated with one pages again",
 	"attempts":        "the record of some attempts",
 	"conversations":   "some two-way pages' questions and answers",
 	"outbox":          "some mail that was still to be sent",

@@ -116,8 +116,15 @@ func PrintRestore(w io.Writer, request ledger.RestoreRequest, r ledger.Restore) 
 	for _, silence := range r.Standing.Silences {
 		t.row(fmt.Sprintf("Check that silence %d should still hold: %s.", silence.ID, silence))
 	}
+	for _, o := range r.Dropped.Overrides {
+		t.row(fmt.Sprintf("Ended override %d (%s), since the older pagergw has none. Put it in pagers.csv if it should hold.", o.ID, o))
+	}
+	for _, silence := range r.Dropped.Silences {
+		t.row(fmt.Sprintf("Ended silence %d (%s), since the older pagergw has none.", silence.ID, silence))
+	}
 	if !r.KnowsWhatFollowed {
-		t.row("What happened after the backup is not known. Add again any override or silence that was made since.")
+		t.row("What happened after the backup is not all known. A later page may have been lost unsent, so read the gateway's log.")
+		t.row("Add again any override or silence that was made since.")
 	}
 	t.row(fmt.Sprintf("New pages start at ID %d.", r.NextPage))
 	if err := t.Flush(); err != nil {
@@ -127,8 +134,11 @@ func PrintRestore(w io.Writer, request ledger.RestoreRequest, r ledger.Restore) 
 		fmt.Fprintf(w, "The replaced queue is now %s. It holds page text; delete it when you are content.\n", r.Kept)
 	}
 	next := "Now start the gateway."
-	if request.KeepFormat {
+	switch {
+	case r.IsInOlderFormat:
 		next = fmt.Sprintf("The queue is in format %d. Now install the older pagergw, since this one would migrate it again.", r.Backup.Format)
+	case request.KeepFormat:
+		next = fmt.Sprintf("The backup is in this version's format, %d. Now install the older pagergw, if that is the one which wrote it.", r.Backup.Format)
 	}
 	_, err := fmt.Fprintln(w, next)
 	return err
@@ -140,12 +150,16 @@ func (t table) restoredPages(heading string, pages []ledger.RestoredPage) {
 	}
 	t.row()
 	t.row(heading)
-	t.row("ID", "RECEIVED", "TO", "STATE", "REASON")
+	t.row("ID", "RECEIVED", "FROM", "TO", "STATE", "REASON")
 	for _, p := range pages {
 		to := p.To.String()
 		if p.Person != "" {
 			to = p.Person + " (" + to + ")"
 		}
-		t.row(fmt.Sprint(p.ID), formatTime(p.Received), to, string(p.State), p.Reason)
+		received := "" // for a page whose record is damaged
+		if !p.Received.IsZero() {
+			received = formatTime(p.Received)
+		}
+		t.row(fmt.Sprint(p.ID), received, p.Sender, to, string(p.State), p.Reason)
 	}
 }

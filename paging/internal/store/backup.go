@@ -46,7 +46,7 @@ func (job backupJob) run(ctx context.Context) (ledger.Backup, error) {
 	if err == nil && !job.overwrite {
 		return ledger.Backup{}, fs.ErrExist
 	}
-	from, _, err := openQueueToRead(job.queue)
+	from, err := openQueueToRead(job.queue)
 	if err != nil {
 		return ledger.Backup{}, err
 	}
@@ -117,37 +117,22 @@ func flushFolderOf(file string) error {
 	return err
 }
 
-// openQueueToRead opens the queue at path without migrating it, and returns its format.
+// openQueueToRead opens the queue at path without migrating it.
 // If root makes the log's files by this, SQLite gives them to the database's owner.
-func openQueueToRead(path string) (s *session, format int, err error) {
+func openQueueToRead(path string) (*session, error) {
 	if err := inspectFiles(path); err != nil {
-		return nil, 0, err
+		return nil, err
 	}
-	s, err = openSession(path, readOnlyOptions)
+	s, err := openSession(path, readOnlyOptions)
 	if err != nil {
-		return nil, 0, asFaultOf(path, err)
+		return nil, asFaultOf(path, err)
 	}
-	format = s.readFormat(path)
+	s.readFormat(path)
 	if err := s.takeError(); err != nil {
 		s.close()
-		return nil, 0, asFaultOf(path, err)
+		return nil, asFaultOf(path, err)
 	}
-	return s, format, nil
-}
-
-// readFormat returns an SQLite queue's stored format. It fails the session unless this version can read that.
-func (s *session) readFormat(path string) (format int) {
-	s.query(`PRAGMA user_version`).scan(&format)
-	hasPages := s.hasPagesTable()
-	switch {
-	case format > currentFormat:
-		s.fail(newerFormatError(format))
-	case !hasPages:
-		s.fail(lost(path, "the file holds no queue"))
-	case format <= 0:
-		s.fail(unnumbered(path))
-	}
-	return format
+	return s, nil
 }
 
 // asFaultOf returns err, unless it shows damage. Then it returns the fault of the queue at path.
@@ -204,7 +189,8 @@ func copyAndCheck(ctx context.Context, from *session, draft string, checks []str
 	}
 	backup := to.countPages()
 	backup.Bytes = to.size()
-	to.query(`PRAGMA user_version`).scan(&backup.Format)
+	backup.Format = to.readFormat(draft)
+	to.script(fmt.Sprintf(sqliteDialect.setFormat, backup.Format)) // a file that was made from a dump lacks it
 	to.fail(ctx.Err())
 	to.close()
 	return backup, errors.Join(to.takeError(), flush(draft))

@@ -59,22 +59,36 @@ func cannotFlush(err error) bool {
 	return errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EINVAL) || errors.Is(err, errors.ErrUnsupported)
 }
 
-// GiveToOwnerOf gives files that root has made to the owner of the data folder, or the gateway's user could not open them.
-func GiveToOwnerOf(dir string, files ...string) error {
-	if os.Geteuid() != 0 {
+// otherOwnerOf returns who owns a folder if this is root, and that is another user. Otherwise it returns nil.
+func otherOwnerOf(dir string) *syscall.Stat_t {
+	var owner syscall.Stat_t
+	if os.Geteuid() != 0 || syscall.Stat(dir, &owner) != nil || owner.Uid == 0 {
 		return nil
 	}
-	info, err := os.Stat(dir)
-	if err != nil {
-		return err
-	}
-	owner, _ := info.Sys().(*syscall.Stat_t)
-	if owner.Uid == 0 {
+	return &owner
+}
+
+// GiveToOwnerOf gives a file that root has made to the owner of the data folder, or the gateway's user could not open it.
+func GiveToOwnerOf(dir, file string) error {
+	owner := otherOwnerOf(dir)
+	if owner == nil {
 		return nil
 	}
-	for _, file := range files {
-		// Lchown, since the folder's owner could have put a link there to any file.
-		err = errors.Join(err, os.Lchown(file, int(owner.Uid), int(owner.Gid)))
+	return os.Lchown(file, int(owner.Uid), int(owner.Gid))
+}
+
+// CheckLink returns an error if root must not follow a symbolic link, since the user who owns its folder could
+// have made it, and it leads to no file of that user's. Root would create, replace or give away what it names.
+func CheckLink(link string) error {
+	owner := otherOwnerOf(filepath.Dir(link))
+	if owner == nil {
+		return nil
 	}
-	return err
+	var target syscall.Stat_t
+	err := syscall.Stat(link, &target)
+	if err == nil && target.Uid == owner.Uid {
+		return nil
+	}
+	return fmt.Errorf("%s is a symbolic link that leads to no file of the gateway's user, so root will not follow it; "+
+		"put its file back, delete the link, or run this as that user", link)
 }

@@ -6,13 +6,16 @@ import (
 	"strings"
 )
 
+// formatWithOrders is the first format that has overrides and silences.
+const formatWithOrders = 4
+
 // downgrade rewrites a restore's draft in the older format that its backup had. The store's rules are written for the
 // current format only, so a backup for an older pagergw is migrated, has its old work ended, and is then taken back.
-func downgrade(draft string, format int) error {
+func downgrade(draft, path string, format int) error {
 	older := draft + ".older"
 	removeDatabase(older)
 	defer removeDatabase(older)
-	if err := createDraft(older, draft); err != nil {
+	if err := createDraft(older, path); err != nil {
 		return err
 	}
 	to, err := openSession(older, draftOptions)

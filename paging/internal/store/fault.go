@@ -43,10 +43,10 @@ func lost(path, detail string) *fault {
 // unnumbered is the fault of a database that has a queue's tables but no format number, as one that was restored from a dump has.
 func unnumbered(path string) *fault {
 	return &fault{lasting: true, message: fmt.Sprintf(
-		"the queue has tables but no format number, as after a restore from a dump (%[1]s). "+
-			`To page again now: stop the gateway, run "sqlite3 %[1]s 'PRAGMA user_version = %[2]d'", and start the gateway. `+
-			"If the dump is of an older pagergw's queue, take the number from docs/reference/backup.md instead.",
-		path, currentFormat)}
+		"the queue has tables but no format number, as when it was made from a dump (%s). "+
+			`To page again now: stop the gateway, run "pagergw restore --in-place", and start the gateway. `+
+			"Add --send-pending if its pending pages are still wanted.",
+		path)}
 }
 
 // displaced is the fault of a database that is open and works, but that the next run would not find.

@@ -7,7 +7,6 @@ import (
 	"log/slog"
 	"os"
 	"path/filepath"
-	"strings"
 	"time"
 
 	"github.com/pagergw/pagergw/paging"
@@ -207,25 +206,16 @@ func (f *files) close() {
 	case saved == f.database.path:
 		f.log.Info("saved the queue for the next run", "file", saved, "pending", pending)
 	default:
-		f.log.Error("saved the queue beside the one that replaced it; to send its pending pages, run the command in the folder while the gateway is stopped",
-			"file", saved, "pending", pending, "folder", filepath.Dir(saved), "command", swapCommand(saved, f.database.path))
+		f.log.Error("saved the queue beside the one that replaced it; to send its pending pages, run the command while the gateway is stopped",
+			"file", saved, "pending", pending, "command", "pagergw restore --send-pending "+saved)
 	}
-}
-
-// swapCommand returns a shell command, to be run in the data folder, that puts the saved queue at path.
-// It first moves the other queue away with its log, which SQLite would otherwise apply to the saved queue.
-// The command overwrites nothing, and stops at mkdir if it is run again.
-func swapCommand(saved, path string) string {
-	savedName, name := filepath.Base(saved), filepath.Base(path)
-	aside := "replaced" + strings.TrimPrefix(savedName, name+savedSuffix)
-	return fmt.Sprintf("mkdir %[1]s && mv %[2]s* %[1]s/ && mv %[1]s/%[3]s %[2]s", aside, name, savedName)
 }
 
 // saveAndClose copies the open database into the data folder, and returns the copy's path.
 // The copy gets the database's own name, unless another file has that.
 func (f *files) saveAndClose() (saved string, err error) {
 	path := f.database.path
-	saved = path + savedSuffix + time.Now().Format(nameStamp)
+	saved = path + ".saved" + time.Now().Format(nameStamp)
 	f.session.fail(writeMarker(path))
 	f.session.fail(createPrivate(saved))
 	f.session.exec(`VACUUM INTO ?`, saved)
@@ -246,9 +236,6 @@ func (f *files) saveAndClose() (saved string, err error) {
 	}
 	return saved, flush(filepath.Dir(path))
 }
-
-// savedSuffix comes before the time in the name of a queue that was saved beside another.
-const savedSuffix = ".saved"
 
 // nameStamp is the layout of the time in the name of a file that is kept for the operator.
 const nameStamp = "-20060102-150405"

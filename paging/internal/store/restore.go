@@ -35,7 +35,11 @@ func Restore(ctx context.Context, path string, request ledger.RestoreRequest) (l
 		replaced.close()
 	}
 	if err == nil && request.KeepFormat && backup.Format < currentFormat {
-		err = downgrade(draft, backup.Format)
+		err = downgrade(draft, path, backup.Format)
+		result.IsInOlderFormat = true
+		if backup.Format < formatWithOrders {
+			result.Dropped, result.Standing = result.Standing, ledger.Standing{}
+		}
 	}
 	err = errors.Join(explainWriteError(draft, err), ctx.Err())
 	if err != nil {
@@ -50,7 +54,7 @@ func Restore(ctx context.Context, path string, request ledger.RestoreRequest) (l
 func draftFromBackup(ctx context.Context, path, draft string, request ledger.RestoreRequest) (backup ledger.Backup, err error) {
 	var from *session
 	if request.File == "" {
-		from, _, err = openQueueToRead(path)
+		from, err = openQueueToRead(path)
 	} else {
 		from, err = openBackup(request.File)
 	}
@@ -132,6 +136,8 @@ func asBadBackup(file string, err error) error {
 		return fmt.Errorf("%s is damaged or cut short (%s); use another backup", file, detail)
 	case errors.As(err, new(*fault)):
 		return notABackup(file)
+	case errors.Is(err, errUnknownTables):
+		return fmt.Errorf("%s: %w", file, err)
 	case errors.As(err, new(newerFormatError)):
 		return fmt.Errorf("%s: %w; restore it with that version", file, err)
 	}

@@ -39,6 +39,7 @@ func busyQueue(t *testing.T, o Options) ackRig {
 	r.add(page("8", "passes"))
 	r.add(page("8", "limited"))
 	r.announceOutage()
+	must(t, r.do(func(t *tx) { t.useKey(requestKey("a"), []Record{t.loadPage(1)}) }))
 	r.addOrdersToMove()
 	must(t, r.do(func(t *tx) {
 		t.saveHeartbeat("nagios", heartbeatRow{last: t.now, checked: t.now, missingSince: t.now, announced: true})
@@ -211,6 +212,130 @@ func TestAnotherQueueSaysNothingOfTheBackupsPages(t *testing.T) {
 	check(source, "the next ID", result.NextPage, 2+unknownIDs+1)
 }
 
+// parted returns a queue with one sent page, and the options of a copy of it that a trial restore has made.
+func parted(t *testing.T) (original rig, trial Options) {
+	original, trial = startRig(t, sqliteOptions(t)), sqliteOptions(t)
+	original.add(page("1", "shared"))
+	original.sendAll()
+	restore(t, trial.Path, ledger.RestoreRequest{File: original.backUp()})
+	return original, trial
+}
+
+func TestATrialRestoreDoesNotUndoLaterOverrides(t *testing.T) {
+	for name, morePages := range map[string]int{"after more pages": 1, "with no page since": 0} {
+		t.Run(name, func(t *testing.T) {
+			original, trial := parted(t)
+			original.addOrdersToMove()
+			for range morePages {
+				original.add(page("1", "later"))
+			}
+			result := restore(t, trial.Path, ledger.RestoreRequest{File: original.backUp(), SendPending: true})
+			check(original, "orders that hold", fmt.Sprint(len(result.Standing.Overrides), len(result.Standing.Silences)), "1 1")
+			check(original, "it knows what followed", result.KnowsWhatFollowed, false)
+		})
+	}
+}
+
+func TestAnotherPageWithTheSameIDIsNotTakenForTheBackups(t *testing.T) {
+	original, o := startRig(t, sqliteOptions(t)), sqliteOptions(t)
+	original.add(page("1", "sent by the copy"))
+	must(t, os.Rename(original.backUp(), o.Path))
+	original.add(page("2", "urgent"))
+	original.add(page("3", "routine"))
+	copied := newRig(t, o)
+	copied.add(page("4", "other"))
+	copied.sendAll()
+	copied.add(page("5", "waiting"))
+	must(t, copied.Close())
+
+	result := restore(t, o.Path, ledger.RestoreRequest{File: original.backUp(), SendPending: true})
+	check(original, "ended, to send, and left behind", restoredIDs(result.Ended)+restoredIDs(result.ToSend)+restoredIDs(result.LeftBehind), "[1][2 3][3]")
+	check(original, "sent", startRig(t, o).sendAll(), "urgent routine")
+}
+
+func TestUndoingARestoreRepeatsNothing(t *testing.T) {
+	o := withAckRoster(sqliteOptions(t))
+	r := ackRig{newRig(t, o)}
+	r.add(page("2", "early"))
+	r.add(ackMessage("dana")...)
+	file := r.backUp()
+	r.add(page("3", "late"))
+	must(t, r.Close())
+	kept := restore(t, o.Path, ledger.RestoreRequest{File: file, SendPending: true}).Kept
+	r = ackRig{newRig(t, o)}
+	r.sendAll()
+	r.acknowledge(2, "dana")
+	must(t, r.Close())
+
+	restore(t, o.Path, ledger.RestoreRequest{File: kept, SendPending: true})
+	r = startAckRig(t, o)
+	r.expectAfter(0, "late")
+	r.expectAfter(20*time.Minute, "")
+	r.expectState(2, "Acknowledged by dana")
+}
+
+func TestARetriedPageIsNotSentByLaterRestores(t *testing.T) {
+	source, o := startRig(t, sqliteOptions(t)), sqliteOptions(t)
+	source.add(page("1", "once"))
+	file := source.backUp()
+	restore(t, o.Path, ledger.RestoreRequest{File: file})
+	r := newRig(t, o)
+	_, err := r.Retry(ledger.Retry{Page: 1, By: "kim"})
+	must(t, err)
+	check(r, "sent", r.sendAll(), "once")
+	must(t, r.Close())
+	for range 2 {
+		check(r, "to send", restoredIDs(restore(t, o.Path, ledger.RestoreRequest{File: file, SendPending: true}).ToSend), "[]")
+	}
+}
+
+func TestDamageHidesNoPageThatIsLeftBehind(t *testing.T) {
+	const later = 60
+	o := sqliteOptions(t)
+	r := newRig(t, o)
+	r.add(page("1", "first"))
+	file := r.backUp()
+	for i := range later {
+		r.add(page("2", fmt.Sprint("later-", i, "-", strings.Repeat("x", 200))))
+	}
+	must(t, r.Close())
+	content := readFile(t, o.Path)
+	block := strings.Index(string(content), "later-30-") / blockSize * blockSize
+	clear(content[block : block+blockSize])
+	must(t, os.WriteFile(o.Path, content, 0o600))
+
+	result := restore(t, o.Path, ledger.RestoreRequest{File: file})
+	check(r, "pages left behind", len(result.LeftBehind), later)
+	check(r, "the damaged one", result.LeftBehind[30].To.ID+": "+result.LeftBehind[30].Reason, "2: its record cannot be read")
+	check(r, "the sender of a whole one", result.LeftBehind[later-1].Sender, page("", "").Sender)
+	check(r, "it knows what followed", result.KnowsWhatFollowed, false)
+}
+
+func TestGoingBackSaysWhichOrdersEnd(t *testing.T) {
+	path := unpackSQLite(t, "format2")
+	_, err := BackUpBeforeMigration(path)
+	must(t, err)
+	r := newRig(t, sqliteOptionsAt(path))
+	r.addOrdersToMove()
+	must(t, r.Close())
+	result := restore(t, path, ledger.RestoreRequest{File: UpgradeBackupOf(path), KeepFormat: true})
+	check(r, "dropped", fmt.Sprint(len(result.Dropped.Overrides), len(result.Dropped.Silences)), "1 1")
+	check(r, "said to hold", len(result.Standing.Overrides)+len(result.Standing.Silences), 0)
+}
+
+func TestTheFormatOfADumpIsToldByItsTables(t *testing.T) {
+	for format := 1; format <= currentFormat; format++ {
+		file := filepath.Join(t.TempDir(), "dumped.db")
+		s, err := openSession(file, draftOptions)
+		must(t, err)
+		s.migrateBetween(0, format)
+		s.script(`PRAGMA user_version = 0`)
+		s.close()
+		must(t, s.takeError())
+		check(rig{t: t}, "the format", restore(t, sqliteOptions(t).Path, ledger.RestoreRequest{File: file}).Backup.Format, format)
+	}
+}
+
 func TestEveryReleasedFormatIsRestored(t *testing.T) {
 	for name := range releasedSQLite {
 		for _, keepFormat := range []bool{false, true} {
@@ -248,12 +373,12 @@ func TestABadBackupChangesNothing(t *testing.T) {
 	}
 	const formatAt = 60
 	for name, c := range map[string]struct{ content, want string }{
-		"empty":      {"", "is not a file that"},
-		"a dump":     {"PGDMP", "is not a file that"},
-		"cut short":  {string(good[:len(good)-blockSize]), "damaged or cut short"},
-		"zeroed":     {changed(blockSize, strings.Repeat("\x00", 3*blockSize)), "damaged or cut short"},
-		"newer":      {changed(formatAt, "\x00\x00\x00\x63"), "newer pagergw"},
-		"unnumbered": {changed(formatAt, "\x00\x00\x00\x00"), "is not a file that"},
+		"empty":                    {"", "is not a file that"},
+		"a dump":                   {"PGDMP", "is not a file that"},
+		"cut short":                {string(good[:len(good)-blockSize]), "damaged or cut short"},
+		"zeroed":                   {changed(blockSize, strings.Repeat("\x00", 3*blockSize)), "damaged or cut short"},
+		"newer":                    {changed(formatAt, "\x00\x00\x00\x63"), "newer pagergw"},
+		"a dump of a newer format": {strings.Replace(changed(formatAt, "\x00\x00\x00\x00"), "first_page", "other_page", 1), "of no format that this pagergw knows"},
 	} {
 		file := filepath.Join(t.TempDir(), name)
 		must(t, os.WriteFile(file, []byte(c.content), 0o600))

@@ -40,7 +40,7 @@ func Salvage(ctx context.Context, path string) (Salvaged, error) {
 	draft := target + ".new"
 	removeDatabase(draft) // from a try that was interrupted
 	defer removeDatabase(draft)
-	if err := createPrivate(draft); err != nil {
+	if err := createDraft(draft, path); err != nil {
 		return Salvaged{}, err
 	}
 	result, err := copyReadable(ctx, target, draft)

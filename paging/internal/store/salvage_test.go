@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/pagergw/pagergw/internal/ledger"
 	"github.com/pagergw/pagergw/paging"
 )
 
@@ -257,7 +258,7 @@ func TestALaneGoesOnAfterAPageThatOnlyTheIndexNamed(t *testing.T) {
 	check(r, "sent", startRig(t, o).sendAll(), "second")
 }
 
-func TestAQueueWithNoFormatNumberWorksOnceThatIsSet(t *testing.T) {
+func TestAQueueWithNoFormatNumberWorksOnceItIsRestored(t *testing.T) {
 	for name, hasMarker := range map[string]bool{"in its old folder": true, "in a new folder": false} {
 		t.Run(name, func(t *testing.T) {
 			o := sqliteOptions(t)
@@ -270,7 +271,7 @@ func TestAQueueWithNoFormatNumberWorksOnceThatIsSet(t *testing.T) {
 				must(t, os.Remove(MarkerOf(o.Path)))
 			}
 
-			advice := fmt.Sprint("PRAGMA user_version = ", currentFormat)
+			const advice = "pagergw restore --in-place"
 			r = newRig(t, o)
 			r.expectFault("has tables but no format number")
 			r.expectFault(advice)
@@ -280,10 +281,7 @@ func TestAQueueWithNoFormatNumberWorksOnceThatIsSet(t *testing.T) {
 				t.Fatalf("got %v, want a refusal with %q", err, advice)
 			}
 
-			outside := connect(t, "sqlite", o.Path)
-			_, err = outside.Exec(advice)
-			must(t, err)
-			must(t, outside.Close())
+			restore(t, o.Path, ledger.RestoreRequest{SendPending: true})
 			check(r, "sent", startRig(t, o).sendAll(), "restored")
 		})
 	}

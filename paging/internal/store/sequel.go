@@ -1,6 +1,8 @@
 package store
 
 import (
+	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/pagergw/pagergw/internal/ledger"
@@ -9,9 +11,12 @@ import (
 
 // A sequel is what the queue that a restore replaces can tell of the time after the backup.
 // That queue may be damaged, in an older format, or another queue altogether, so every part may be empty.
+// It may also be an earlier copy of the backup's queue that has gone its own way, as after a trial restore.
 type sequel struct {
 	// isSameQueue is set if the replaced queue is the backup's own at a later time. Only then does an ID mean the same in both.
 	isSameQueue bool
+	// metDamage is set if some of the replaced queue could not be read.
+	metDamage bool
 	// lastIDs has the highest ID that was given out, by table.
 	lastIDs map[string]int64
 	// fates has where the backup's pending pages had got to.
@@ -39,90 +44,159 @@ type laterEscalation struct {
 	opened, gaveUp, closed             instant
 }
 
-// readSequel compares the restored queue with the one that it replaces, which may be nil.
-func (t *tx) readSequel(replaced *session) sequel {
-	later := sequel{lastIDs: map[string]int64{}, fates: map[paging.PageID]fate{}}
-	if replaced == nil {
-		return later
-	}
-	// Each read is allowed to fail by itself, since damage in one table says nothing of the next.
-	succeeded := func() bool { return replaced.takeError() == nil }
+// A sequelReader compares the restored queue with the one that it replaces.
+type sequelReader struct {
+	sequel
+	restored *tx
+	replaced *session
+}
 
+// readSequel returns what the replaced queue, which may be nil, can tell.
+func (t *tx) readSequel(replaced *session) sequel {
+	r := sequelReader{sequel: sequel{lastIDs: map[string]int64{}, fates: map[paging.PageID]fate{}}, restored: t, replaced: replaced}
+	if replaced == nil {
+		return r.sequel
+	}
 	var table string
 	var last int64
-	replaced.query(`SELECT name, seq FROM sqlite_sequence`).scanEach(func() { later.lastIDs[table] = last }, &table, &last)
-	lastPage := t.lastUsedID("pages")
-	later.isSameQueue = succeeded() && later.lastIDs["pages"] >= lastPage && t.sharesAPageWith(replaced)
+	replaced.query(`SELECT name, seq FROM sqlite_sequence`).scanEach(func() { r.lastIDs[table] = last }, &table, &last)
+	r.isSameQueue = r.succeeded() && r.hasNewestPage() && r.hasNewestAction()
 
-	later.leftBehind = listPending(replaced, `''`, 0)
-	succeeded()
-	if later.isSameQueue {
-		later.leftBehind = listPending(replaced, `''`, paging.PageID(lastPage))
-		succeeded()
-		for _, p := range listPending(t.session, `person`, 0) {
-			f, found := readFate(replaced, p.ID)
-			if succeeded() && found {
-				later.fates[p.ID] = f
-			}
-		}
-		orders := newStandingReader()
-		replaced.query(selectOverrides+`ORDER BY id`).scanEach(orders.keepOverride, orders.overrideFields()...)
-		replaced.query(selectSilences+`ORDER BY id`).scanEach(orders.keepSilence, orders.silenceFields()...)
-		if succeeded() {
-			later.standing = &orders.Standing
-		}
-		later.actions = listActionsAfter(replaced, ledger.ActionID(t.lastUsedID("actions")))
-		succeeded()
+	r.readLeftBehind()
+	for _, p := range t.listPending() {
+		r.readFate(p.ID)
 	}
-
-	var e laterEscalation
-	replaced.query(`SELECT message, code, state, round, sender, recipient, login, closed_by, opened, coalesce(gave_up, 0), coalesce(closed, 0)
-		FROM escalations ORDER BY message`).scanEach(func() {
-		stored := t.loadEscalation(e.message)
-		isNews := stored.message == 0 || stored.isOpen()
-		if isNews && (later.isSameQueue || int64(e.message) > lastPage) {
-			later.escalations = append(later.escalations, e)
-		}
-	}, &e.message, &e.code, &e.state, &e.round, &e.sender, &e.recipient, &e.login, &e.closedBy, &e.opened, &e.gaveUp, &e.closed)
-	succeeded()
-	return later
+	r.readEscalations()
+	if r.isSameQueue {
+		r.readOrders()
+		r.actions = listActionsAfter(replaced, ledger.ActionID(t.lastUsedID("actions")))
+		r.succeeded()
+	}
+	return r.sequel
 }
 
-// readFate counts a page that an earlier restore cancelled as pending, so that the operator can restore again and have it sent.
-func readFate(replaced *session, id paging.PageID) (f fate, found bool) {
-	found = replaced.query(`SELECT state, outcome, reason, coalesce(finished, 0) FROM pages WHERE id = ?`, id).
-		scan(&f.state, &f.outcome, &f.reason, &f.finished)
-	if !strings.HasPrefix(f.reason, cancelledByRestore) {
-		return f, found
-	}
-	wasRetried := replaced.query(`SELECT id FROM pages WHERE id = ? AND retried_as IS NOT NULL`, id).exists()
-	if !wasRetried {
-		f.state = paging.StateWaiting
-	}
-	return f, found
+// succeeded ends a read of the replaced queue. Each may fail by itself, since damage in one row says
+// nothing of the next, and an older format lacks some tables and columns.
+func (r *sequelReader) succeeded() bool {
+	err := r.replaced.takeError()
+	r.metDamage = r.metDamage || isDamage(err)
+	return err == nil
 }
 
-// sharesAPageWith reports whether another queue has one of this queue's latest pages, received in the same nanosecond.
-func (t *tx) sharesAPageWith(other *session) (shares bool) {
+// hasNewestPage reports whether the replaced queue has the backup's newest page, or the newest that is not behind a damaged block.
+func (r *sequelReader) hasNewestPage() (has bool) {
 	const mostCompared = 1000
 	var id paging.PageID
 	var received instant
-	t.query(`SELECT id, received FROM pages ORDER BY id DESC LIMIT ?`, mostCompared).scanEach(func() {
-		shares = shares || other.query(`SELECT id FROM pages WHERE id = ? AND received = ?`, id, received).exists()
-		_ = other.takeError() // that page may be behind a damaged block
+	isSettled := false
+	r.restored.query(`SELECT id, received FROM pages ORDER BY id DESC LIMIT ?`, mostCompared).scanEach(func() {
+		if !isSettled {
+			has = r.replaced.query(`SELECT id FROM pages WHERE id = ? AND received = ?`, id, received).exists()
+			isSettled = r.succeeded()
+		}
 	}, &id, &received)
-	return shares
+	return has
 }
 
-// listPending returns the pending pages after an ID, oldest first. person is the SQL for that column, which older formats lack.
-func listPending(s *session, person string, after paging.PageID) (pages []ledger.RestoredPage) {
+// hasNewestAction reports whether the replaced queue has the last thing that an operator did between the backup's newest page and the backup.
+func (r *sequelReader) hasNewestAction() bool {
+	var id ledger.ActionID
+	var done instant
+	found := r.restored.query(`SELECT id, done FROM actions
+		WHERE done > (SELECT received FROM pages ORDER BY id DESC LIMIT 1) ORDER BY id DESC LIMIT 1`).scan(&id, &done)
+	if !found {
+		return true
+	}
+	has := r.replaced.query(`SELECT id FROM actions WHERE id = ? AND done = ?`, id, done).exists()
+	return r.succeeded() && has
+}
+
+// isInBackup reports whether a page of the replaced queue is in the backup. Two queues that have
+// parted give the same IDs to different pages, but do not receive them in the same nanosecond.
+func (r *sequelReader) isInBackup(id paging.PageID, received instant) bool {
+	var ours instant
+	found := r.restored.query(`SELECT received FROM pages WHERE id = ?`, id).scan(&ours)
+	return found && (r.isSameQueue || ours == received)
+}
+
+// readLeftBehind reads each row by itself, so that a damaged one hides no other, and is listed with what the index knows.
+func (r *sequelReader) readLeftBehind() {
+	var indexed ledger.RestoredPage
+	var pending []ledger.RestoredPage
+	r.replaced.query(`SELECT id, carrier, pager FROM pages INDEXED BY pages_lane WHERE finished IS NULL`).
+		scanEach(func() { pending = append(pending, indexed) }, &indexed.ID, &indexed.To.Carrier, &indexed.To.ID)
+	r.succeeded()
+	slices.SortFunc(pending, func(a, b ledger.RestoredPage) int { return cmp.Compare(a.ID, b.ID) })
+	for _, p := range pending {
+		var received instant
+		r.replaced.query(`SELECT sender, received, state, reason FROM pages WHERE id = ?`, p.ID).scan(&p.Sender, &received, &p.State, &p.Reason)
+		if !r.succeeded() {
+			p.Reason = "its record cannot be read"
+		}
+		r.replaced.query(`SELECT person FROM pages WHERE id = ?`, p.ID).scan(&p.Person)
+		r.succeeded()
+		p.Received = received.time()
+		if !r.isInBackup(p.ID, received) {
+			r.leftBehind = append(r.leftBehind, p)
+		}
+	}
+}
+
+// readFate counts a page that an earlier restore cancelled as pending, so that the operator can restore again and have it sent.
+func (r *sequelReader) readFate(id paging.PageID) {
+	var f fate
+	var received instant
+	found := r.replaced.query(`SELECT received, state, outcome, reason, coalesce(finished, 0) FROM pages WHERE id = ?`, id).
+		scan(&received, &f.state, &f.outcome, &f.reason, &f.finished)
+	if !r.succeeded() || !found || !r.isInBackup(id, received) {
+		return
+	}
+	wasRetried := r.replaced.query(`SELECT id FROM pages WHERE id = ? AND retried_as IS NOT NULL`, id).exists()
+	r.succeeded()
+	switch {
+	case wasRetried:
+		f.reason = joinReasons("retried since", f.reason)
+	case strings.HasPrefix(f.reason, cancelledByRestore):
+		f.state = paging.StateWaiting
+	}
+	// That a page is still pending says something only in the same queue. Another copy may have sent it.
+	if r.isSameQueue || !f.state.Pending() {
+		r.fates[id] = f
+	}
+}
+
+func (r *sequelReader) readEscalations() {
+	lastPage := paging.PageID(r.restored.lastUsedID("pages"))
+	var e laterEscalation
+	r.replaced.query(`SELECT message, code, state, round, sender, recipient, login, closed_by, opened, coalesce(gave_up, 0), coalesce(closed, 0)
+		FROM escalations ORDER BY message`).scanEach(func() {
+		stored := r.restored.loadEscalation(e.message)
+		isLater := stored.message == 0 && (r.isSameQueue || e.message > lastPage)
+		isOpenInBackup := stored.code == e.code && stored.isOpen()
+		if isLater || isOpenInBackup {
+			r.escalations = append(r.escalations, e)
+		}
+	}, &e.message, &e.code, &e.state, &e.round, &e.sender, &e.recipient, &e.login, &e.closedBy, &e.opened, &e.gaveUp, &e.closed)
+	r.succeeded()
+}
+
+func (r *sequelReader) readOrders() {
+	orders := newStandingReader()
+	r.replaced.query(selectOverrides+`ORDER BY id`).scanEach(orders.keepOverride, orders.overrideFields()...)
+	r.replaced.query(selectSilences+`ORDER BY id`).scanEach(orders.keepSilence, orders.silenceFields()...)
+	if r.succeeded() {
+		r.standing = &orders.Standing
+	}
+}
+
+// listPending returns the pending pages, oldest first.
+func (t *tx) listPending() (pages []ledger.RestoredPage) {
 	var p ledger.RestoredPage
 	var received instant
-	s.query(`SELECT id, carrier, pager, `+person+`, received, state, reason FROM pages INDEXED BY pages_lane
-		WHERE finished IS NULL AND id + 0 > ? ORDER BY id`, after).scanEach(func() {
+	t.query(`SELECT id, carrier, pager, person, sender, received FROM pages INDEXED BY pages_lane WHERE finished IS NULL ORDER BY id + 0`).scanEach(func() {
 		p.Received = received.time()
 		pages = append(pages, p)
-	}, &p.ID, &p.To.Carrier, &p.To.ID, &p.Person, &received, &p.State, &p.Reason)
+	}, &p.ID, &p.To.Carrier, &p.To.ID, &p.Person, &p.Sender, &received)
 	return pages
 }
 

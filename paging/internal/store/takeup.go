@@ -30,8 +30,8 @@ type takeUpJob struct {
 
 func (t *tx) takeUpRestoredQueue(later sequel, request ledger.RestoreRequest) ledger.Restore {
 	job := takeUpJob{tx: t, later: later, sendPending: request.SendPending}
-	job.result = ledger.Restore{Backup: t.countPages(), KnowsWhatFollowed: later.isSameQueue, LeftBehind: later.leftBehind}
-	pending, lastAction := listPending(t.session, `person`, 0), t.lastUsedID("actions")
+	job.result = ledger.Restore{Backup: t.countPages(), KnowsWhatFollowed: later.isSameQueue && !later.metDamage, LeftBehind: later.leftBehind}
+	pending, lastAction := t.listPending(), t.lastUsedID("actions")
 	if !job.sendPending {
 		job.emptyOutbox() // first, so that nothing which ends below has a notice to send
 		job.endConversations()
@@ -158,7 +158,7 @@ func (job *takeUpJob) followEscalations() {
 		switch {
 		case stored.message == 0:
 			job.addLaterEscalation(e)
-		case stored.code == e.code && !e.isOpen():
+		case !e.isOpen():
 			job.closeEscalation(stored, e.state, e.closedBy)
 			job.exec(`UPDATE escalations SET closed = ?, gave_up = ? WHERE message = ?`, e.closed, nullIfZero(e.gaveUp), e.message)
 		}

@@ -15,12 +15,13 @@ func UpgradeBackupOf(path string) string { return path + ".before-upgrade" }
 
 // BackUpBeforeMigration copies the SQLite queue at path if opening it would migrate it, and reports whether it did.
 func BackUpBeforeMigration(path string) (copied bool, err error) {
-	s, format, err := openQueueToRead(path)
+	s, err := openQueueToRead(path)
 	if err != nil {
 		return false, nil //nolint:nilerr // there is no queue yet, or else Open says what is wrong with it
 	}
+	number := s.formatNumber()
 	s.close()
-	if format == currentFormat {
+	if number == currentFormat || number == 0 { // a queue with no number is not opened
 		return false, nil
 	}
 	// No page is accepted until this is done, so the copy gets only the checks that the queue gets at every start.
