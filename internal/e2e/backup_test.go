@@ -163,6 +163,24 @@ func TestAQueueIsBackedUpBeforeItIsMigrated(t *testing.T) {
 	eventually(t, "the copy to be deleted", func() bool { return logFile(kept).String() == "" })
 }
 
+func TestCommandsThatRunAsTheGatewayStartsLeaveTheMigrationToOne(t *testing.T) {
+	t.Parallel()
+	s := siteWithReleasedQueue(t, "")
+	var commands sync.WaitGroup
+	for range 4 {
+		commands.Go(func() {
+			out, code := run(t, "", binary(t), "queue", "list", "--config", s.config)
+			if code != 0 {
+				t.Errorf("the command exited %d: %s", code, out)
+			}
+		})
+	}
+	s.start()
+	commands.Wait()
+	s.signal(syscall.SIGTERM)
+	s.command("restore --keep-format "+s.queueFile()+".before-upgrade", 0, "The queue is in format 2")
+}
+
 func TestOnlyAGatewayMigratesWithoutABackup(t *testing.T) {
 	t.Parallel()
 	s := siteWithReleasedQueue(t, "")

@@ -41,6 +41,8 @@ func OpenBook(dir, database string) (*Book, error) {
 		if err := checkLinks(dir); err != nil {
 			return nil, err
 		}
+		endTurn := awaitTurnToOpen(dir)
+		defer endTurn()
 		if err := requireBackupBeforeMigration(path); err != nil {
 			return nil, err
 		}

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 	"syscall"
+	"time"
 
 	"github.com/pagergw/pagergw/internal/advice"
 	"github.com/pagergw/pagergw/paging/internal/store"
@@ -42,6 +43,25 @@ func lockDir(dir string) (*os.File, error) {
 		return nil, errors.Join(err, lock.Close())
 	}
 	return lock, nil
+}
+
+// awaitTurnToOpen waits while another pagergw is opening the queue in dir. A command such as "status" may run as the
+// gateway starts, and if both made or migrated the queue, one would fail, or spoil the other's copy of it.
+func awaitTurnToOpen(dir string) (endTurn func()) {
+	// The wait has an end, so that a command which was suspended cannot keep the gateway from starting.
+	const patience, pause = 30 * time.Second, 10 * time.Millisecond
+	folder, err := os.Open(dir)
+	if err != nil {
+		return func() {} // opening the queue says what is wrong
+	}
+	for range patience / pause {
+		err := syscall.Flock(int(folder.Fd()), syscall.LOCK_EX|syscall.LOCK_NB)
+		if !errors.Is(err, syscall.EWOULDBLOCK) { // some file systems cannot lock a folder
+			break
+		}
+		time.Sleep(pause)
+	}
+	return func() { _ = folder.Close() }
 }
 
 // checkLinks returns an error if one of the gateway's files is a symbolic link that this user must not follow.

@@ -60,8 +60,10 @@ func Open(c Config) (*Queue, error) {
 		return nil, err
 	}
 	path := filepath.Join(c.Dir, databaseName)
+	endTurn := awaitTurnToOpen(c.Dir)
 	backUpBeforeMigration(path, c)
 	s, err := openStore(path, time.Now, c)
+	endTurn()
 	if err != nil {
 		return nil, errors.Join(err, lock.Close())
 	}
