@@ -130,9 +130,9 @@ func TestBackupAndRestoreSayWhatIsWrong(t *testing.T) {
 }
 
 // siteWithReleasedQueue returns a site whose queue is as the released version left it.
-func siteWithReleasedQueue(t *testing.T, settings string) *site {
+func siteWithReleasedQueue(t *testing.T) *site {
 	t.Helper()
-	s := newSite(t, settings, pigeon("tap://"+freeAddress(t)))
+	s := newSite(t, "", pigeon("tap://"+freeAddress(t)))
 	archive, err := zip.OpenReader("../../testdata/queues/format2-causes-sqlite.zip")
 	if err != nil {
 		t.Fatal(err)
@@ -146,7 +146,7 @@ func siteWithReleasedQueue(t *testing.T, settings string) *site {
 
 func TestAQueueIsBackedUpBeforeItIsMigrated(t *testing.T) {
 	t.Parallel()
-	s := siteWithReleasedQueue(t, "").start()
+	s := siteWithReleasedQueue(t).start()
 	kept := await(t, s.log, `backed up the queue before migrating.* file=(\S+)`)
 	s.signal(syscall.SIGTERM)
 	s.command("restore --keep-format "+kept, 0, "The queue is in format 2")
@@ -165,7 +165,7 @@ func TestAQueueIsBackedUpBeforeItIsMigrated(t *testing.T) {
 
 func TestCommandsThatRunAsTheGatewayStartsLeaveTheMigrationToOne(t *testing.T) {
 	t.Parallel()
-	s := siteWithReleasedQueue(t, "")
+	s := siteWithReleasedQueue(t)
 	var commands sync.WaitGroup
 	for range 4 {
 		commands.Go(func() {
@@ -183,7 +183,7 @@ func TestCommandsThatRunAsTheGatewayStartsLeaveTheMigrationToOne(t *testing.T) {
 
 func TestOnlyAGatewayMigratesWithoutABackup(t *testing.T) {
 	t.Parallel()
-	s := siteWithReleasedQueue(t, "")
+	s := siteWithReleasedQueue(t)
 	if err := os.MkdirAll(filepath.Join(s.dir, "data", "pages.db.before-upgrade", "in the way"), 0o700); err != nil {
 		t.Fatal(err)
 	}
@@ -198,7 +198,7 @@ func TestRootLeavesNoFileThatTheGatewayCannotOpen(t *testing.T) {
 	}
 	t.Parallel()
 	const user = 54321
-	s := siteWithReleasedQueue(t, "")
+	s := siteWithReleasedQueue(t)
 	data, file := filepath.Join(s.dir, "data"), filepath.Join(s.dir, "backup.db")
 	mustRun(t, "", "chown", "-R", fmt.Sprint(user), data)
 	for _, step := range []struct {
@@ -218,7 +218,7 @@ func TestRootFollowsALinkOnlyToAFileOfTheGatewaysUser(t *testing.T) {
 	}
 	t.Parallel()
 	const user = "54321"
-	s, roots, disk := siteWithReleasedQueue(t, ""), t.TempDir(), t.TempDir()
+	s, roots, disk := siteWithReleasedQueue(t), t.TempDir(), t.TempDir()
 	data, file := filepath.Join(s.dir, "data"), filepath.Join(roots, "backup.db")
 	s.command("status", 0)
 	s.command("backup "+file, 0)
