@@ -27,7 +27,8 @@ oncall,lee,18:00-08:00,sam,,
 // A hospital is a running site with a day of history.
 type hospital struct {
 	*site
-	web visitor
+	web     visitor
+	carrier *sim.Carrier
 }
 
 // startHospital leaves everything in order. Its first messages are pages 241 to 246.
@@ -41,7 +42,7 @@ func startHospital(t *testing.T, bitRate int) hospital {
 		pigeon("tap://"+simtest.Listen(t, carrier.TAP)), pigeon("modem"), "ward,,tap://"+simtest.Listen(t, carrier.TAP))
 	writeFile(t, s.dir, "pagers.csv", hospitalPagers)
 	s.start().addHistory(240, "abs(random()) % 1000 * 86.4")
-	h := hospital{s, s.visitor()}
+	h := hospital{s, s.visitor(), carrier}
 	h.web.expect(`POST /api/v1/pages {"to": "lee", "text": "Come to bay 7", "wait": true}`, 200)
 	for _, mail := range []struct{ from, to, text string }{
 		{"bms", "sam", "From: BMS <bms@example.com>\nSubject: Pump 3 tripped\n\nChilled water, plant room 2. Standby pump is running."},
