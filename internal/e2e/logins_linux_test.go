@@ -93,6 +93,18 @@ func TestLoginsBeyondLoopback(t *testing.T) {
 		v.as("lab", "pw").expect("GET /", 200, "lab at", "!private")
 		v.as("lab", "pw").expect(`POST /api/v1/silences {"subject": "x", "for": "1h", "reason": "x"}`, 403)
 	})
+	t.Run("a stamp is no login", func(t *testing.T) {
+		v := secure
+		v.t = t
+		stamp := await(t, stringer(v.as("boss", "old").expect("GET /", 200)), `data-stamp="(\w+)"`)
+		for _, sent := range []string{stamp, "none"} {
+			for _, request := range []string{"GET /", "GET /names", "GET /api/v1/pages", "GET /metrics", `POST /api/v1/pages {"to": "dana", "text": "x"}`} {
+				for _, name := range []string{"", "nobody", "lab"} {
+					v.with("Pagergw-Stamp", sent).as(name, "old").expect(request, 403, "the password or the login has changed")
+				}
+			}
+		}
+	})
 	t.Run("in a browser, through a change of password", func(t *testing.T) {
 		b := openBrowser(t, chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE "+wardAddress),
 			chromedp.Flag("no-proxy-server", true), chromedp.Flag("ignore-certificate-errors-spki-list", s.keyPin()))

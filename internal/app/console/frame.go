@@ -65,3 +65,11 @@ func (f frame) FailedReloads() []ledger.Gateway {
 	status := f.visit.forVisitor(ledger.Status{Gateways: f.visit.Queue.Gateways(ctx)})
 	return slices.DeleteFunc(status.Gateways, func(g ledger.Gateway) bool { return g.ReloadError == "" || !g.Gone.IsZero() })
 }
+
+// IsQueueDown reports whether new pages would be refused, which On duty or Send would not show by itself.
+// Finding out takes a write, so only a screen's refresh waits for it.
+func (f frame) IsQueueDown() bool {
+	isRefresh := f.visit.isInBackground() && f.visit.r.Method == http.MethodGet
+	saysSoItself := f.Name == "overview" || f.Name == "problem"
+	return isRefresh && !saysSoItself && f.visit.Gateway.Health(f.visit.r.Context()) != nil
+}

@@ -74,6 +74,9 @@ func (v *visit) overview() error {
 		Read:       err == nil,
 	}
 	it.Acks = ledger.Escalations{}
+	if slices.ContainsFunc(status.Gateways, func(g ledger.Gateway) bool { return g.Self && g.ReloadError != "" }) {
+		it.ChangedFiles = nil // the frame says what to correct, and "reload" alone would be the wrong advice
+	}
 	if it.Read {
 		if err := v.addTotals(&it); err != nil {
 			return err

@@ -59,5 +59,8 @@ func (v *visit) failOnScreen(err error) {
 		return
 	}
 	p := v.problemOf(err)
+	if p.status == http.StatusServiceUnavailable && v.r.Method == http.MethodGet {
+		v.w.Header().Set("Refresh", "5") // seconds; the screen that was asked for comes back with the queue
+	}
 	_ = show(v, p.status, "problem", http.StatusText(p.status), p.text)
 }

@@ -1,5 +1,5 @@
 // Everything works without this script. It keeps a screen fresh, and says so when it cannot.
-// A screen's own script may call load and swap, and listen for "refreshed" on the document.
+// A screen's own script may call request, load and swap, and listen for "refreshed" on the document.
 "use strict";
 
 // These are in milliseconds. A slow screen is asked for less often, so that watching it adds little to a storm.
@@ -16,27 +16,32 @@ class Trouble extends Error {}
 
 const notAnswering = "The gateway is not answering.";
 const loggedOut = "The password or the login has changed. Reload to log in again.";
+const wordsFor = (error) => (error instanceof Trouble ? error.message : notAnswering);
 
 // isLoggedOut stops all requests, since the gateway would count each as a wrong password.
 let isLoggedOut = false;
 
 // load returns a screen as a document. If there is none, it raises the frame's warning and throws.
-async function load(url, options = {}) {
+async function load(url, options) {
   try {
     return await ask(url, options);
   } catch (error) {
-    if (!options.signal?.aborted) warn(error instanceof Trouble ? error.message : notAnswering);
+    warn(wordsFor(error));
     throw error;
   }
 }
 
-async function ask(url, options) {
+// request is fetch, with the stamp that keeps a changed password from counting as a wrong one.
+async function request(url, options = {}) {
   if (isLoggedOut) throw new Trouble(loggedOut);
-  const headers = new Headers(options.headers);
-  headers.set("Pagergw-Stamp", document.body.dataset.stamp);
+  const headers = { "Pagergw-Stamp": document.body.dataset.stamp };
   // location.origin leaves out a login that was written into the address, which fetch would refuse.
   const address = new URL(url, location.origin + location.pathname);
-  const response = await fetch(address, { ...options, headers, signal: AbortSignal.timeout(patience) });
+  return fetch(address, { ...options, headers, signal: AbortSignal.timeout(patience) });
+}
+
+async function ask(url, options) {
+  const response = await request(url, options);
   const screen = new DOMParser().parseFromString(await response.text(), "text/html");
   const problem = screen.getElementById("problem");
   if (problem) throw new Trouble(`This screen cannot be updated: ${problem.textContent}.`);
@@ -186,12 +191,12 @@ async function refresh() {
   const askedAt = now();
   const region = liveRegion();
   try {
-    const fresh = await ask(region ? location.origin + location.pathname + location.search : "/frame", {});
+    const fresh = await ask(region ? location.origin + location.pathname + location.search : "/frame");
     if (mine !== latestRefresh) return;
     apply(fresh, region, askedAt);
   } catch (error) {
     if (mine !== latestRefresh) return;
-    warn(error instanceof Trouble ? error.message : notAnswering);
+    warn(wordsFor(error));
   }
   nextRefresh = setTimeout(refresh, Math.min(Math.max(shortestPause, 4 * since(askedAt)), longestPause));
 }
@@ -204,6 +209,7 @@ function apply(fresh, region, askedAt) {
   if (region) {
     swap(region.id, fresh);
     swap("made", fresh);
+    swap("tabs", fresh); // a reload can change what a user may do
     madeAt = askedAt;
   }
   heardAt = askedAt;

@@ -2,7 +2,6 @@
 // No name is ever picked unasked: Enter and Tab take only one that the arrow keys have marked.
 
 const typingPause = 100;
-const patience = 8000;
 // Nobody reads a name this quickly, so a click that comes sooner was aimed at what the name has just replaced.
 const readingTime = 300;
 // The gateway reads only so much of a request's address.
@@ -58,6 +57,7 @@ class Picker {
     this.input.addEventListener("click", () => this.offer());
     this.input.addEventListener("blur", () => this.close());
     this.popup.addEventListener("mousedown", (event) => event.preventDefault()); // the field keeps the focus
+    document.addEventListener("refreshed", () => this.recheck());
   }
 
   onInput(event) {
@@ -119,9 +119,7 @@ class Picker {
     const field = this.input.value;
     const query = new URLSearchParams({ q: field.slice(start, end).slice(0, longestField), field: field.slice(0, longestField) });
     if ("all" in this.root.dataset) query.set("all", "");
-    // The stamp keeps a changed password from counting as a wrong one at each key.
-    const headers = { "Pagergw-Stamp": document.body.dataset.stamp };
-    const response = await fetch(`${location.origin}/names?${query}`, { headers, signal: AbortSignal.timeout(patience) });
+    const response = await request(`/names?${query}`);
     if (!response.ok) throw new Error(response.statusText);
     return response.json();
   }
@@ -146,8 +144,27 @@ class Picker {
     const isAsShown = !this.popup.hidden && answer.names.every((candidate, i) => candidate.name === this.names[i]?.name);
     if (!isAsShown) this.changedAt = performance.now();
     Object.assign(this, { entry, offeredFor: text, names: answer.names });
-    this.root.querySelector(".picked").replaceChildren(...answer.picked.map((candidate) => element("li", {}, ...describe(candidate))));
+    this.showPicked(answer.picked);
     if (this.wantsList && document.activeElement === this.input) this.open(answer, text.slice(entry.start, entry.end));
+  }
+
+  // recheck follows the names in the field, whose pages may go to somebody else by now.
+  async recheck() {
+    if (this.input.value === "") return;
+    const mine = this.latest;
+    const answer = await this.ask(this.entryAtCaret()).catch(() => null);
+    if (!answer || mine !== this.latest) return;
+    const hasChanged = this.showPicked(answer.picked);
+    if (hasChanged) this.root.dispatchEvent(new Event("input", { bubbles: true })); // a preview follows
+  }
+
+  // showPicked says whom the names in the field reach, and returns whether that is news.
+  showPicked(candidates) {
+    const list = this.root.querySelector(".picked");
+    const items = candidates.map((candidate) => element("li", {}, ...describe(candidate)));
+    if (list.textContent === items.map((item) => item.textContent).join("")) return false;
+    list.replaceChildren(...items);
+    return true;
   }
 
   open({ names, total, hasFailed }, typed) {
