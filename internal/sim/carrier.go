@@ -60,7 +60,6 @@ type Carrier struct {
 	openCalls   int
 	changed     chan struct{}
 	twoWayPages []*twoWayPage
-	polls       int
 }
 
 // Pages returns the pages taken so far.

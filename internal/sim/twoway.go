@@ -54,7 +54,6 @@ func (c *Carrier) track(page twoWayPage) int {
 func (c *Carrier) poll(tag int) (twoWayPage, bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.polls++
 	index := tag - firstTag
 	if index < 0 || index >= len(c.twoWayPages) || c.twoWayPages[index].killed {
 		return twoWayPage{}, false
@@ -109,10 +108,3 @@ func (c *Carrier) Answer(pager, text string) { c.moveLatest(pager, answered, tex
 
 // Expire has the carrier give up on a pager's latest two-way page.
 func (c *Carrier) Expire(pager string) { c.moveLatest(pager, expired, "") }
-
-// Polls returns how often a page's status has been asked for.
-func (c *Carrier) Polls() int {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return c.polls
-}

@@ -1,7 +1,6 @@
 package sim
 
 import (
-	"bufio"
 	"cmp"
 	"encoding/xml"
 	"fmt"
@@ -52,33 +51,25 @@ func parseWCTP(body []byte) (r wctpRequest, err error) {
 
 // WCTP runs a WCTP gateway over HTTP on conn until the client leaves. It takes both forms of submission, and queries.
 func (c *Carrier) WCTP(conn io.ReadWriter) {
-	defer c.putDown()
-	if !c.pickUp() || c.injects(DropAtLogon) {
-		return
-	}
-	for in := bufio.NewReader(conn); ; {
-		request, err := http.ReadRequest(in)
-		if err != nil {
-			return
-		}
-		body, _ := io.ReadAll(request.Body) // a body that is cut short is refused when it does not parse
+	c.serveHTTP(conn, func(_ *http.Request, body []byte) (hangsUp bool) {
 		c.trace(true, string(body))
 		reply := c.obeyWCTP(body)
 		time.Sleep(c.RoundTrip)
 		switch reply {
 		case replyHangUp:
-			return
+			return true
 		case "":
 		case replyEndlessly:
 			_, _ = io.WriteString(conn, "HTTP/1.1 200 OK\r\n\r\n")
 			babble(conn)
-			return
+			return true
 		default:
 			reply = xml.Header + `<wctp-Operation wctpVersion="` + c.dtdName() + `">` + reply + `</wctp-Operation>`
 			c.trace(false, reply)
 			fmt.Fprintf(conn, "HTTP/1.1 200 OK\r\nContent-Type: text/xml\r\nContent-Length: %d\r\n\r\n%s", len(reply), reply)
 		}
-	}
+		return false
+	})
 }
 
 // dtdName returns how documents name the carrier's version of WCTP.

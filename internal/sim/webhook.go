@@ -1,7 +1,6 @@
 package sim
 
 import (
-	"bufio"
 	"cmp"
 	"encoding/json"
 	"fmt"
@@ -23,17 +22,7 @@ type webhookReply struct {
 // Webhook runs an SMS gateway over HTTP on conn until the client leaves.
 // It takes the fields "to" and "text" at any path: as JSON, as a form, or in the query.
 func (c *Carrier) Webhook(conn io.ReadWriter) {
-	defer c.putDown()
-	if !c.pickUp() || c.injects(DropAtLogon) {
-		return
-	}
-	for in := bufio.NewReader(conn); ; {
-		request, err := http.ReadRequest(in)
-		if err != nil {
-			return
-		}
-		const mostBytes = 1 << 20
-		body, _ := io.ReadAll(io.LimitReader(request.Body, mostBytes)) // a body that is cut short is refused when it does not parse
+	c.serveHTTP(conn, func(request *http.Request, body []byte) (hangsUp bool) {
 		c.trace(true, fmt.Sprintf("%s %s %s", request.Method, request.RequestURI, body))
 		reply := c.obeyWebhook(request, body)
 		time.Sleep(c.RoundTrip)
@@ -43,13 +32,14 @@ func (c *Carrier) Webhook(conn io.ReadWriter) {
 			fmt.Fprintf(conn, "HTTP/1.1 %d %s\r\n%sContent-Length: %d\r\n\r\n%s",
 				reply.status, http.StatusText(reply.status), reply.header, len(reply.body), reply.body)
 		case reply.body == replyHangUp:
-			return
+			return true
 		case reply.body == replyEndlessly:
 			_, _ = io.WriteString(conn, "junk\r\n")
 			babble(conn)
-			return
+			return true
 		}
-	}
+		return false
+	})
 }
 
 // webhookPage returns the page in a request. Its ID is "" if there is none.
