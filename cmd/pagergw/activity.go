@@ -9,7 +9,6 @@ import (
 	"github.com/pagergw/pagergw/internal/app/control"
 	"github.com/pagergw/pagergw/internal/audit"
 	"github.com/pagergw/pagergw/internal/ledger"
-	"github.com/pagergw/pagergw/internal/search"
 	"github.com/spf13/cobra"
 )
 
@@ -22,14 +21,14 @@ func activityCommand(source *configSource) *cobra.Command {
 	}
 	since := cmd.Flags().String("since", "", "only from this `DATE` on, like 2027-01-04, \"2027-01-04 08:00\" or 24h")
 	until := cmd.Flags().String("until", "", "only up to this `DATE`; a day or a month (2027-01) is included whole")
-	limit := cmd.Flags().Int("limit", search.DefaultLimit, "at most `N` lines, up to 1000")
+	limit := cmd.Flags().Int("limit", audit.DefaultLimit, "at most `N` lines, up to 1000")
 	before := cmd.Flags().Int64("before", 0, "only those older than this `ID`")
 	asCSV := cmd.Flags().Bool("csv", false, "print all that match, for a spreadsheet")
 
 	// filter is called once the site's time zone is known.
 	filter := func() (ledger.ActionFilter, error) {
 		period, err := audit.ParsePeriod(*since, *until, time.Now())
-		if *limit < 1 || *limit > search.MaxLimit {
+		if *limit < 1 || *limit > audit.MaxLimit {
 			err = errors.New("--limit must be from 1 to 1000; without it, --csv prints them all")
 		}
 		if err != nil {

@@ -42,7 +42,7 @@ func listCommand(source *configSource) *cobra.Command {
 	flags.StringVar(&l.query.Since, "since", "", "only pages received from this `DATE` on, like 2027-01-04, \"2027-01-04 08:00\" or 24h")
 	flags.StringVar(&l.query.Until, "until", "", "only pages received up to this `DATE`; a day or a month (2027-01) is included whole")
 	flags.StringVar((*string)(&l.query.Tries), "tries", "", "list `WHICH` tries of a retried page: \"last\" (a table's default) or \"all\"")
-	flags.IntVar(&l.query.Limit, "limit", search.DefaultLimit, "at most `N` pages, up to 1000")
+	flags.IntVar(&l.query.Limit, "limit", audit.DefaultLimit, "at most `N` pages, up to 1000")
 	flags.Int64Var((*int64)(&l.query.Before), "before", 0, "only pages older than this `ID`")
 	flags.BoolVar(&l.asCSV, "csv", false, "print every page that matches, for a spreadsheet")
 	flags.BoolVar(&l.asIDs, "ids", false, "print only the ID of every page that matches, one to a line")
@@ -63,12 +63,12 @@ func (l *listing) prepare(words []string) error {
 	q.Words = strings.Join(words, " ")
 	_, stateErr := ledger.Select(q.State)
 	period, periodErr := audit.ParsePeriod(q.Since, q.Until, time.Now())
-	q.Since, q.Until = exactly(period.Since), exactly(period.Until)
+	q.Since, q.Until = audit.FormatPeriod(period)
 	err := cmp.Or(stateErr, periodErr)
 	switch {
-	case q.Limit < 1 || q.Limit > search.MaxLimit:
+	case q.Limit < 1 || q.Limit > audit.MaxLimit:
 		err = errors.New("--limit must be from 1 to 1000; without it, --csv prints every page")
-	case !slices.Contains([]search.Tries{"", search.AllTries, search.LastTries}, q.Tries):
+	case !q.Tries.IsValid():
 		err = errors.New(`--tries must be "last" or "all"`)
 	case l.asCSV && l.asIDs, l.isJSON() && (l.asCSV || l.asIDs):
 		err = errors.New("give only one of --csv, --ids and --json")
@@ -77,13 +77,6 @@ func (l *listing) prepare(words []string) error {
 		return exitError{err, exitUsage}
 	}
 	return nil
-}
-
-func exactly(t time.Time) string {
-	if t.IsZero() {
-		return ""
-	}
-	return t.UTC().Format(time.RFC3339Nano)
 }
 
 func (l *listing) isJSON() bool { return l.cmd.Flags().Changed("json") }

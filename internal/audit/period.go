@@ -32,6 +32,17 @@ func ParsePeriod(since, until string, now time.Time) (ledger.Period, error) {
 	return period, nil
 }
 
+// FormatPeriod is the reverse of [ParsePeriod]. Its moments mean the same at any time, and in any zone.
+func FormatPeriod(period ledger.Period) (since, until string) {
+	format := func(t time.Time) string {
+		if t.IsZero() {
+			return ""
+		}
+		return t.UTC().Format(time.RFC3339Nano)
+	}
+	return format(period.Since), format(period.Until)
+}
+
 // parseSpan returns all of the day or month that s names. For a moment, both ends are that moment.
 // A time before 1970 or after 2200 is brought within those years, so that "9999-12-31" means for ever.
 func parseSpan(s string, now time.Time) (ledger.Period, error) {

@@ -3,12 +3,15 @@ package audit
 import (
 	"encoding/csv"
 	"errors"
+	"fmt"
 	"io"
 	"net/netip"
 	"strings"
 	"time"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/pagergw/pagergw/paging"
 )
 
 // Incomplete is the last row of a sheet that an error cut short.
@@ -52,6 +55,14 @@ func (s *Sheet) Zone(t time.Time) string {
 		return offset
 	}
 	return name + " (" + offset + ")"
+}
+
+// IDCell returns a page's ID, or "" for none.
+func IDCell(id paging.PageID) string {
+	if id == 0 {
+		return ""
+	}
+	return fmt.Sprint(id)
 }
 
 // Row adds a row. A cell that a spreadsheet would run or alter gets an apostrophe in front, which keeps it as text.

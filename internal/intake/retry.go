@@ -1,7 +1,6 @@
 package intake
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -26,8 +25,7 @@ type RetryPlan struct {
 // The error is a [ledger.Conflict] if there is nowhere to send it, and otherwise says that the client may not page there.
 func (in *Intake) PlanRetry(client *access.Client, p ledger.Page) (RetryPlan, error) {
 	now := time.Now()
-	was, wasSpareFor := ledger.ParsePager(p.To), ledger.ParsePager(p.Replaces)
-	plan, err := in.ownPagerNow(p, cmp.Or(wasSpareFor, was), now)
+	plan, err := in.ownPagerNow(p, p.OwnPager(), now)
 	if err != nil {
 		return plan, err
 	}
@@ -44,7 +42,7 @@ func (in *Intake) PlanRetry(client *access.Client, p ledger.Page) (RetryPlan, er
 
 	target := directory.Target{Pager: plan.Pager, Replaces: plan.Replaces, CoveringFor: p.CoveringFor}
 	err = in.Access.Check(client, in.Roster.Directory, []directory.Target{target}, now)
-	if err != nil || plan.Pager == was {
+	if err != nil || plan.Pager == p.Pager() {
 		return plan, err
 	}
 	return plan, in.refitRetry(&plan, p)
@@ -100,7 +98,7 @@ func (in *Intake) refitRetry(plan *RetryPlan, p ledger.Page) error {
 	}
 	parts := strings.Split(p.Text, "\n")
 	moved := in.Readdress(paging.Page{
-		To: ledger.ParsePager(p.To), Replaces: ledger.ParsePager(p.Replaces), Person: p.Person, Recipient: p.Recipient,
+		To: p.Pager(), Replaces: ledger.ParsePager(p.Replaces), Person: p.Person, Recipient: p.Recipient,
 		Sender: p.From, Door: p.Door, Parts: slices.Clone(parts), FullText: p.FullText,
 	}, plan.Pager)
 	if moved.Stop != "" {

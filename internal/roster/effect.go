@@ -47,11 +47,7 @@ func (r *Roster) listPagers(targets []directory.Target) string {
 		if t.Kind == tpcint.Numeric {
 			pager += ", digits only"
 		}
-		person := r.Person(t)
-		if person != "" {
-			pager = person + " (" + pager + ")"
-		}
-		list = append(list, pager)
+		list = append(list, ledger.NameWithPager(r.Person(t), pager))
 	}
 	return strings.Join(list, ", ")
 }

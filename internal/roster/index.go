@@ -28,8 +28,8 @@ type index struct {
 	names []indexedName
 	// owners holds, for each pager, the names that stand for it alone.
 	owners map[paging.Pager][]string
-	// carriedBy says who carries a pager, where a row gives a full name but its name is more than that one pager.
-	carriedBy map[paging.Pager]Listing
+	// heldBy says who has a pager, where a row gives a full name but its name is more than that one pager.
+	heldBy map[paging.Pager]Listing
 }
 
 // An indexedName has each of its texts in the form that [searchable] gives.
@@ -40,7 +40,7 @@ type indexedName struct {
 
 func (r *Roster) buildIndex() *index {
 	x := &index{names: make([]indexedName, 0, len(r.Names))}
-	x.owners, x.carriedBy = map[paging.Pager][]string{}, map[paging.Pager]Listing{}
+	x.owners, x.heldBy = map[paging.Pager][]string{}, map[paging.Pager]Listing{}
 	for _, name := range r.SortedNames() {
 		entry := indexedName{Listing: r.Listing(name), name: searchable(name)}
 		for _, row := range r.Names[name] {
@@ -53,14 +53,14 @@ func (r *Roster) buildIndex() *index {
 		case hasOnePager:
 			x.owners[pager] = append(x.owners[pager], name)
 		case entry.Kind != KindGroup:
-			r.noteCarriedPagers(x, entry.Listing)
+			r.noteHeldPagers(x, entry.Listing)
 		}
 	}
 	return x
 }
 
-// noteCarriedPagers covers a person with two pagers or with working hours, and a roster whose rows write out their pagers and say whose they are.
-func (r *Roster) noteCarriedPagers(x *index, listing Listing) {
+// noteHeldPagers covers a person with two pagers or with working hours, and a roster whose rows write out their pagers and say whose they are.
+func (r *Roster) noteHeldPagers(x *index, listing Listing) {
 	plain := r.WithoutOverrides()
 	for _, row := range r.Names[listing.Name] {
 		for _, entry := range row.To {
@@ -68,14 +68,14 @@ func (r *Roster) noteCarriedPagers(x *index, listing Listing) {
 				continue
 			}
 			targets, err := plain.Expand(entry, anyTime)
-			if err != nil || x.carriedBy[targets[0].Pager].Kind == KindPerson {
+			if err != nil || x.heldBy[targets[0].Pager].Kind == KindPerson {
 				continue
 			}
-			carrier := listing
+			holder := listing
 			if listing.FullName == "" { // each row is somebody else
-				carrier = Listing{FullName: row.FullName, Kind: KindPerson}
+				holder = Listing{FullName: row.FullName, Kind: KindPerson}
 			}
-			x.carriedBy[targets[0].Pager] = carrier
+			x.heldBy[targets[0].Pager] = holder
 		}
 	}
 }

@@ -61,17 +61,17 @@ func (r *Roster) Reach(name string, at time.Time) Reach {
 	return reach
 }
 
-// holder says who carries a target. met holds the names on the way to it.
+// holder says who has a target's pager. met holds the names on the way to it.
 func (r *Roster) holder(t directory.Target, met map[string]bool) Holder {
-	h := Holder{Listing: r.carrierOf(t, met), Pager: t.Pager, Replaces: t.Replaces}
+	h := Holder{Listing: r.listingOfHolder(t, met), Pager: t.Pager, Replaces: t.Replaces}
 	if t.CoveringFor != "" {
 		h.CoveringFor = r.Listing(t.CoveringFor)
 	}
 	return h
 }
 
-// carrierOf prefers a name that led to the pager, so that another name for the same pager does not replace the person's.
-func (r *Roster) carrierOf(t directory.Target, met map[string]bool) Listing {
+// listingOfHolder prefers a name that led to the pager, so that another name for the same pager does not replace the person's.
+func (r *Roster) listingOfHolder(t directory.Target, met map[string]bool) Listing {
 	if t.Owner != "" {
 		return r.Listing(t.Owner)
 	}
@@ -81,9 +81,9 @@ func (r *Roster) carrierOf(t directory.Target, met map[string]bool) Listing {
 	if i >= 0 {
 		return r.Listing(owners[i])
 	}
-	carrier, person := x.carriedBy[t.OwnPager()], r.Person(t)
-	if person == "" || carrier.Kind == KindPerson && !r.hasFullName(person) {
-		return carrier
+	listed, person := x.heldBy[t.OwnPager()], r.Person(t)
+	if person == "" || listed.Kind == KindPerson && !r.hasFullName(person) {
+		return listed
 	}
 	return r.Listing(person)
 }

@@ -2,7 +2,6 @@ package search
 
 import (
 	"cmp"
-	"fmt"
 	"io"
 	"time"
 
@@ -15,25 +14,12 @@ import (
 type Lister func(before paging.PageID, limit int) (ledger.List, error)
 
 // EachPage visits every page that a query picks, newest first, or as many as its limit if it has one.
-// It asks for them a batch at a time, so neither memory nor any one read grows with the record.
 func EachPage(q Query, list Lister, visit func(*ledger.Page) error) error {
-	before := q.Before
-	for {
-		batch, err := list(before, cmp.Or(q.Limit, MaxLimit))
-		if err != nil {
-			return err
-		}
-		for i := range batch.Pages {
-			err = visit(&batch.Pages[i])
-			if err != nil {
-				return err
-			}
-		}
-		if batch.Next == 0 || q.Limit != 0 {
-			return nil
-		}
-		before = batch.Next
+	read := func(before paging.PageID, limit int) ([]ledger.Page, paging.PageID, error) {
+		batch, err := list(before, limit)
+		return batch.Pages, batch.Next, err
 	}
+	return audit.EachRow(q.Before, q.Limit, read, visit)
 }
 
 // WriteCSV writes a row for each page that [EachPage] visits.
@@ -62,7 +48,7 @@ type column struct {
 func columns(sheet *audit.Sheet) []column {
 	ack := func(p *ledger.Page) *ledger.Escalation { return cmp.Or(p.Ack, &ledger.Escalation{}) }
 	return []column{
-		{"id", func(p *ledger.Page) string { return idCell(p.ID) }},
+		{"id", func(p *ledger.Page) string { return audit.IDCell(p.ID) }},
 		{"received", func(p *ledger.Page) string { return sheet.Time(p.Received) }},
 		{"timezone", func(p *ledger.Page) string { return sheet.Zone(p.Received) }},
 		{"person", func(p *ledger.Page) string { return cmp.Or(p.Person, p.Holder) }},
@@ -80,22 +66,15 @@ func columns(sheet *audit.Sheet) []column {
 		{"ack_time", func(p *ledger.Page) string { return sheet.Time(ack(p).Closed) }},
 		{"reply", replyCell},
 		{"text", func(p *ledger.Page) string { return p.Text }},
-		{"message", func(p *ledger.Page) string { return idCell(p.Message) }},
+		{"message", func(p *ledger.Page) string { return audit.IDCell(p.Message) }},
 		{"cause", func(p *ledger.Page) string { return string(p.Cause) }},
-		{"retried_as", func(p *ledger.Page) string { return idCell(p.RetriedAs) }},
+		{"retried_as", func(p *ledger.Page) string { return audit.IDCell(p.RetriedAs) }},
 		{"covering_for", func(p *ledger.Page) string { return p.CoveringFor }},
 		{"spare_for", func(p *ledger.Page) string { return p.Replaces }},
 		{"door", func(p *ledger.Page) string { return string(p.Door) }},
 		{"user", func(p *ledger.Page) string { return p.User }},
 		{"person_from", personFromCell},
 	}
-}
-
-func idCell(id paging.PageID) string {
-	if id == 0 {
-		return ""
-	}
-	return fmt.Sprint(id)
 }
 
 func replyCell(p *ledger.Page) string {

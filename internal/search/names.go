@@ -7,7 +7,6 @@ import (
 
 	"github.com/pagergw/pagergw/internal/ledger"
 	"github.com/pagergw/pagergw/internal/roster"
-	"github.com/pagergw/pagergw/paging"
 )
 
 // NamePeople adds to pages what today's directory knows of their people.
@@ -22,7 +21,7 @@ func namePeople(all *roster.Bearers, p *ledger.Page) {
 	if covered != nil {
 		p.CoveringForFullName = covered.FullName
 	}
-	bearers := all.OfPager(ownPager(*p))
+	bearers := all.OfPager(p.OwnPager())
 	recorded := all.Named(p.Person)
 	switch {
 	case p.Person == "" && len(bearers) > 0:
@@ -33,12 +32,4 @@ func namePeople(all *roster.Bearers, p *ledger.Page) {
 	default:
 		p.FullName = recorded.FullName
 	}
-}
-
-// ownPager returns the pager that a page was for, before any swap.
-func ownPager(p ledger.Page) paging.Pager {
-	if p.Replaces != "" {
-		return ledger.ParsePager(p.Replaces)
-	}
-	return ledger.ParsePager(p.To)
 }

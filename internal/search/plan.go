@@ -55,7 +55,7 @@ func (q Query) Plan(r *roster.Roster, now time.Time) (Plan, error) {
 	if max(len(q.Words), len(q.Person), len(q.Sender)) > maxTyped {
 		return Plan{}, fmt.Errorf("a search may have at most %d characters", maxTyped)
 	}
-	if !slices.Contains([]Tries{"", AllTries, LastTries}, q.Tries) {
+	if !q.Tries.IsValid() {
 		return Plan{}, fmt.Errorf("tries must be %q or %q", AllTries, LastTries)
 	}
 	period, err := audit.ParsePeriod(q.Since, q.Until, now)
@@ -63,7 +63,7 @@ func (q Query) Plan(r *roster.Roster, now time.Time) (Plan, error) {
 		return Plan{}, err
 	}
 	p := planner{query: q, roster: r}
-	p.Filter = ledger.Filter{Period: period, LastTries: q.Tries == LastTries, Before: q.Before, Limit: cmp.Or(q.Limit, DefaultLimit)}
+	p.Filter = ledger.Filter{Period: period, LastTries: q.Tries == LastTries, Before: q.Before, Limit: cmp.Or(q.Limit, audit.DefaultLimit)}
 	err = p.Filter.Select(q.State)
 	if err != nil {
 		return Plan{}, err

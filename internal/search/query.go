@@ -7,14 +7,8 @@ import (
 	"net/url"
 	"strconv"
 
+	"github.com/pagergw/pagergw/internal/audit"
 	"github.com/pagergw/pagergw/paging"
-)
-
-const (
-	// DefaultLimit is how many pages a list has, unless more or fewer are asked for.
-	DefaultLimit = 50
-	// MaxLimit is the most that can be asked for at once.
-	MaxLimit = 1000
 )
 
 // Tries says what a list does with a page that was retried.
@@ -26,6 +20,9 @@ const (
 	// LastTries lets a retry stand for the tries before it.
 	LastTries Tries = "last"
 )
+
+// IsValid reports whether t is one of those, or was not given.
+func (t Tries) IsValid() bool { return t == "" || t == AllTries || t == LastTries }
 
 // A Query is what somebody asks of the record, as it was typed.
 type Query struct {
@@ -48,13 +45,11 @@ func ParseQuery(values url.Values) (Query, error) {
 		Words: values.Get("q"), Person: values.Get("person"), Sender: values.Get("sender"), State: values.Get("state"),
 		Since: values.Get("since"), Until: values.Get("until"), Tries: Tries(values.Get("tries")),
 	}
-	if values.Get("limit") != "" {
-		limit, err := strconv.Atoi(values.Get("limit"))
-		if err != nil || limit < 1 || limit > MaxLimit {
-			return q, fmt.Errorf("limit must be from 1 to %d", MaxLimit)
-		}
-		q.Limit = limit
+	limit, err := audit.ParseLimit(values.Get("limit"))
+	if err != nil {
+		return q, err
 	}
+	q.Limit = limit
 	if values.Get("before") != "" {
 		before, err := strconv.ParseInt(values.Get("before"), 10, 64)
 		if err != nil || before < 1 {

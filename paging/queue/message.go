@@ -27,3 +27,11 @@ func (b *Book) CancelPages(ctx context.Context, ids []paging.PageID, by string) 
 func (b *Book) CancelMessage(ctx context.Context, id paging.PageID, by string) (ledger.Cancellation, error) {
 	return b.store.CancelMessage(ctx, id, by)
 }
+
+// OpenEscalations counts one login's messages that nobody has acknowledged, or everybody's if login is empty.
+// It lists up to most in each state, with who has been paged.
+//
+// Deprecated: OpenEscalations is for pagergw's own use, as [Book] is.
+func (b *Book) OpenEscalations(ctx context.Context, login string, most int) (ledger.Escalations, error) {
+	return b.store.OpenEscalationsOf(ctx, login, most)
+}

@@ -26,6 +26,8 @@ func (c *totalsCaches) of(login string) *slowReadCache[ledger.Totals] {
 }
 
 // TotalsOf counts the pages that came under one login.
+//
+// Deprecated: TotalsOf is for pagergw's own use, as [Book] is.
 func (b *Book) TotalsOf(ctx context.Context, login string) (ledger.Totals, error) {
 	return b.ownTotals.of(login).get(func() (totals ledger.Totals, err error) {
 		totals.Queue, err = b.store.BacklogsOf(ctx, login)
@@ -35,10 +37,4 @@ func (b *Book) TotalsOf(ctx context.Context, login string) (ledger.Totals, error
 		totals.Hours, err = b.store.HourlyTotalsOf(ctx, login, startOfLastDay(), hoursInDay)
 		return totals, err
 	})
-}
-
-// OpenEscalations counts one login's messages that nobody has acknowledged, or everybody's if login is empty.
-// It lists up to most in each state, with who has been paged.
-func (b *Book) OpenEscalations(ctx context.Context, login string, most int) (ledger.Escalations, error) {
-	return b.store.OpenEscalationsOf(ctx, login, most)
 }

@@ -2,7 +2,6 @@ package config
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -35,7 +34,7 @@ func (c *Config) readHeartbeat(s *section, directoryValid bool) {
 		}
 	}
 	if h.Name != "" && slices.ContainsFunc(c.Heartbeats, func(other Heartbeat) bool { return other.Name == h.Name }) {
-		s.mistake("name", fmt.Sprintf("there is already a heartbeat named %q; give each its own name", h.Name))
+		s.nameIsTaken("a heartbeat", h.Name)
 	}
 	c.Heartbeats = append(c.Heartbeats, h)
 }

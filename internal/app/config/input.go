@@ -135,7 +135,7 @@ func (c *Config) checkInputIsAlone(s *section, in input.Settings) {
 		case realSource(other.Source.String()) == source:
 			s.mistake("source", fmt.Sprintf("input %s already has it; an input needs a port of its own", other.Name))
 		case strings.EqualFold(other.Name, in.Name):
-			s.mistake("name", fmt.Sprintf("there is already an input named %q; give each its own name", in.Name))
+			s.nameIsTaken("an input", in.Name)
 		}
 	}
 	for _, m := range c.Modems {

@@ -24,12 +24,15 @@ func (s *Site) TimeZone() *time.Location {
 
 // ReadDirectory returns as much of the site's directory as can be read. It fetches nothing.
 func (s *Site) ReadDirectory() *directory.Directory {
-	c := defaults(s.dir)
+	return &readIgnoringMistakes(readTOML(s.path, new(setting.Report)), s.dir).Directory
+}
+
+// readIgnoringMistakes returns what can be read of a config file. root is nil if that is not TOML.
+func readIgnoringMistakes(root *node, dir string) *Config {
+	c := defaults(dir)
 	c.drivers = driver.Builtin()
-	var ignored setting.Report
-	root := readTOML(s.path, &ignored)
 	if root != nil {
-		root.read("", &ignored, func(top *section) { c.read(top, s.dir) })
+		root.read("", new(setting.Report), func(top *section) { c.read(top, dir) })
 	}
-	return &c.Directory
+	return c
 }

@@ -45,7 +45,7 @@ func (c *Config) readModem(s *section, dir string) {
 	}
 	for _, other := range c.Modems {
 		if strings.EqualFold(other.Name, m.Name) {
-			s.mistake("name", fmt.Sprintf("there is already a modem named %q; give each its own name", m.Name))
+			s.nameIsTaken("a modem", m.Name)
 		}
 		if other.Port.Device == m.Port.Device && m.Port.Device != "" {
 			s.mistake("device", fmt.Sprintf("modem %s already has it; give each modem its own device", other.Name))

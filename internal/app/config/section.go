@@ -107,6 +107,11 @@ func many[T any](s *section, key string, into *[]T, parse func(string) (T, error
 	}
 }
 
+// nameIsTaken reports a second table with one name. kind is like "a modem".
+func (s *section) nameIsTaken(kind, name string) {
+	s.mistake("name", fmt.Sprintf("there is already %s named %q; give each its own name", kind, name))
+}
+
 // suggestingList returns a parser whose error, for several good values in one string, shows them as a list.
 func suggestingList[T any](parse func(string) (T, error)) func(string) (T, error) {
 	return func(text string) (T, error) {

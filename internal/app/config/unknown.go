@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/pagergw/pagergw/internal/driver"
 	"github.com/pagergw/pagergw/internal/setting"
 )
 
@@ -34,11 +33,8 @@ const everyTable = `[access]
 
 // everyKey returns the dotted name of each key that pagergw.toml may have.
 func everyKey() []string {
-	var ignored setting.Report
-	root := parseTOML("", everyTable, &ignored)
-	c := defaults(".")
-	c.drivers = driver.Builtin()
-	root.read("", &ignored, func(s *section) { c.read(s, ".") })
+	root := parseTOML("", everyTable, new(setting.Report))
+	readIgnoringMistakes(root, ".")
 	return knownKeys(root, "")
 }
 

@@ -46,7 +46,7 @@ func (c *Config) readUser(s *section, dir string, directoryValid bool) {
 		}
 	}
 	if slices.ContainsFunc(c.Access.Users, func(other access.User) bool { return strings.EqualFold(other.Name, u.Name) }) {
-		s.mistake("name", fmt.Sprintf("there is already a user named %q; give each its own name", u.Name))
+		s.nameIsTaken("a user", u.Name)
 	}
 	c.Access.Users = append(c.Access.Users, u)
 }

@@ -1,7 +1,6 @@
 package config
 
 import (
-	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -22,7 +21,7 @@ func (c *Config) readWebhook(s *section, dir string) {
 		s.mistake("name", "is needed, for carriers.csv to say webhook:NAME")
 	}
 	if _, isTaken := c.webhooks[name]; isTaken && name != "" {
-		s.mistake("name", fmt.Sprintf("there is already a webhook named %q; give each its own name", name))
+		s.nameIsTaken("a webhook", name)
 	}
 
 	before := len(s.report.Mistakes)

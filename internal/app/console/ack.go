@@ -15,6 +15,7 @@ import (
 
 func ackRoutes() routes {
 	return routes{
+		"GET /acks":                (*visit).acks,
 		"POST /acks":               (*visit).acknowledgeOnScreen,
 		"POST /api/v1/acks/{code}": (*visit).apiAcknowledge,
 	}

@@ -1,18 +1,12 @@
 package console
 
 import (
-	"cmp"
 	"net/http"
-	"strings"
 
 	"github.com/pagergw/pagergw/internal/ledger"
 )
 
 // This file lists the messages that nobody has acknowledged.
-
-func ackListRoutes() routes {
-	return routes{"GET /acks": (*visit).acks}
-}
 
 func (v *visit) acks() error {
 	const mostInEachState = 100
@@ -38,13 +32,4 @@ func (v *visit) openEscalations(most int) (ledger.Escalations, error) {
 		}
 	}
 	return open, err
-}
-
-// nameInFull returns the full name that pagers.csv gives for a name or its address, or else what it was given.
-func (v *visit) nameInFull(address string) string {
-	name, _, _ := strings.Cut(strings.ToLower(address), "@")
-	if v.Intake.Roster.Names[name] == nil {
-		return address
-	}
-	return cmp.Or(v.Intake.Roster.Listing(name).FullName, name)
 }

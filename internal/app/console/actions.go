@@ -1,15 +1,14 @@
 package console
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"net/http"
 	"net/url"
-	"strconv"
 
 	"github.com/pagergw/pagergw/internal/audit"
 	"github.com/pagergw/pagergw/internal/ledger"
-	"github.com/pagergw/pagergw/internal/search"
 )
 
 // This file has the list of what operators did.
@@ -24,15 +23,13 @@ func actionRoutes() routes {
 // actionFilter reads the query string.
 func (v *visit) actionFilter() (f ledger.ActionFilter, err error) {
 	query := v.r.URL.Query()
-	f.Period, err = audit.ParsePeriod(query.Get("since"), query.Get("until"), v.clock().Now)
+	f.Period, err = audit.ParsePeriod(query.Get("since"), query.Get("until"), v.now())
 	if err != nil {
 		return f, badRequest(err.Error())
 	}
-	if query.Get("limit") != "" {
-		f.Limit, err = strconv.Atoi(query.Get("limit"))
-		if err != nil || f.Limit < 1 || f.Limit > search.MaxLimit {
-			return f, badRequest("limit must be from 1 to " + strconv.Itoa(search.MaxLimit))
-		}
+	f.Limit, err = audit.ParseLimit(query.Get("limit"))
+	if err != nil {
+		return f, badRequest(err.Error())
 	}
 	if query.Get("before") != "" {
 		f.Before = ledger.ActionID(parseID(query.Get("before")))
@@ -51,9 +48,7 @@ func (v *visit) mayListActions() error {
 }
 
 func (v *visit) listActions(f ledger.ActionFilter) (ledger.ActionList, error) {
-	if f.Limit == 0 {
-		f.Limit = search.DefaultLimit
-	}
+	f.Limit = cmp.Or(f.Limit, audit.DefaultLimit)
 	return v.Book.Actions(v.r.Context(), f)
 }
 

@@ -16,10 +16,10 @@ import (
 
 func apiRoutes() routes {
 	return routes{
-		"POST /api/v1/pages":             (*visit).apiSubmit,
-		"GET /api/v1/pages/{id}":         (*visit).apiPage,
-		"POST /api/v1/heartbeats/{name}": (*visit).apiBeat,
-		"GET /api/v1/status":             (*visit).apiStatus,
+		"POST /api/v1/pages":     (*visit).apiSubmit,
+		"GET /api/v1/pages/{id}": (*visit).apiPage,
+		"POST /api/v1/reload":    (*visit).apiReload,
+		"GET /api/v1/status":     (*visit).apiStatus,
 	}
 }
 

@@ -40,7 +40,8 @@ type submission struct {
 	Ack      string     `json:"ack"`
 }
 
-type result struct {
+// A submittedPage is one page in the answer to a submission.
+type submittedPage struct {
 	ID        paging.PageID  `json:"id"`
 	To        string         `json:"to"`
 	Recipient string         `json:"recipient"`
@@ -113,9 +114,9 @@ func (v *visit) apiSubmit() error {
 		return err
 	}
 	codes := v.ackCodes(results)
-	pages := make([]result, len(results))
+	pages := make([]submittedPage, len(results))
 	for i, r := range results {
-		pages[i] = result{
+		pages[i] = submittedPage{
 			ID: r.ID, To: r.Page.To.String(), Recipient: r.Address, Person: r.Page.Person, FullName: v.Intake.Roster.Listing(r.Page.Person).FullName,
 			State: r.State, Outcome: ledger.OutcomeOf(r.State, r.Outcome), Reason: r.Reason, AckCode: codes[i],
 		}
@@ -124,14 +125,14 @@ func (v *visit) apiSubmit() error {
 }
 
 // answerOrder needs only the fates of the results.
-func (v *visit) answerOrder(results []intake.Result, pages []result) error {
+func (v *visit) answerOrder(results []intake.Result, pages []submittedPage) error {
 	status := 0
 	for _, r := range results {
 		status = max(status, fates[r.Fate])
 	}
 	return writeJSON(v, status, struct {
-		Summary string   `json:"summary,omitempty"`
-		Pages   []result `json:"pages"`
+		Summary string          `json:"summary,omitempty"`
+		Pages   []submittedPage `json:"pages"`
 	}{intake.PartialCount(results), pages})
 }
 
@@ -150,10 +151,10 @@ func (v *visit) answerRepeat(o order, first ledger.Submission) error {
 		v.w.Header().Set("Retry-After", "2")
 		return problem{http.StatusConflict, "the first request with this Idempotency-Key is still waiting for the carrier; repeat this request to get its result"}
 	}
-	results, pages := make([]intake.Result, len(record)), make([]result, len(record))
+	results, pages := make([]intake.Result, len(record)), make([]submittedPage, len(record))
 	for i, p := range record {
 		results[i].Fate = fateOnRecord(p)
-		pages[i] = result{
+		pages[i] = submittedPage{
 			ID: p.ID, To: p.To, Recipient: p.Recipient, Person: p.Person, FullName: p.FullName,
 			State: p.State, Outcome: p.Outcome, Reason: p.Reason,
 		}

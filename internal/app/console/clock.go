@@ -1,6 +1,10 @@
 package console
 
-import "time"
+import (
+	"time"
+
+	"github.com/pagergw/pagergw/internal/ledger"
+)
 
 // A clock writes times in the site's zone, as seen from the moment at which a screen was made.
 type clock struct {
@@ -41,11 +45,5 @@ func (c clock) Exactly(t time.Time) string {
 	return c.Local(t).Format("Mon 2 Jan 2006, 15:04:05 MST")
 }
 
-// Zone names the site's zone: "America/Chicago (CST)", or only "CST" if the config names none.
-func (c clock) Zone() string {
-	name, short := c.Now.Location().String(), c.Now.Format("MST")
-	if name == short || c.Now.Location() == time.Local {
-		return short
-	}
-	return name + " (" + short + ")"
-}
+// Zone names the site's zone.
+func (c clock) Zone() string { return ledger.ZoneName(c.Now) }

@@ -148,7 +148,7 @@ func (v *visit) duty() error {
 		}
 	}
 	it.GapsLink = dutyFilter{Search: f.Search, Department: f.Department, OnlyGaps: true}.link(roster.KindRoster, 1)
-	for _, kind := range []roster.Kind{roster.KindRoster, roster.KindGroup, roster.KindPerson} {
+	for _, kind := range kindsInOrder {
 		isAskedFor := f.Kind == "" || f.Kind == kind
 		if isAskedFor && byKind[kind] != nil {
 			it.Sections = append(it.Sections, v.dutySection(f, kind, byKind[kind]))

@@ -10,7 +10,10 @@ import (
 )
 
 func heartbeatRoutes() routes {
-	return routes{"GET /heartbeats": (*visit).heartbeats}
+	return routes{
+		"GET /heartbeats":                (*visit).heartbeats,
+		"POST /api/v1/heartbeats/{name}": (*visit).apiBeat,
+	}
 }
 
 // A listedHeartbeat is a heartbeat, with whom it pages when it stops.

@@ -56,7 +56,7 @@ func (v *visit) history() error {
 
 // plan reads a query. Only an operator is told who in the directory its words may mean.
 func (v *visit) plan(q search.Query) (search.Plan, error) {
-	plan, err := q.Plan(v.Intake.Roster, v.clock().Now)
+	plan, err := q.Plan(v.Intake.Roster, v.now())
 	if v.operator {
 		return plan, err
 	}
@@ -146,7 +146,7 @@ func (v *visit) downloadPages(q search.Query, plan search.Plan) error {
 		return v.find(plan.Filter)
 	}
 	return v.download(pagesFileName(plan.Filter.Period, v.clock()), func(w io.Writer) error {
-		return search.WriteCSV(w, v.clock().Now.Location(), q, nextBatch)
+		return search.WriteCSV(w, v.Intake.Roster.Location, q, nextBatch)
 	})
 }
 

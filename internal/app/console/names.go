@@ -1,6 +1,7 @@
 package console
 
 import (
+	"cmp"
 	"fmt"
 	"net/http"
 	"slices"
@@ -9,7 +10,7 @@ import (
 	"github.com/pagergw/pagergw/internal/roster"
 )
 
-// This file finds the names that a picker offers.
+// This file says who a name is, and finds the names that a picker offers.
 
 const (
 	// maxCandidates is how many names a picker offers at once. Another word narrows them faster than scrolling does.
@@ -119,9 +120,11 @@ func (v *visit) offerNames() error {
 	}{v.candidates(found), len(found), v.picked(reading.entries, isShown)})
 }
 
+// kindsInOrder is the order in which the console lists names.
+var kindsInOrder = []roster.Kind{roster.KindRoster, roster.KindGroup, roster.KindPerson}
+
 func rostersFirst(a, b roster.Listing) int {
-	order := []roster.Kind{roster.KindRoster, roster.KindGroup, roster.KindPerson}
-	return slices.Index(order, a.Kind) - slices.Index(order, b.Kind)
+	return slices.Index(kindsInOrder, a.Kind) - slices.Index(kindsInOrder, b.Kind)
 }
 
 // picked describes the names among some entries, unless there is no more to say than the name.
@@ -134,4 +137,16 @@ func (v *visit) picked(entries []string, isShown func(name string) bool) []candi
 		}
 	}
 	return slices.DeleteFunc(v.candidates(listings), func(c candidate) bool { return c.Detail == "" && c.Reaches == "" })
+}
+
+// titleOf returns the full name of a name that has one, and anything else as it is.
+func (v *visit) titleOf(entry string) string { return v.Intake.Roster.Listing(entry).Title() }
+
+// nameInFull returns the full name that pagers.csv gives for a name or its address, or else what it was given.
+func (v *visit) nameInFull(address string) string {
+	name, _, _ := strings.Cut(strings.ToLower(address), "@")
+	if v.Intake.Roster.Names[name] == nil {
+		return address
+	}
+	return cmp.Or(v.Intake.Roster.Listing(name).FullName, name)
 }

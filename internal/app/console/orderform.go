@@ -29,14 +29,11 @@ func newOrderForm(entered url.Values) orderForm {
 
 // postedOrder returns the fields of an operator's form.
 func (v *visit) postedOrder() (url.Values, error) {
-	err := v.mustBeOperator()
+	err := v.mayChangeOrders()
 	if err != nil {
 		return nil, err
 	}
-	err = v.r.ParseForm()
-	if err != nil && !overLimit(err) {
-		return nil, badRequest("the form cannot be read")
-	}
+	_, err = v.readForm()
 	return v.r.PostForm, err
 }
 

@@ -96,6 +96,3 @@ func (v *visit) describeOverride(o ledger.Override) string {
 	o.Name, o.To = v.titleOf(o.Name), v.titleOf(o.To)
 	return o.String()
 }
-
-// titleOf returns the full name of a name that has one, and anything else as it is.
-func (v *visit) titleOf(entry string) string { return v.Intake.Roster.Listing(entry).Title() }

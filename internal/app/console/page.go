@@ -53,7 +53,7 @@ func (v *visit) page() error {
 	}
 	it := pageScreen{Page: p, Whole: whole, Notice: v.notice(), Retry: v.offerRetry(p, whole), CanCancel: p.CheckCancel() == nil}
 	if p.State == paging.StateWaiting {
-		it.Obstacles = slices.DeleteFunc(v.routeStatus().Routes(pagerOf(p).Carrier), ledger.Route.Works)
+		it.Obstacles = slices.DeleteFunc(v.routeStatus().Routes(p.Pager().Carrier), ledger.Route.Works)
 	}
 	return show(v, http.StatusOK, "page", fmt.Sprint("Page ", p.ID), it)
 }

@@ -54,7 +54,7 @@ func (v *visit) pick(p *picker, form url.Values) []string {
 	}
 	isShown := v.shownNames(p.OffersAll)
 	reading := v.readNames(p.Value, isShown)
-	if reading.doubt != nil {
+	if reading.ambiguity != nil {
 		v.askWhoIsMeant(p, reading)
 	} else if reading.hasFullNames {
 		p.Value = strings.Join(reading.entries, ", ")
@@ -72,18 +72,18 @@ func (v *visit) pickOne(p *picker, form url.Values) string {
 	return strings.TrimSpace(p.Value)
 }
 
-// askWhoIsMeant has a picker ask about the first doubt in what was written.
+// askWhoIsMeant has a picker ask about the first ambiguity in what was written.
 func (v *visit) askWhoIsMeant(p *picker, r reading) {
-	d := r.doubt
-	before, after := r.entries[:d.start], r.entries[d.end:]
+	a := r.ambiguity
+	before, after := r.entries[:a.start], r.entries[a.end:]
 	valueWith := func(entries ...string) string { return strings.Join(slices.Concat(before, entries, after), ", ") }
-	p.Question = fmt.Sprintf("Who is meant by “%s”?", d.words)
-	for _, c := range v.candidates(d.matches) {
+	p.Question = fmt.Sprintf("Who is meant by “%s”?", a.words)
+	for _, c := range v.candidates(a.matches) {
 		p.Choices = append(p.Choices, choice{c, valueWith(c.Name)})
 	}
-	p.MoreChoices = len(d.matches) - len(p.Choices)
-	if d.couldBeList && p.IsMultiple {
-		list := r.entries[d.start:d.end]
+	p.MoreChoices = len(a.matches) - len(p.Choices)
+	if a.couldBeList && p.IsMultiple {
+		list := r.entries[a.start:a.end]
 		p.Choices = append(p.Choices, choice{candidate{Title: strings.Join(list, " and "), Detail: "each of them"}, valueWith(list...)})
 	}
 }
@@ -96,12 +96,12 @@ type reading struct {
 
 	entries      []string
 	hasFullNames bool
-	// doubt is the first part that needs a choice, or nil.
-	doubt *doubt
+	// ambiguity is the first part that needs a choice, or nil.
+	ambiguity *ambiguity
 }
 
-// A doubt is some words that match people, but are not plainly one of them.
-type doubt struct {
+// An ambiguity is some words that match people, but are not plainly one of them.
+type ambiguity struct {
 	words   string
 	matches []roster.Listing
 	// start and end say which of the reading's entries the words are.
@@ -155,8 +155,8 @@ func (r *reading) read(item string) {
 	}
 	start := len(r.entries)
 	r.entries = append(r.entries, entries...)
-	if len(people) > 0 && r.doubt == nil {
-		r.doubt = &doubt{strings.TrimSpace(item), people, start, len(r.entries), areAddresses}
+	if len(people) > 0 && r.ambiguity == nil {
+		r.ambiguity = &ambiguity{strings.TrimSpace(item), people, start, len(r.entries), areAddresses}
 	}
 }
 

@@ -32,7 +32,7 @@ func (v *visit) explain(pages []ledger.Page) {
 		if p.State != paging.StateWaiting {
 			continue
 		}
-		routes := status().Routes(pagerOf(*p).Carrier)
+		routes := status().Routes(p.Pager().Carrier)
 		if slices.ContainsFunc(routes, ledger.Route.Works) {
 			continue
 		}
@@ -138,5 +138,3 @@ func (v *visit) statusWithHealth() (ledger.Status, error) {
 	}
 	return status, nil
 }
-
-func pagerOf(p ledger.Page) paging.Pager { return ledger.ParsePager(p.To) }

@@ -19,10 +19,8 @@ func guardedRoutes() []routes {
 		dutyRoutes(),
 		standingRoutes(),
 		ackRoutes(),
-		ackListRoutes(),
 		heartbeatRoutes(),
 		apiRoutes(),
-		{"POST /api/v1/reload": (*visit).apiReload},
 		standingAPIRoutes(),
 	}
 }

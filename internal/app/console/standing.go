@@ -38,7 +38,7 @@ const (
 // now returns the time on the gateway's clock.
 func (v *visit) now() time.Time { return time.Now().In(v.Intake.Roster.Location) }
 
-func (v *visit) mustBeOperator() error {
+func (v *visit) mayChangeOrders() error {
 	if !v.operator {
 		return v.forbid("only an operator may make or end an override or a silence")
 	}
@@ -47,7 +47,7 @@ func (v *visit) mustBeOperator() error {
 
 // newTerm checks when an order is to hold, and why. texts are the order's other fields.
 func (v *visit) newTerm(r ledger.TermRequest, texts ...string) (ledger.Term, error) {
-	err := v.mustBeOperator()
+	err := v.mayChangeOrders()
 	if err != nil {
 		return ledger.Term{}, err
 	}
@@ -191,7 +191,7 @@ func (v *visit) storeSilence(s ledger.Silence) (ledger.OrderID, error) {
 // endNamed ends the order whose ID is in the request's path. kind is "override" or "silence", for the log.
 func (v *visit) endNamed(kind string, end func(ledger.OrderID, string) error) (ledger.OrderID, error) {
 	id := ledger.OrderID(v.namedID())
-	err := v.mustBeOperator()
+	err := v.mayChangeOrders()
 	if err == nil {
 		err = end(id, v.name())
 	}

@@ -1,7 +1,6 @@
 package console
 
 import (
-	"errors"
 	"fmt"
 	"net/http"
 	"slices"
@@ -102,7 +101,7 @@ func (v *visit) postEndSilence() error {
 
 // showEnded takes an order that was over already, as after a double click, for one that has been ended. The list says by whom.
 func (v *visit) showEnded(kind string, id ledger.OrderID, err error) error {
-	if err != nil && !errors.As(err, new(ledger.Conflict)) {
+	if err != nil && !isConflict(err) {
 		return err
 	}
 	v.goToOrder(kind, id)

@@ -7,19 +7,14 @@ import (
 	"io"
 	"net/http"
 	"net/url"
-	"time"
 
+	"github.com/pagergw/pagergw/internal/audit"
 	"github.com/pagergw/pagergw/internal/ledger"
 )
 
 func (r runningGateway) Actions(ctx context.Context, f ledger.ActionFilter) (ledger.ActionList, error) {
-	query := url.Values{"limit": {fmt.Sprint(f.Limit)}}
-	if !f.Since.IsZero() {
-		query.Set("since", f.Since.UTC().Format(time.RFC3339Nano))
-	}
-	if !f.Until.IsZero() {
-		query.Set("until", f.Until.UTC().Format(time.RFC3339Nano))
-	}
+	since, until := audit.FormatPeriod(f.Period)
+	query := url.Values{"since": {since}, "until": {until}, "limit": {fmt.Sprint(f.Limit)}}
 	if f.Before != 0 {
 		query.Set("before", fmt.Sprint(f.Before))
 	}
@@ -37,8 +32,6 @@ func PrintActions(w io.Writer, list ledger.ActionList) error {
 	for _, a := range list.Actions {
 		t.row(formatTime(a.At), a.By, string(a.Kind), idCell(cmp.Or(a.Page, a.Message)), cmp.Or(a.Detail, "-"))
 	}
-	if list.Next != 0 {
-		t.row(fmt.Sprint("There are more: add --before ", list.Next))
-	}
+	t.more(int64(list.Next))
 	return t.Flush()
 }

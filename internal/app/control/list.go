@@ -45,13 +45,18 @@ func PrintList(w io.Writer, list ledger.List) error {
 		t.row(fmt.Sprint(p.ID), formatTime(p.Received), cell(personOf(p), nameWidth), p.To, string(p.State),
 			cell(p.Text, textWidth), cell(remark(p), reasonWidth))
 	}
-	if list.Next != 0 {
-		t.row(fmt.Sprint("There are more: add --before ", list.Next))
-	}
+	t.more(int64(list.Next))
 	for _, note := range list.Notes {
 		t.row(note)
 	}
 	return t.Flush()
+}
+
+// more says how to get the rest of a list, unless next is 0.
+func (t table) more(next int64) {
+	if next != 0 {
+		t.row(fmt.Sprint("There are more: add --before ", next))
+	}
 }
 
 // personOf returns whom a list says that a page was for, or "".
@@ -78,7 +83,7 @@ func remark(p ledger.Page) string {
 	if p.RetriedAs != 0 {
 		said = append(said, fmt.Sprint("retried as ", p.RetriedAs))
 	}
-	if p.Verdict == ledger.VerdictMayHaveArrived || p.Verdict == ledger.VerdictPendingUnsure {
+	if p.Verdict.IsUnsure() {
 		said = append(said, p.Verdict.Label())
 	}
 	if detail(p) != "" {

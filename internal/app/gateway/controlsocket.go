@@ -18,24 +18,17 @@ func (g *Gateway) keepControlSocket() {
 	if err != nil {
 		return // there never was one, which listen has logged
 	}
-	ticker := time.NewTicker(socketCheckInterval)
-	defer ticker.Stop()
-	for {
-		select {
-		case <-g.running.Done():
-			return
-		case <-ticker.C:
-		}
+	every(g.running, socketCheckInterval, func() {
 		found, err := os.Lstat(path)
 		if err == nil && os.SameFile(found, ours) {
-			continue
+			return
 		}
 		l, made, err := g.remakeControlSocket()
 		if err == nil {
 			ours = made
 			go func() { _ = g.console.Serve(l) }() // until the console is closed
 		}
-	}
+	})
 }
 
 // remakeControlSocket fails if another gateway is listening there.

@@ -12,8 +12,8 @@ import (
 // This file tells systemd how the gateway is doing, as sd_notify(3) describes. Without systemd, it does nothing.
 
 const (
-	// startExtension is how much longer each plea asks for. They come often enough that one may be late.
-	startExtension, pleaInterval = time.Minute, 10 * time.Second
+	// startExtension is how much longer each request for more time asks for. They come often enough that one may be late.
+	startExtension, extensionInterval = time.Minute, 10 * time.Second
 	// feedsPerTimeout leaves room for a check that takes as long again, and for one that fails.
 	feedsPerTimeout = 4
 )
@@ -40,9 +40,9 @@ func (m serviceManager) stopping() { m.notify(daemon.SdNotifyStopping) }
 // extendStart keeps the start from timing out until done is called. A migration that was killed would only begin again.
 func (m serviceManager) extendStart() (done func()) {
 	ctx, cancel := context.WithCancel(context.Background())
-	plead := func() { m.notify(fmt.Sprint("EXTEND_TIMEOUT_USEC=", startExtension.Microseconds())) }
-	plead()
-	go every(ctx, pleaInterval, plead)
+	extend := func() { m.notify(fmt.Sprint("EXTEND_TIMEOUT_USEC=", startExtension.Microseconds())) }
+	extend()
+	go every(ctx, extensionInterval, extend)
 	return cancel
 }
 
@@ -66,17 +66,4 @@ func (m serviceManager) feedWatchdog(ctx context.Context, isAlive func(context.C
 			m.log.Error("the queue is stuck; systemd will restart the gateway if that lasts", "watchdog", timeout)
 		}
 	})
-}
-
-func every(ctx context.Context, interval time.Duration, do func()) {
-	ticker := time.NewTicker(interval)
-	defer ticker.Stop()
-	for {
-		select {
-		case <-ticker.C:
-			do()
-		case <-ctx.Done():
-			return
-		}
-	}
 }

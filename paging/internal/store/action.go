@@ -4,7 +4,6 @@ import (
 	"context"
 	"database/sql"
 	"fmt"
-	"strings"
 	"time"
 
 	"github.com/pagergw/pagergw/internal/ledger"
@@ -49,17 +48,17 @@ func (t *tx) recordEndOfOrder(table orderTable, id ledger.OrderID, by string) {
 
 // Actions returns the actions that a filter picks, newest first.
 func (s *Store) Actions(ctx context.Context, f ledger.ActionFilter) (ledger.ActionList, error) {
-	terms, args := []string{`id > 0`}, []any{}
+	var where conditions
 	if f.Before != 0 {
-		terms, args = append(terms, `id < ?`), append(args, f.Before)
+		where.add(`id < ?`, f.Before)
 	}
 	if !f.Since.IsZero() {
-		terms, args = append(terms, `done >= ?`), append(args, instantOf(f.Since))
+		where.add(`done >= ?`, instantOf(f.Since))
 	}
 	if !f.Until.IsZero() {
-		terms, args = append(terms, `done < ?`), append(args, instantOf(f.Until))
+		where.add(`done < ?`, instantOf(f.Until))
 	}
-	actions, err := s.readActions(ctx, strings.Join(terms, " AND ")+` ORDER BY id DESC LIMIT ?`, append(args, f.Limit+1)...)
+	actions, err := s.readActions(ctx, where.all()+` ORDER BY id DESC LIMIT ?`, append(where.args, f.Limit+1)...)
 	list := ledger.ActionList{Actions: actions}
 	if len(actions) > f.Limit {
 		list.Actions, list.Next = actions[:f.Limit], actions[f.Limit-1].ID

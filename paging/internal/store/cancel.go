@@ -23,7 +23,7 @@ func (t *tx) cancel(p ledger.Page, by string) (refusal error) {
 	t.exec(`DELETE FROM rates WHERE summary = ?`, p.ID)
 	t.finish(r.because("cancelled by "+by), paging.StateCancelled)
 
-	detail := "for " + addressee(p.Person, p.To)
+	detail := "for " + ledger.NameWithPager(p.Person, p.To)
 	if r.Outcome == paging.Unknown {
 		detail += "; it may have arrived"
 	}

@@ -31,11 +31,3 @@ func (t *tx) showPage(id paging.PageID) (p ledger.Page, found bool) {
 	}
 	return p, found
 }
-
-// addressee says whom a page is for, like "dana (pigeon-1)".
-func addressee(person, pager string) string {
-	if person == "" {
-		return pager
-	}
-	return person + " (" + pager + ")"
-}

@@ -40,7 +40,7 @@ func (s *Store) Retry(order ledger.Retry) (next paging.PageID, err error) {
 
 // pageToRetry returns a stored page as its destination is to get it. Its Stop is set if that pager can be sent nothing.
 func (s *Store) pageToRetry(t *tx, r Record, to *ledger.Destination) paging.Page {
-	p := t.loadFinishedPage(r)
+	p := t.loadToReaddress(r)
 	if to == nil || t.err != nil {
 		return p
 	}
@@ -100,7 +100,7 @@ func (t *tx) addRetry(parent Record, p paging.Page, shown ledger.Page, order led
 }
 
 func describeRetry(was Record, p paging.Page) string {
-	words := "to " + addressee(p.Person, p.To.String())
+	words := "to " + ledger.NameWithPager(p.Person, p.To.String())
 	if p.To != was.To {
 		words += ", in place of " + was.To.String()
 	}

@@ -93,7 +93,7 @@ func (s *Store) isSwappedOut(t *tx, pager paging.Pager) bool {
 // readdress moves a page to another pager, which gets all of it, whatever parts the first was sent.
 func (t *tx) readdress(placed placedPage, to paging.Pager, follower ledger.Follower) {
 	r := t.loadPage(placed.id)
-	was := t.loadFinishedPage(r)
+	was := t.loadToReaddress(r)
 	if t.err != nil {
 		return
 	}
@@ -114,8 +114,8 @@ func (t *tx) readdress(placed placedPage, to paging.Pager, follower ledger.Follo
 	t.movePage(r, p)
 }
 
-// loadFinishedPage returns a stored page in the form that a follower readdresses.
-func (t *tx) loadFinishedPage(r Record) paging.Page {
+// loadToReaddress returns a stored page in the form that a follower readdresses.
+func (t *tx) loadToReaddress(r Record) paging.Page {
 	text, options := t.loadContent(r.ID)
 	p := paging.Page{To: r.To, Parts: text.parts(), LateParts: text.lateParts(), Options: options, Door: r.Door, Sender: r.sender}
 	t.query(`SELECT person, recipient, own_carrier, own_pager, coalesce((SELECT text FROM full_texts WHERE id = pages.full_text), '')
