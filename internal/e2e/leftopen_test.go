@@ -32,6 +32,8 @@ func TestAScreenFollowsTheSite(t *testing.T) {
 		b.sees("nav [aria-current]", "On duty")
 	})
 	t.Run("a failed reload gives one piece of advice", func(t *testing.T) {
+		v := v
+		v.t = t
 		s.spoilPagers()
 		v.await("GET /", 200, "did not reload", "!Changed, and not loaded")
 	})
