@@ -116,16 +116,16 @@ func TestAProbeGivesWayToPages(t *testing.T) {
 
 func TestProbesTryEachModemAndTakeOneAtATime(t *testing.T) {
 	inWorld(t, func(w *world) {
-		tried := map[paging.Line]int{}
-		w.add("a", &terminal{dialTime: 20 * time.Second, onOpen: func(line paging.Line) error {
-			tried[line]++
+		// The spare modem is dead for two hours, whichever carrier it calls.
+		openModem := func(line paging.Line) error {
 			if line == "spare" && w.now() < 2*time.Hour {
 				return paging.ErrLine
 			}
 			return nil
-		}}, "main", "spare")
+		}
+		w.add("a", &terminal{dialTime: 20 * time.Second, onOpen: openModem}, "main", "spare")
 		w.watch("a", time.Hour)
-		w.add("b", &terminal{dialTime: 20 * time.Second}, "main", "spare")
+		w.add("b", &terminal{dialTime: 20 * time.Second, onOpen: openModem}, "main", "spare")
 		w.watch("b", 24*time.Hour)
 		relay := w.mailOutages()
 		w.start()
@@ -149,7 +149,7 @@ func TestProbesTryEachModemAndTakeOneAtATime(t *testing.T) {
 		before := w.callsTo("a1")
 		w.wait(10 * time.Hour)
 		if calls := w.callsTo("a1") - before; calls < 18 || calls > 20 {
-			t.Errorf("%d calls in ten hours, want one an hour by each modem: %v", calls, tried)
+			t.Errorf("%d calls in ten hours, want one an hour by each modem", calls)
 		}
 	})
 }
