@@ -10,7 +10,6 @@ import (
 	"time"
 
 	"github.com/pagergw/pagergw/internal/access"
-	"github.com/pagergw/pagergw/internal/ledger"
 )
 
 // A visit is one request, with who made it.
@@ -164,8 +163,8 @@ func (v *visit) name() string {
 	case v.client.User() != "":
 		return v.client.User()
 	case v.client.OnSocket():
-		account, _ := url.QueryUnescape(v.r.Header.Get(ledger.AccountHeader)) // one that is garbled is not known
-		return ledger.CommandLine(account)
+		account, _ := url.QueryUnescape(v.r.Header.Get(access.AccountHeader)) // one that is garbled is not known
+		return access.CommandLine(account)
 	}
 	return "an operator at " + v.client.Host()
 }

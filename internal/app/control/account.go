@@ -6,7 +6,7 @@ import (
 	"os"
 	"os/user"
 
-	"github.com/pagergw/pagergw/internal/ledger"
+	"github.com/pagergw/pagergw/internal/access"
 )
 
 // account returns whose command this is. Under sudo that is whoever ran sudo, which the socket's credentials would not tell.
@@ -21,4 +21,4 @@ func account() string {
 }
 
 // Operator names whoever runs this command, for the record.
-func Operator() string { return ledger.CommandLine(account()) }
+func Operator() string { return access.CommandLine(account()) }

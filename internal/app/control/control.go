@@ -16,6 +16,7 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/pagergw/pagergw/internal/access"
 	"github.com/pagergw/pagergw/internal/app/config"
 	"github.com/pagergw/pagergw/internal/door"
 	"github.com/pagergw/pagergw/internal/ledger"
@@ -110,7 +111,7 @@ func exchange[T Answer](ctx context.Context, r runningGateway, method, path stri
 	if err != nil {
 		return answer, err
 	}
-	request.Header.Set(ledger.AccountHeader, url.QueryEscape(account()))
+	request.Header.Set(access.AccountHeader, url.QueryEscape(account()))
 	response, err := r.Do(request)
 	if err != nil {
 		return answer, fmt.Errorf("the gateway does not answer: %w; read its log, and restart it if it has hung", errors.Unwrap(err))
