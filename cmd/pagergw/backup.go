@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"time"
 
 	"github.com/pagergw/pagergw/internal/app/control"
 	"github.com/pagergw/pagergw/internal/ledger"
@@ -25,11 +24,10 @@ func backupCommand(source *configSource) *cobra.Command {
 			return nil
 		},
 		RunE: func(cmd *cobra.Command, args []string) error {
-			site, err := source.locate()
+			site, err := source.locateAndSetZone()
 			if err != nil {
 				return err
 			}
-			time.Local = site.TimeZone()
 			backup, err := control.Backup(cmd.Context(), site, args[0], overwrite)
 			if err != nil {
 				return fmt.Errorf("no backup was made: %w", err)
@@ -61,11 +59,10 @@ func restoreCommand(source *configSource) *cobra.Command {
 			return nil
 		},
 		RunE: func(cmd *cobra.Command, args []string) error {
-			site, err := source.locate()
+			site, err := source.locateAndSetZone()
 			if err != nil {
 				return err
 			}
-			time.Local = site.TimeZone()
 			request.By = control.Operator()
 			if !inPlace {
 				request.File = args[0]

@@ -8,6 +8,7 @@ import (
 	"os"
 	"time"
 
+	"github.com/pagergw/pagergw/internal/app/config"
 	"github.com/pagergw/pagergw/internal/app/control"
 	"github.com/pagergw/pagergw/internal/ledger"
 	"github.com/spf13/cobra"
@@ -50,13 +51,21 @@ func printAnswer[T control.Answer](answer T, asJSON bool, table func(io.Writer, 
 	return encoder.Encode(answer)
 }
 
+// locateAndSetZone finds the site, and puts every time that the command reads or prints on the site's clock.
+func (s *configSource) locateAndSetZone() (*config.Site, error) {
+	site, err := s.locate()
+	if err == nil {
+		time.Local = site.TimeZone()
+	}
+	return site, err
+}
+
 // withQueue reaches the site's queue for as long as use runs.
 func withQueue(ctx context.Context, source *configSource, use func(control.Queue) error) error {
-	site, err := source.locate()
+	site, err := source.locateAndSetZone()
 	if err != nil {
 		return err
 	}
-	time.Local = site.TimeZone() // every time that the command reads or prints is on the site's clock
 	q, err := control.Open(ctx, site)
 	if err != nil {
 		return err

@@ -117,11 +117,7 @@ func buildPackage(t *testing.T, version string) string {
 	simtest.Need(t, "dpkg", "dpkg", "--version")
 	t.Setenv("GOPROXY", "off") // a test downloads nothing
 	if err := exec.Command("../../packaging/nfpm", "--version").Run(); err != nil {
-		stop := t.Skipf
-		if os.Getenv("CI") != "" {
-			stop = t.Fatalf
-		}
-		stop("needs nfpm, which packaging/nfpm --version installs: %v", err)
+		cannotRun(t, "needs nfpm, which packaging/nfpm --version installs: "+err.Error())
 	}
 	trackSources(t)
 	dist := t.TempDir()

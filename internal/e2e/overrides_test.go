@@ -8,7 +8,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 	"github.com/pagergw/pagergw/internal/ledger"
@@ -320,9 +319,7 @@ func TestACoverInThreeClicksWithoutJavaScript(t *testing.T) {
 	s, carrier, v := consoleSite(t, "")
 	b := openBrowser(t)
 	b.do(chromedp.EmulateViewport(360, 700))
-	if _, err := chromedp.Call(b.ctx, emulation.SetScriptExecutionDisabled, emulation.SetScriptExecutionDisabledParams{Value: true}); err != nil {
-		t.Fatal(err)
-	}
+	b.allowScripts(false)
 	const fitsAPhone = `document.documentElement.scrollWidth <= 360`
 	b.do(chromedp.Navigate(v.base))
 	b.press(`nav a[href="/duty"]`)

@@ -3,7 +3,6 @@ package roster
 import (
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/pagergw/pagergw/internal/person"
 	"github.com/pagergw/pagergw/paging"
@@ -92,7 +91,7 @@ func writtenPager(d *directory.Directory, entries []string) (pager paging.Pager,
 	if len(entries) != 1 || d.NameOf(entries[0]) != "" {
 		return paging.Pager{}, false
 	}
-	targets, err := d.Expand(entries[0], time.Time{})
+	targets, err := d.Expand(entries[0], anyTime)
 	if err != nil {
 		return paging.Pager{}, false
 	}
@@ -107,7 +106,7 @@ func bearerOf(d *directory.Directory, name string) *Bearer {
 		if row.Schedule.HasDates() { // a person may have such rows for leave
 			continue
 		}
-		if row.Schedule != nil || row.When != nil || row.Calendar != nil {
+		if hasShifts(row) {
 			return nil
 		}
 		fullNames = append(fullNames, row.FullName)

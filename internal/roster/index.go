@@ -63,27 +63,30 @@ func (r *Roster) buildIndex() *index {
 func (r *Roster) noteHeldPagers(x *index, listing Listing) {
 	plain := r.WithoutOverrides()
 	for _, row := range r.Names[listing.Name] {
+		if row.FullName == "" {
+			continue
+		}
 		for _, entry := range row.To {
-			if row.FullName == "" || r.NameOf(entry) != "" {
-				continue
-			}
-			targets, err := plain.Expand(entry, anyTime)
-			if err != nil || x.heldBy[targets[0].Pager].Kind == KindPerson {
+			pager, isWrittenOut := writtenPager(plain, []string{entry})
+			if !isWrittenOut || x.heldBy[pager].Kind == KindPerson {
 				continue
 			}
 			holder := listing
 			if listing.FullName == "" { // each row is somebody else
 				holder = Listing{FullName: row.FullName, Kind: KindPerson}
 			}
-			x.heldBy[targets[0].Pager] = holder
+			x.heldBy[pager] = holder
 		}
 	}
+}
+
+func hasShifts(row directory.Row) bool {
+	return row.Schedule != nil || row.When != nil || row.Calendar != nil
 }
 
 func (r *Roster) kindOf(name string) Kind {
 	rows := r.Names[name]
 	_, hasOnePager := r.PagerOf(name)
-	hasShifts := func(row directory.Row) bool { return row.Schedule != nil || row.When != nil || row.Calendar != nil }
 	isName := func(entry string) bool { return r.NameOf(entry) != "" }
 	switch {
 	case hasOnePager || len(rows) == 0:

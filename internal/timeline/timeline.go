@@ -54,13 +54,10 @@ func newStory(record ledger.MessageRecord) story {
 
 // whoAndWhere names a page's person and pager, like "Dana Lee (pigeon-1)".
 func whoAndWhere(p ledger.Page) string {
-	if p.Who() == p.To {
-		return p.To
-	}
 	if p.Holder != "" {
 		return p.Who() + " (who now has " + cmp.Or(p.Replaces, p.To) + ")"
 	}
-	return p.Who() + " (" + p.To + ")"
+	return p.WhoAndWhere()
 }
 
 // who marks a person who is not on record, but only has the pager today. Somebody else may have got the page.

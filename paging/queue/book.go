@@ -102,7 +102,7 @@ func (b *Book) Status(ctx context.Context) (ledger.Status, error) {
 // Day returns the totals for each of the last 24 hours, ending with the present one.
 func (b *Book) Day(ctx context.Context) ([]ledger.Hour, error) {
 	return b.hours.get(func() ([]ledger.Hour, error) {
-		return b.store.HourlyTotals(ctx, startOfLastDay(), hoursInDay)
+		return b.store.HourlyTotals(ctx, "", startOfLastDay(), hoursInDay)
 	})
 }
 

@@ -34,7 +34,7 @@ func (b *Book) TotalsOf(ctx context.Context, login string) (ledger.Totals, error
 		if err != nil {
 			return totals, err
 		}
-		totals.Hours, err = b.store.HourlyTotalsOf(ctx, login, startOfLastDay(), hoursInDay)
+		totals.Hours, err = b.store.HourlyTotals(ctx, login, startOfLastDay(), hoursInDay)
 		return totals, err
 	})
 }

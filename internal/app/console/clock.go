@@ -11,6 +11,8 @@ type clock struct {
 	Now time.Time
 }
 
+func (v *visit) clock() clock { return clock{Now: v.now()} }
+
 // Local returns t in the site's zone.
 func (c clock) Local(t time.Time) time.Time { return t.In(c.Now.Location()) }
 

@@ -1,7 +1,6 @@
 package console
 
 import (
-	"fmt"
 	"net/url"
 	"slices"
 	"strings"
@@ -118,7 +117,7 @@ func listOf(people []string) string {
 	if len(people) <= mostNamed {
 		return strings.Join(people, ", ")
 	}
-	return fmt.Sprintf("%s and %d more", strings.Join(people[:mostNamed-1], ", "), len(people)-mostNamed+1)
+	return nameFirst(people, mostNamed-1)
 }
 
 // IsLarge reports whether the display has too many pagers to name in a sentence.

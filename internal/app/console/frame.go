@@ -34,8 +34,6 @@ func (v *visit) frame(name, title string) frame {
 	}
 }
 
-func (v *visit) clock() clock { return clock{Now: time.Now().In(v.Intake.Roster.Location)} }
-
 // With adds the stylesheets and scripts of parts that several screens share.
 func (f frame) With(parts ...string) frame {
 	f.parts = slices.Concat(parts, f.parts)

@@ -94,10 +94,15 @@ func nameHolders(holders []roster.Holder) string {
 		}
 		all = append(all, title)
 	}
-	if len(all) <= maxNamedHolders {
-		return strings.Join(all, ", ")
+	return nameFirst(all, maxNamedHolders)
+}
+
+// nameFirst names so many people, and counts any more.
+func nameFirst(people []string, named int) string {
+	if len(people) <= named {
+		return strings.Join(people, ", ")
 	}
-	return fmt.Sprintf("%s and %d more", strings.Join(all[:maxNamedHolders], ", "), len(all)-maxNamedHolders)
+	return fmt.Sprintf("%s and %d more", strings.Join(people[:named], ", "), len(people)-named)
 }
 
 // offerNames answers a picker's script. q is the entry being typed, and field all that the field holds.

@@ -27,7 +27,7 @@ func (v *visit) problemOf(err error) problem {
 		return p
 	case errors.Is(err, ledger.ErrNoPage), errors.Is(err, ledger.ErrNoOrder):
 		return problem{http.StatusNotFound, err.Error()}
-	case errors.As(err, new(ledger.Conflict)):
+	case isConflict(err):
 		return problem{http.StatusConflict, err.Error()}
 	case errors.As(err, new(*http.MaxBytesError)):
 		return problem{http.StatusRequestEntityTooLarge, fmt.Sprintf("a request may be at most %d bytes", maxBody)}
@@ -64,3 +64,5 @@ func (v *visit) failOnScreen(err error) {
 	}
 	_ = show(v, p.status, "problem", http.StatusText(p.status), p.text)
 }
+
+func isConflict(err error) bool { return errors.As(err, new(ledger.Conflict)) }

@@ -98,8 +98,6 @@ func (v *visit) retryPage(p ledger.Page) (paging.PageID, error) {
 	return v.Queue.RetryWith(order)
 }
 
-func isConflict(err error) bool { return errors.As(err, new(ledger.Conflict)) }
-
 func (v *visit) apiRetry() error {
 	p, err := v.namedPage()
 	if err != nil {

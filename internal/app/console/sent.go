@@ -58,10 +58,7 @@ func (o *outcome) Reason() string {
 func peopleOf(pages []ledger.Page) string {
 	people := make([]string, len(pages))
 	for i, p := range pages {
-		people[i] = p.To
-		if p.Who() != p.To {
-			people[i] = fmt.Sprintf("%s (%s)", p.Who(), p.To)
-		}
+		people[i] = p.WhoAndWhere()
 	}
 	return listOf(people)
 }

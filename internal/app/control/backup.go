@@ -152,10 +152,7 @@ func (t table) restoredPages(heading string, pages []ledger.RestoredPage) {
 	t.row(heading)
 	t.row("ID", "RECEIVED", "FROM", "TO", "STATE", "REASON")
 	for _, p := range pages {
-		to := p.To.String()
-		if p.Person != "" {
-			to = p.Person + " (" + to + ")"
-		}
+		to := ledger.NameWithPager(p.Person, p.To.String())
 		received := "" // for a page whose record is damaged
 		if !p.Received.IsZero() {
 			received = formatTime(p.Received)

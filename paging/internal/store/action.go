@@ -48,15 +48,9 @@ func (t *tx) recordEndOfOrder(table orderTable, id ledger.OrderID, by string) {
 
 // Actions returns the actions that a filter picks, newest first.
 func (s *Store) Actions(ctx context.Context, f ledger.ActionFilter) (ledger.ActionList, error) {
-	var where conditions
+	where := within("done", f.Period)
 	if f.Before != 0 {
 		where.add(`id < ?`, f.Before)
-	}
-	if !f.Since.IsZero() {
-		where.add(`done >= ?`, instantOf(f.Since))
-	}
-	if !f.Until.IsZero() {
-		where.add(`done < ?`, instantOf(f.Until))
 	}
 	actions, err := s.readActions(ctx, where.all()+` ORDER BY id DESC LIMIT ?`, append(where.args, f.Limit+1)...)
 	list := ledger.ActionList{Actions: actions}
@@ -66,17 +60,33 @@ func (s *Store) Actions(ctx context.Context, f ledger.ActionFilter) (ledger.Acti
 	return list, err
 }
 
+const selectActions = `SELECT id, done, done_by, kind, coalesce(page, 0), coalesce(message, 0), detail FROM actions `
+
+// An actionRow receives the columns of selectActions.
+type actionRow struct {
+	action ledger.Action
+	done   instant
+}
+
+func (r *actionRow) fields() []any {
+	a := &r.action
+	return []any{&a.ID, &r.done, &a.By, &a.Kind, &a.Page, &a.Message, &a.Detail}
+}
+
+func (r *actionRow) toAction() ledger.Action {
+	r.action.At = r.done.time()
+	return r.action
+}
+
 // readActions returns the actions that a WHERE clause picks. It never returns nil, so that the JSON is [].
 func (s *Store) readActions(ctx context.Context, where string, args ...any) ([]ledger.Action, error) {
 	actions := []ledger.Action{}
 	err := s.read(ctx, func(rows *sql.Rows) error {
-		var a ledger.Action
-		var done instant
-		err := rows.Scan(&a.ID, &done, &a.By, &a.Kind, &a.Page, &a.Message, &a.Detail)
-		a.At = done.time()
-		actions = append(actions, a)
+		var row actionRow
+		err := rows.Scan(row.fields()...)
+		actions = append(actions, row.toAction())
 		return err
-	}, `SELECT id, done, done_by, kind, coalesce(page, 0), coalesce(message, 0), detail FROM actions WHERE `+where, args...)
+	}, selectActions+`WHERE `+where, args...)
 	return actions, err
 }
 

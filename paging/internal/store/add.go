@@ -27,7 +27,7 @@ func (s *Store) add(key *ledger.RequestKey, pages []paging.Page) (records []Reco
 			refusal = paging.ErrFull
 			return
 		}
-		records = t.addMessage(pages, causeDoor)
+		records = t.addMessage(pages, ledger.CauseDoor)
 		if key != nil {
 			t.useKey(*key, records)
 		}

@@ -121,7 +121,7 @@ func (t *tx) addEscalatedPage(e escalation, parent fallbackParent, p paging.Page
 
 	label := fmt.Sprintf("escalation of page %d", e.message)
 	n := newPage{
-		Page: parent.adopt(p, label), cause: causeEscalation, message: e.message, parent: parent.ID, fullText: t.fullTextOf(p, fullTexts),
+		Page: parent.adopt(p, label), cause: ledger.CauseEscalation, message: e.message, parent: parent.ID, fullText: t.fullTextOf(p, fullTexts),
 		state: paging.StateWaiting, reason: label,
 		// Its news is as old as its message. But it has only now joined the queue, and is not overdue.
 		received: parent.received, released: t.now, expires: t.now.add(t.policy.Expire),

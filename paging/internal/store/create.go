@@ -7,16 +7,6 @@ import (
 	"github.com/pagergw/pagergw/paging"
 )
 
-// These are short for the values of the column cause.
-const (
-	causeDoor         = ledger.CauseDoor
-	causeFallback     = ledger.CauseFallback
-	causeEscalation   = ledger.CauseEscalation
-	causeRetry        = ledger.CauseRetry
-	causeSummary      = ledger.CauseSummary
-	causeAnnouncement = ledger.CauseAnnouncement
-)
-
 // A newPage is all that createPage needs to store a page.
 type newPage struct {
 	paging.Page
@@ -92,7 +82,7 @@ func (t *tx) createPage(n newPage) Record {
 	if n.repeatOf == 0 {
 		t.latestPages[origin{n.To, n.Sender}] = latestPage{r.ID, n.Fingerprint}
 	}
-	if n.cause != causeDoor { // a door's pages are returned to the caller of Add instead
+	if n.cause != ledger.CauseDoor { // a door's pages are returned to the caller of Add instead
 		t.changedPages = append(t.changedPages, r)
 	}
 	return r

@@ -48,7 +48,7 @@ func askFor(p *paging.Page) *paging.Ask {
 // and gives the page the code and a wait. A page that is suppressed, or is real-time and has failed, starts nothing.
 // But an escalated page always gets a wait, so that the chain goes on past it.
 func (t *tx) joinEscalation(r *Record, n newPage) {
-	if !r.State.Pending() && !r.failedOnArrival() && n.cause != causeEscalation {
+	if !r.State.Pending() && !r.failedOnArrival() && n.cause != ledger.CauseEscalation {
 		return
 	}
 	e := t.loadEscalation(r.message)
@@ -70,7 +70,7 @@ func (t *tx) openEscalation(message paging.PageID, n newPage) escalation {
 	if n.Alert != nil && n.Alert.ByRule { // a guess at which alert it is never ends an escalation
 		alert = n.Alert.Key
 	}
-	if n.cause == causeFallback { // its own recipient is only a label
+	if n.cause == ledger.CauseFallback { // its own recipient is only a label
 		t.query(`SELECT recipient FROM pages WHERE id = ?`, message).scan(&n.Recipient)
 	}
 	t.exec(`INSERT INTO escalations (message, code, state, round, alert, sender, recipient, login, opened, link_key)

@@ -435,7 +435,7 @@ func TestCodesGrowAsMoreAreOpen(t *testing.T) {
 	r := startAckRig(t, sqliteOptions(t))
 	must(t, r.do(func(t *tx) {
 		for range 1000 {
-			t.addMessage(ackMessage("kim"), causeDoor)
+			t.addMessage(ackMessage("kim"), ledger.CauseDoor)
 		}
 	}))
 	check(r.rig, "different codes", r.count("(SELECT DISTINCT code FROM escalations)"), 1000)

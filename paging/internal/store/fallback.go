@@ -120,7 +120,7 @@ func (t *tx) addFallback(parent fallbackParent, p paging.Page, fullText fullText
 	label := fmt.Sprintf("fallback for page %d", parent.ID)
 	r := t.createPage(newPage{
 		Page:  parent.adopt(p, label),
-		cause: causeFallback, message: parent.message, parent: parent.ID, fullText: fullText,
+		cause: ledger.CauseFallback, message: parent.message, parent: parent.ID, fullText: fullText,
 		state: paging.StateWaiting, reason: label,
 		// A fallback is as old as its message, but has its whole time to be sent from now.
 		received: parent.received, released: t.freshFrom(parent.Record), expires: t.now.add(t.policy.Expire),

@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/pagergw/pagergw/internal/ledger"
 	"github.com/pagergw/pagergw/paging"
 )
 
@@ -103,7 +104,7 @@ func TestAPageThatJoinsATransactionAfterTheLogWasDeletedIsRefused(t *testing.T) 
 	var removal error
 	err := r.accept(func(t *tx) {
 		removal = os.Remove(r.Path + logSuffix)
-		t.addMessage([]paging.Page{page("1", "refused")}, causeDoor)
+		t.addMessage([]paging.Page{page("1", "refused")}, ledger.CauseDoor)
 	})
 	must(t, removal)
 	check(r, "it is refused", err != nil && strings.Contains(err.Error(), "the file is gone"), true)

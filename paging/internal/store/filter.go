@@ -55,7 +55,7 @@ func conditionsOf(f ledger.Filter) conditions {
 		states, args := listOf(f.States)
 		c.add(`state IN `+states, args...)
 	}
-	c.addAll(receivedIn(f.Period))
+	c.addAll(within("received", f.Period))
 	if f.Sender != nil {
 		sender := holds(f.Sender, "sender")
 		sender.add(`login = ?`, f.Sender[0])
@@ -71,12 +71,13 @@ func conditionsOf(f ledger.Filter) conditions {
 	return c
 }
 
-func receivedIn(period ledger.Period) (c conditions) {
+// within returns the terms that hold if a column's time is in a period.
+func within(column string, period ledger.Period) (c conditions) {
 	if !period.Since.IsZero() {
-		c.add(`received >= ?`, period.Since.UnixNano())
+		c.add(column+` >= ?`, period.Since.UnixNano())
 	}
 	if !period.Until.IsZero() {
-		c.add(`received < ?`, period.Until.UnixNano())
+		c.add(column+` < ?`, period.Until.UnixNano())
 	}
 	return c
 }

@@ -37,17 +37,17 @@ func (s *Store) History(ctx context.Context, f ledger.Filter) (ledger.List, erro
 		last = min(last, f.Before-1)
 	}
 	// One page more than the limit shows whether more follow.
-	h := hunt{Store: s, where: conditionsOf(f), period: f.Period, wanted: f.Limit + 1, unread: idRange{after: first - 1, upTo: last}}
-	err = h.run(ctx, indexesFor(f))
+	search := pageSearch{Store: s, where: conditionsOf(f), period: f.Period, wanted: f.Limit + 1, unread: idRange{after: first - 1, upTo: last}}
+	err = search.run(ctx, indexesFor(f))
 	if err != nil {
 		return ledger.List{}, err
 	}
-	list := ledger.List{IsCostly: h.scanned > longScan}
-	if len(h.found) > f.Limit {
-		h.found = h.found[:f.Limit]
-		list.Next = h.found[f.Limit-1]
+	list := ledger.List{IsCostly: search.scanned > longScan}
+	if len(search.found) > f.Limit {
+		search.found = search.found[:f.Limit]
+		list.Next = search.found[f.Limit-1]
 	}
-	list.Pages, err = s.readListed(ctx, h.found)
+	list.Pages, err = s.readListed(ctx, search.found)
 	return list, err
 }
 
@@ -56,8 +56,8 @@ type idRange struct{ after, upTo paging.PageID }
 
 func (r idRange) isEmpty() bool { return r.upTo <= r.after }
 
-// A hunt is one search under way.
-type hunt struct {
+// A pageSearch is one search under way.
+type pageSearch struct {
 	*Store
 	where  conditions
 	period ledger.Period
@@ -68,42 +68,42 @@ type hunt struct {
 	scanned paging.PageID
 }
 
-func (h *hunt) isOver() bool { return len(h.found) >= h.wanted || h.unread.isEmpty() }
+func (s *pageSearch) isOver() bool { return len(s.found) >= s.wanted || s.unread.isEmpty() }
 
-func (h *hunt) run(ctx context.Context, indexes []indexedPages) error {
-	err := h.scan(ctx, 1, recentPages)
-	if err != nil || h.isOver() {
+func (s *pageSearch) run(ctx context.Context, indexes []indexedPages) error {
+	err := s.scan(ctx, 1, recentPages)
+	if err != nil || s.isOver() {
 		return err
 	}
-	err = h.narrowToPeriod(ctx)
-	if err != nil || h.isOver() {
+	err = s.narrowToPeriod(ctx)
+	if err != nil || s.isOver() {
 		return err
 	}
 	if indexes != nil {
-		return h.lookUp(ctx, indexes)
+		return s.lookUp(ctx, indexes)
 	}
-	for share := paging.PageID(recentPages); err == nil && !h.isOver(); share = min(2*share, maxScan) {
-		err = h.scan(ctx, searchers(), share)
+	for share := paging.PageID(recentPages); err == nil && !s.isOver(); share = min(2*share, maxScan) {
+		err = s.scan(ctx, searchers(), share)
 	}
 	return err
 }
 
 // narrowToPeriod skips the pages before the first one of the search's period, and after its last. A long period is left as it is.
 // IDs only nearly follow time: a fallback has the time of its message, and a clock may be set back.
-func (h *hunt) narrowToPeriod(ctx context.Context) error {
-	during := receivedIn(h.period)
+func (s *pageSearch) narrowToPeriod(ctx context.Context) error {
+	during := within("received", s.period)
 	if during.terms == nil {
 		return nil
 	}
 	var count int
 	var first, last paging.PageID
-	err := h.read(ctx, scanInto(&count, &first, &last), `SELECT count(*), coalesce(min(id), 0), coalesce(max(id), 0) FROM (
+	err := s.read(ctx, scanInto(&count, &first, &last), `SELECT count(*), coalesce(min(id), 0), coalesce(max(id), 0) FROM (
 			SELECT id FROM pages INDEXED BY pages_received WHERE finished IS NOT NULL AND `+during.all()+`
 			UNION ALL SELECT id FROM pages INDEXED BY pages_alarm WHERE finished IS NULL AND `+during.all()+`
 			LIMIT ?
 		) AS during`, slices.Concat(during.args, during.args, []any{longPeriod})...)
 	if err == nil && count < longPeriod {
-		h.unread = idRange{after: max(h.unread.after, first-1), upTo: min(h.unread.upTo, last)}
+		s.unread = idRange{after: max(s.unread.after, first-1), upTo: min(s.unread.upTo, last)}
 	}
 	return err
 }
@@ -112,49 +112,49 @@ func (h *hunt) narrowToPeriod(ctx context.Context) error {
 func searchers() paging.PageID { return paging.PageID(min(runtime.GOMAXPROCS(0), maxReaders)) }
 
 // scan reads some shares of the newest unread pages.
-func (h *hunt) scan(ctx context.Context, shares, size paging.PageID) error {
-	err := h.matchShares(ctx, indexedPages{}, shares, size)
-	h.unread.upTo -= shares * size
-	h.scanned += shares * size
+func (s *pageSearch) scan(ctx context.Context, shares, size paging.PageID) error {
+	err := s.matchShares(ctx, indexedPages{}, shares, size)
+	s.unread.upTo -= shares * size
+	s.scanned += shares * size
 	return err
 }
 
 // lookUp finds the unread pages through indexes, which between them hold every page that can match.
-func (h *hunt) lookUp(ctx context.Context, indexes []indexedPages) error {
+func (s *pageSearch) lookUp(ctx context.Context, indexes []indexedPages) error {
 	for _, index := range indexes {
 		shares := paging.PageID(1)
 		if index.isInOrder {
 			shares = searchers()
 		}
-		err := h.matchShares(ctx, index, shares, (h.unread.upTo-h.unread.after)/shares+1)
+		err := s.matchShares(ctx, index, shares, (s.unread.upTo-s.unread.after)/shares+1)
 		if err != nil {
 			return err
 		}
 	}
-	slices.Sort(h.found)
-	h.found = slices.Compact(h.found)
-	slices.Reverse(h.found)
+	slices.Sort(s.found)
+	s.found = slices.Compact(s.found)
+	slices.Reverse(s.found)
 	return nil
 }
 
 // matchShares adds the matches in some shares of the newest unread pages, which it reads at once.
-func (h *hunt) matchShares(ctx context.Context, from indexedPages, shares, size paging.PageID) error {
+func (s *pageSearch) matchShares(ctx context.Context, from indexedPages, shares, size paging.PageID) error {
 	found := make([][]paging.PageID, shares)
 	var group errgroup.Group
 	for i := range shares {
-		upTo := h.unread.upTo - i*size
+		upTo := s.unread.upTo - i*size
 		group.Go(func() (err error) {
-			found[i], err = h.match(ctx, from, idRange{after: upTo - size, upTo: upTo})
+			found[i], err = s.match(ctx, from, idRange{after: upTo - size, upTo: upTo})
 			return err
 		})
 	}
 	err := group.Wait()
-	h.found = append(h.found, slices.Concat(found...)...)
+	s.found = append(s.found, slices.Concat(found...)...)
 	return err
 }
 
 // match returns the newest matches in a range.
-func (h *hunt) match(ctx context.Context, from indexedPages, ids idRange) (found []paging.PageID, err error) {
+func (s *pageSearch) match(ctx context.Context, from indexedPages, ids idRange) ([]paging.PageID, error) {
 	query := `SELECT id FROM pages listed`
 	if from.index != "" {
 		query += ` INDEXED BY ` + from.index
@@ -162,14 +162,8 @@ func (h *hunt) match(ctx context.Context, from indexedPages, ids idRange) (found
 	var where conditions
 	where.addAll(from.conditions)
 	where.add(`id > ? AND id <= ?`, ids.after, ids.upTo)
-	where.addAll(h.where)
-	err = h.read(ctx, func(rows *sql.Rows) error {
-		var id paging.PageID
-		err := rows.Scan(&id)
-		found = append(found, id)
-		return err
-	}, query+` WHERE `+where.all()+` ORDER BY id DESC LIMIT ?`, append(where.args, h.wanted)...)
-	return found, err
+	where.addAll(s.where)
+	return s.readIDs(ctx, query+` WHERE `+where.all()+` ORDER BY id DESC LIMIT ?`, append(where.args, s.wanted)...)
 }
 
 // indexedPages are some pages that an index leads to. The zero value is the whole table.

@@ -95,7 +95,7 @@ func aRetryStandsForItsEarlierTries(r rig) {
 	unsent.LastTries = true
 	check(r, "what is still unsent", r.listed(unsent), "[]")
 	check(r, "a word that only the failed tries have", r.listed(ledger.Filter{LastTries: true, Words: searchFor("refused")}), "[3/3]")
-	hours, err := r.HourlyTotals(r.t.Context(), time.Now().Add(-time.Hour/2), 1)
+	hours, err := r.HourlyTotals(r.t.Context(), "", time.Now().Add(-time.Hour/2), 1)
 	must(r.t, err)
 	check(r, "sent and not sent", fmt.Sprint(hours[0].Sent, hours[0].Unsent), "1 0")
 }
@@ -125,7 +125,7 @@ func TestAScanMissesNoPageBetweenItsRanges(t *testing.T) {
 	const pages = 4*recentPages + 3
 	must(t, addEnded(r.Store, pages, `''`, `'1'`))
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(2))
-	h := hunt{Store: r.Store, wanted: pages + 1, unread: idRange{after: 0, upTo: pages}}
+	h := pageSearch{Store: r.Store, wanted: pages + 1, unread: idRange{after: 0, upTo: pages}}
 	must(t, h.run(t.Context(), nil))
 	check(r, "pages found", len(h.found), pages)
 	for i, id := range h.found {

@@ -13,13 +13,7 @@ import (
 
 // submissionsOf returns the first page of each submission that is linked with a page's, oldest first.
 func (s *Store) submissionsOf(ctx context.Context, id paging.PageID) ([]paging.PageID, error) {
-	var firsts []paging.PageID
-	err := s.read(ctx, func(rows *sql.Rows) error {
-		var first paging.PageID
-		err := rows.Scan(&first)
-		firsts = append(firsts, first)
-		return err
-	}, `WITH RECURSIVE linked (first_page) AS (
+	firsts, err := s.readIDs(ctx, `WITH RECURSIVE linked (first_page) AS (
 			SELECT coalesce(message, id) FROM pages WHERE id = ?
 			UNION SELECT coalesce(other.message, other.id) FROM linked
 				JOIN pages own ON own.id = first_page OR own.message = first_page

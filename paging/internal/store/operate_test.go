@@ -68,12 +68,12 @@ func historyIsSearchedAndCounted(r rig) {
 	check(r, "backlog", backlogs[0], ledger.Backlog{Carrier: "a", Waiting: 1, Oldest: r.show(3).Received})
 
 	start := time.Now().Add(-90 * time.Minute)
-	hours, err := r.HourlyTotals(r.t.Context(), start, 2)
+	hours, err := r.HourlyTotals(r.t.Context(), "", start, 2)
 	must(r.t, err)
 	check(r, "the hour before", hours[0], ledger.Hour{Start: start})
 	check(r, "this hour", hours[1], ledger.Hour{Start: start.Add(time.Hour), Sent: 1, Unsent: 1, Took: r.show(1).Took()})
 
-	hours, err = r.HourlyTotalsOf(r.t.Context(), "lab", start, 2)
+	hours, err = r.HourlyTotals(r.t.Context(), "lab", start, 2)
 	must(r.t, err)
 	check(r, "the lab's hour", hours[1], ledger.Hour{Start: start.Add(time.Hour)})
 	for login, want := range map[string]int{"lab": 1, "plant": 0} {

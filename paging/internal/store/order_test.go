@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/pagergw/pagergw/internal/ledger"
 	"github.com/pagergw/pagergw/internal/sim/simtest"
 	"github.com/pagergw/pagergw/paging"
 )
@@ -53,8 +54,8 @@ func everySenderGetsATurnInEachRound(r rig) {
 
 func aPageHurriesTheBroadcastAheadOfIt(r rig) {
 	must(r.t, r.do(func(t *tx) { // as when the two arrive at once
-		t.addMessage(group("s", "all", 10, 8), causeDoor)
-		t.addMessage(group("s", "one", 17, 1), causeDoor)
+		t.addMessage(group("s", "all", 10, 8), ledger.CauseDoor)
+		t.addMessage(group("s", "one", 17, 1), ledger.CauseDoor)
 	}))
 	check(r, "sent", r.sendAll(), "all all all one all all all all all")
 }

@@ -1,6 +1,9 @@
 package store
 
-import "github.com/pagergw/pagergw/paging"
+import (
+	"github.com/pagergw/pagergw/internal/ledger"
+	"github.com/pagergw/pagergw/paging"
+)
 
 // Outages returns the carriers that were last announced as down.
 func (s *Store) Outages() (carriers []paging.Carrier, err error) {
@@ -71,7 +74,7 @@ func (t *tx) unreachableForAll(carrier paging.Carrier) bool {
 
 // addAnnouncement stores pages, and follow-ups that belong to no page and so are due at once.
 func (t *tx) addAnnouncement(pages []paging.Page, followUps []paging.FollowUp) {
-	t.addMessage(pages, causeAnnouncement)
+	t.addMessage(pages, ledger.CauseAnnouncement)
 	const noPage = 0
 	t.addFollowUps(noPage, followUps, storedSources{})
 	t.triggerFollowUps(paging.Ending{Receipt: paging.Receipt{ID: noPage, Outcome: paging.Sent}}, paging.OnSuccess, 0)

@@ -3,6 +3,7 @@ package store
 import (
 	"fmt"
 
+	"github.com/pagergw/pagergw/internal/ledger"
 	"github.com/pagergw/pagergw/paging"
 	"github.com/pagergw/pagergw/paging/text"
 )
@@ -72,7 +73,7 @@ func (t *tx) holdBack(p paging.Page, w *rateWindow) {
 		parts := []string{countHeldBack(w.heldBack)}
 		summary := t.createPage(newPage{
 			Page:  paging.Page{To: p.To, Person: p.Person, Parts: parts, LateParts: parts, Sender: "rate limit", Door: paging.DoorGateway},
-			cause: causeSummary,
+			cause: ledger.CauseSummary,
 			state: paging.StateHeld, reason: "the rate limit's summary",
 			received: t.now, released: w.ends, expires: w.ends.add(t.policy.Expire),
 		})

@@ -4,6 +4,8 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+
+	"github.com/pagergw/pagergw/paging"
 )
 
 // maxReaders is how many connections serve reads, besides the writer's.
@@ -47,4 +49,15 @@ func scanInto(into ...any) func(*sql.Rows) error {
 // readRow reads the one row of a query that has no arguments.
 func (s *Store) readRow(ctx context.Context, query string, into ...any) error {
 	return s.read(ctx, scanInto(into...), query)
+}
+
+// readIDs returns the result of a query whose one column is a page's ID.
+func (s *Store) readIDs(ctx context.Context, query string, args ...any) (ids []paging.PageID, err error) {
+	err = s.read(ctx, func(rows *sql.Rows) error {
+		var id paging.PageID
+		err := rows.Scan(&id)
+		ids = append(ids, id)
+		return err
+	}, query, args...)
+	return ids, err
 }

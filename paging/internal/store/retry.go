@@ -89,7 +89,7 @@ func (t *tx) addRetry(parent Record, p paging.Page, shown ledger.Page, order led
 			Parts: text.parts(), LateParts: text.lateParts(), Options: p.Options, Ask: ask,
 			Priority: parent.priority, Sender: shown.From, User: shown.Owner, Recipient: shown.Recipient, Door: paging.DoorRetry,
 		},
-		cause: causeRetry, parent: parent.ID, fullText: fullText,
+		cause: ledger.CauseRetry, parent: parent.ID, fullText: fullText,
 		state: paging.StateWaiting, reason: fmt.Sprintf("a retry of page %d, by %s", parent.ID, order.By),
 		received: t.now, released: t.now, expires: t.now.add(t.policy.Expire),
 	})

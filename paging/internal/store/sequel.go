@@ -201,11 +201,7 @@ func (t *tx) listPending() (pages []ledger.RestoredPage) {
 }
 
 func listActionsAfter(s *session, after ledger.ActionID) (actions []ledger.Action) {
-	var a ledger.Action
-	var done instant
-	s.query(`SELECT id, done, done_by, kind, coalesce(page, 0), coalesce(message, 0), detail FROM actions WHERE id > ? ORDER BY id`, after).scanEach(func() {
-		a.At = done.time()
-		actions = append(actions, a)
-	}, &a.ID, &done, &a.By, &a.Kind, &a.Page, &a.Message, &a.Detail)
+	var row actionRow
+	s.query(selectActions+`WHERE id > ? ORDER BY id`, after).scanEach(func() { actions = append(actions, row.toAction()) }, row.fields()...)
 	return actions
 }

@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/pagergw/pagergw/internal/ledger"
 	"github.com/pagergw/pagergw/internal/sim/simtest"
 	"github.com/pagergw/pagergw/paging"
 )
@@ -136,7 +137,7 @@ func aLeaseRunsOut(a, b rig) {
 func aGatewayFreezesWithTheLock(a, b rig) {
 	var added error
 	err := a.do(func(t *tx) {
-		t.addMessage([]paging.Page{page("1", "frozen")}, causeDoor)
+		t.addMessage([]paging.Page{page("1", "frozen")}, ledger.CauseDoor)
 		_, added = b.Add([]paging.Page{page("1", "other")}) // returns only once the database has dropped a
 	})
 	must(b.t, added)

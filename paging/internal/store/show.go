@@ -49,7 +49,7 @@ func (s *Store) FillRelated(ctx context.Context, p *ledger.Page) error {
 		err := rows.Scan(&fallback)
 		p.Fallbacks = append(p.Fallbacks, fallback)
 		return err
-	}, `SELECT id FROM pages INDEXED BY pages_parent WHERE parent = ? AND cause IN (?, ?) ORDER BY id`, p.ID, causeFallback, causeEscalation)
+	}, `SELECT id FROM pages INDEXED BY pages_parent WHERE parent = ? AND cause IN (?, ?) ORDER BY id`, p.ID, ledger.CauseFallback, ledger.CauseEscalation)
 }
 
 // A ledgerRow receives ledgerColumns.
@@ -103,7 +103,7 @@ func (r *ledgerRow) toPage() ledger.Page {
 	p.Outcome = ledger.OutcomeOf(p.State, r.outcome)
 	p.Verdict = r.verdict()
 	p.User = p.Owner
-	if p.Cause == causeRetry {
+	if p.Cause == ledger.CauseRetry {
 		p.User = r.retryLogin
 	}
 	p.Received, p.Released = r.received.time(), r.released.time()

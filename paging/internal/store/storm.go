@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/pagergw/pagergw/internal/alert"
+	"github.com/pagergw/pagergw/internal/ledger"
 	"github.com/pagergw/pagergw/paging"
 )
 
@@ -21,7 +22,7 @@ type alertWindow struct {
 // isAlertNews reports whether a new page is news of an alert. One that its sender holds for later is not: it says nothing of now.
 // The gateway's own news is never folded, and names an alert only to end an escalation.
 func (n newPage) isAlertNews() bool {
-	if n.Alert == nil || n.cause == causeAnnouncement {
+	if n.Alert == nil || n.cause == ledger.CauseAnnouncement {
 		return false
 	}
 	return n.state == paging.StateWaiting || n.state == paging.StateHeld && n.Alert.Quiet

@@ -40,13 +40,9 @@ func (s *Store) BacklogsOf(ctx context.Context, login string) ([]ledger.Backlog,
 	return backlogs, err
 }
 
-// HourlyTotals counts the pages that ended in each of count hours from start. Those that were suppressed or retried are left out.
-func (s *Store) HourlyTotals(ctx context.Context, start time.Time, count int) ([]ledger.Hour, error) {
-	return s.HourlyTotalsOf(ctx, "", start, count)
-}
-
-// HourlyTotalsOf is [Store.HourlyTotals] for one login's pages. An empty login stands for everybody.
-func (s *Store) HourlyTotalsOf(ctx context.Context, login string, start time.Time, count int) ([]ledger.Hour, error) {
+// HourlyTotals counts a login's pages that ended in each of count hours from start. An empty login stands for everybody.
+// Pages that were suppressed or retried are left out.
+func (s *Store) HourlyTotals(ctx context.Context, login string, start time.Time, count int) ([]ledger.Hour, error) {
 	hours := make([]ledger.Hour, count)
 	for i := range hours {
 		h := &hours[i]

@@ -29,7 +29,7 @@ func (t *tx) tellIfNobodyIsAsked(pages []paging.Page, records []Record) {
 	}
 	first, message := pages[asking[0]], records[0].message
 	if first.Ack.BySender {
-		e := t.openEscalation(message, newPage{Page: first, cause: causeDoor})
+		e := t.openEscalation(message, newPage{Page: first, cause: ledger.CauseDoor})
 		for _, i := range asking {
 			t.addWait(e, &records[i], cmp.Or(pages[i].Person, pages[i].To.String()), pages[i].Ack.Within)
 			t.setWait(records[i].ID, ledger.Suppressed, t.now)
