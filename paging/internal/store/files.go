@@ -43,6 +43,10 @@ func (w *watchedFile) refresh() (changed bool, _ *fault) {
 	return changed, nil
 }
 
+func (w *watchedFile) hasShrunk(now fs.FileInfo) bool {
+	return w.last != nil && now.Size() < w.last.Size()
+}
+
 // noteOwnWrite keeps a write of the store's from passing for another program's. The next refresh finds any fault.
 func (w *watchedFile) noteOwnWrite() { _, _ = w.refresh() }
 
@@ -112,14 +116,17 @@ func (f *files) beforeTransaction() {
 	}
 }
 
-// beforeAccepting fails the session if a file has gone since the transaction began.
+// beforeAccepting fails the session if a file has gone, or the database has shrunk, since the transaction began.
 // A page may have joined the transaction after that, and its sender must not be told that it is safe.
 func (f *files) beforeAccepting() {
 	for _, file := range []*watchedFile{&f.database, &f.wal} {
-		_, fault := file.stat()
-		if fault != nil {
+		now, fault := file.stat()
+		switch {
+		case fault != nil:
 			f.displaced = true
 			f.session.fail(fault)
+		case file == &f.database && file.hasShrunk(now): // the next transaction inspects it
+			f.session.fail(fmt.Errorf("another program has cut short %s", file.path))
 		}
 	}
 }

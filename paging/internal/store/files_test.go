@@ -112,6 +112,18 @@ func TestAPageThatJoinsATransactionAfterTheLogWasDeletedIsRefused(t *testing.T) 
 	r.expectFault("the file is gone")
 }
 
+func TestAPageThatJoinsATransactionAfterTheQueueWasEmptiedIsRefused(t *testing.T) {
+	r := startRig(t, sqliteOptions(t))
+	var emptying error
+	err := r.accept(func(t *tx) {
+		t.addMessage([]paging.Page{page("1", "refused")}, ledger.CauseDoor)
+		emptying = os.Truncate(r.Path, 0)
+	})
+	must(t, emptying)
+	expectError(t, err, "cut short")
+	r.expectFault("pagergw queue recover")
+}
+
 func TestAReplacedQueueIsSavedBesideItsReplacement(t *testing.T) {
 	other := sqliteOptions(t)
 	r := newRig(t, other)
