@@ -66,7 +66,11 @@ func TestFromAnExportToAPageByName(t *testing.T) {
 	}
 	for _, door := range testDoors {
 		got := s.try(t, door, request{to: "kim.lee", text: "Bed 9"})
-		if !door.replies[unknownName].matches(got.reply) || lacks(got.reply, []string{"did you mean", "kim.lee.pharmacy", "kim.lee.security"}) {
+		question := "did you mean"
+		if door.name == "console" {
+			question = "Who is meant"
+		}
+		if !door.replies[unknownName].matches(got.reply) || lacks(got.reply, []string{question, "kim.lee.pharmacy", "kim.lee.security"}) {
 			t.Errorf("%s: a name that two people share got %q", door.name, got.reply)
 		}
 	}
@@ -76,7 +80,7 @@ func TestFromAnExportToAPageByName(t *testing.T) {
 		t.Errorf("the preview is %q", preview)
 	}
 	operator := s.operator(t)
-	operator.expect("GET /send?to=(415)+555-0102&text=Room+4102", 200, "5550100", "shows only this number", "For Sam García (pigeon-4155550102)<")
+	operator.expect("GET /send?to=(415)+555-0102&text=Room+4102", 200, "5550100", "shows only this number", "For Dana M. O&#39;Neil (pigeon-4155550102)<")
 	found := operator.expect("GET /duty?q=cardio+GARCÍA", 200, ">Sam García<", "sam.garcia · Cardiology")
 	if strings.Contains(found, "kim.lee") {
 		t.Errorf("the search found too much:\n%s", found)

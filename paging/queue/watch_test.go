@@ -175,10 +175,10 @@ func TestAPageDoesNotWaitForTheProbeOfADeadModem(t *testing.T) {
 
 func TestASpareRouteIsProbedWhileTheFirstIsBusy(t *testing.T) {
 	inWorld(t, func(w *world) {
-		w.add("a", &terminal{pageTime: time.Minute})
+		w.add("a", &terminal{pageTime: stuckAfter - time.Second}) // any slower, and pages would try the spare too
 		w.add("a", &terminal{})
 		w.watch("a", 5*time.Minute)
-		for i := range 30 {
+		for i := range 100 {
 			w.mail("a-1", fmt.Sprint(i))
 		}
 		w.wait(20 * time.Minute)

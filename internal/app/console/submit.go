@@ -87,13 +87,11 @@ type order struct {
 	key *ledger.RequestKey
 }
 
-var priorities = map[string]paging.Priority{"": paging.Normal, "low": paging.Low, "normal": paging.Normal, "high": paging.High}
-
 // setPriority reads an order's priority, which may be left out.
 func (o *order) setPriority(given string) error {
-	priority, isKnown := priorities[given]
-	if !isKnown {
-		return badRequest(`priority must be "low", "normal" or "high"`)
+	priority, err := message.ParsePriority(cmp.Or(given, "normal"))
+	if err != nil {
+		return badRequest("priority: " + err.Error())
 	}
 	o.priority = priority
 	return nil
