@@ -10,12 +10,16 @@ import (
 	"github.com/pagergw/pagergw/paging/directory"
 )
 
-// withSuggestion adds "did you mean" to the error for an unknown address.
+// withSuggestion answers an unknown address with "did you mean", if some name is like it.
 func (in *Intake) withSuggestion(err error, client *access.Client, address string) error {
 	if !errors.Is(err, directory.ErrUnknown) {
 		return err
 	}
-	return fmt.Errorf("%w%s", err, in.didYouMean(client, address))
+	suggestion := in.didYouMean(client, address)
+	if suggestion == "" {
+		return err
+	}
+	return fmt.Errorf("%w%s", directory.ErrUnknown, suggestion) // general advice would only bury it
 }
 
 // didYouMean is [roster.DidYouMean], but gives away no name that the client may not page.
