@@ -31,6 +31,16 @@ func readSheet(t *testing.T, content string) (rows []map[string]string) {
 	return rows
 }
 
+func TestAnAuditDoesNotBlameTheCarrierForASilence(t *testing.T) {
+	s, _, v := consoleSite(t, "")
+	s.command("silence add --subject db1 --for 1h --reason disks", 0)
+	v.expect(`POST /api/v1/pages {"to": "dana", "text": "db1 is down"}`, 202)
+	rows := readSheet(t, s.command("queue list --csv", 0))
+	if len(rows) != 1 || rows[0]["outcome"] != "suppressed" {
+		t.Errorf("got %v", rows)
+	}
+}
+
 func TestAnAuditNeedsNoScript(t *testing.T) {
 	s, _, v := consoleSite(t, "timezone = 'Asia/Tokyo'\nqueue.keep = '3650d'\n")
 	// A page every half hour, so that the export takes more than one batch.

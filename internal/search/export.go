@@ -56,9 +56,9 @@ func columns(sheet *audit.Sheet) []column {
 		{"pager", func(p *ledger.Page) string { return p.To }},
 		{"recipient", func(p *ledger.Page) string { return p.Recipient }},
 		{"sender", func(p *ledger.Page) string { return p.From }},
-		{"verdict", func(p *ledger.Page) string { return string(p.Verdict) }},
+		// The API's own outcome is only the carrier's part, and says "refused" of a page that was silenced.
+		{"outcome", func(p *ledger.Page) string { return string(p.Verdict) }},
 		{"state", func(p *ledger.Page) string { return string(p.State) }},
-		{"outcome", func(p *ledger.Page) string { return string(p.Outcome) }},
 		{"reason", func(p *ledger.Page) string { return p.Reason }},
 		{"ended", func(p *ledger.Page) string { return sheet.Time(p.Finished) }},
 		{"ack", func(p *ledger.Page) string { return string(ack(p).State) }},
