@@ -184,9 +184,12 @@ func TestCommandsThatRunAsTheGatewayStartsLeaveTheMigrationToOne(t *testing.T) {
 func TestOnlyAGatewayMigratesWithoutABackup(t *testing.T) {
 	t.Parallel()
 	s := siteWithReleasedQueue(t)
-	if err := os.MkdirAll(filepath.Join(s.dir, "data", "pages.db.before-upgrade", "in the way"), 0o700); err != nil {
+	obstacle := filepath.Join(s.dir, "data", "pages.db.before-upgrade")
+	if err := os.MkdirAll(filepath.Join(obstacle, "in the way"), 0o700); err != nil {
 		t.Fatal(err)
 	}
+	// The gateway gives it a file's mode, with which only root could empty it.
+	t.Cleanup(func() { _ = os.Chmod(obstacle, 0o700) })
 	s.command("status", 1, "cannot be backed up before it is migrated")
 	await(t, s.start().log, "migrating the queue without a backup")
 	s.expect("MAIL", "pager.1"+tpc, "x", "250")
