@@ -22,7 +22,7 @@ func TestScreenshots(t *testing.T) {
 	t.Run("readme", func(t *testing.T) {
 		b := openBrowser(t)
 		b.useScheme("light")
-		b.do(chromedp.EmulateViewport(1180, 866), chromedp.Navigate(h.web.base))
+		b.do(chromedp.EmulateViewport(1180, 897), chromedp.Navigate(h.web.base))
 		b.photograph("console")
 	})
 	t.Run("ordinary", func(t *testing.T) {
