@@ -39,10 +39,5 @@ func (t *tx) useKey(key ledger.RequestKey, records []Record) {
 func (t *tx) deleteOldKeys() (again time.Duration) {
 	t.exec(`DELETE FROM request_keys WHERE name IN (SELECT name FROM request_keys WHERE used <= ? ORDER BY used LIMIT ?)`,
 		t.now.add(-ledger.KeyLifetime), maxSweep)
-	var oldest instant
-	t.query(`SELECT coalesce(min(used), 0) FROM request_keys`).scan(&oldest)
-	if oldest == 0 {
-		return Never
-	}
-	return t.until(oldest.add(ledger.KeyLifetime))
+	return t.untilAged(`SELECT min(used) FROM request_keys`, ledger.KeyLifetime)
 }
