@@ -55,8 +55,8 @@ func run(ctx context.Context) int {
 	root.AddCommand(demoCommand(), initCommand(), serveCommand(&source), reloadCommand(&source), versionCommand(),
 		checkCommand(&source), previewCommand(&source),
 		sendCommand(&source), sendmailCommand(&source), statusCommand(&source), queueCommand(&source), ackCommand(&source), passwdCommand(),
-		overrideCommand(&source), silenceCommand(&source), activityCommand(&source), importCommand(), zoneCommand(&source), simulateCommand())
-	root.AddCommand(backupCommand(&source), restoreCommand(&source))
+		overrideCommand(&source), silenceCommand(&source), activityCommand(&source), importCommand(), zoneCommand(&source), simulateCommand(),
+		backupCommand(&source), restoreCommand(&source))
 
 	args := protectNegativeNumbers(os.Args[1:])
 	if runAsSendmail() {

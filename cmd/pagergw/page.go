@@ -7,8 +7,6 @@ import (
 	"io"
 	"math"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/pagergw/pagergw/internal/app/control"
 	"github.com/pagergw/pagergw/internal/ledger"
@@ -23,7 +21,7 @@ func withPages(cmd *cobra.Command, source *configSource, run func(context.Contex
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		var ids []paging.PageID
 		for _, arg := range args {
-			id, err := strconv.ParseUint(strings.TrimPrefix(arg, "#"), 10, 63)
+			id, err := parseID(arg)
 			if err != nil {
 				return exitError{fmt.Errorf("%q is not a page's id, which is a number that \"pagergw queue list\" shows", arg), exitUsage}
 			}

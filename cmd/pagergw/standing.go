@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"strconv"
 	"strings"
 
 	"github.com/pagergw/pagergw/internal/app/control"
@@ -110,7 +109,7 @@ func endOrderCommand[T ledger.Override | ledger.Silence](
 ) *cobra.Command {
 	cmd := &cobra.Command{Use: "end ID", Short: "End " + kind + " now", Args: takes(1, 1), Example: "  pagergw " + group + " end 1"}
 	return withReport(cmd, source, table, func(ctx context.Context, q control.Queue, args []string) (ended T, err error) {
-		id, err := strconv.ParseUint(strings.TrimPrefix(args[0], "#"), 10, 63)
+		id, err := parseID(args[0])
 		if err != nil {
 			return ended, exitError{fmt.Errorf(`%q is not the id of %s; "pagergw %s list" shows them`, args[0], kind, group), exitUsage}
 		}

@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"strconv"
 	"strings"
 
 	"github.com/pagergw/pagergw/internal/lazy"
@@ -31,6 +32,11 @@ func takes(least, most int) cobra.PositionalArgs {
 		}
 		return fmt.Errorf("%q is one word too many; put quotes around a value that has spaces", args[most])
 	}
+}
+
+// parseID reads the ID of a page, an override or a silence, like "41" or "#41".
+func parseID(arg string) (uint64, error) {
+	return strconv.ParseUint(strings.TrimPrefix(arg, "#"), 10, 63)
 }
 
 // unknownCommand names the command that may have been meant, or else all of parent's.
